@@ -1,0 +1,46 @@
+// ARM64 with GCC or Clang: CASP where the CPU has it, LDXP/STXP elsewhere.
+#pragma once
+
+#include <cstdlib>
+#include <cstring>
+#if defined(__linux__)
+#include <sys/auxv.h>
+#endif
+
+#include "arch/arm64_llsc.h"
+#include "arch/arm64_lse.h"
+
+namespace dwcas::arch {
+
+inline constexpr const char* kName = "arm64";
+inline constexpr bool kHasExclusives = true;
+
+inline bool choose_lse() noexcept {
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): read once, while the library loads.
+  const char* forced = std::getenv("DWCAS_ARM64");
+  if (forced != nullptr && std::strcmp(forced, "llsc") == 0) return false;
+#if defined(__linux__)
+  constexpr unsigned long kHwcapAtomics = 1UL << 8;
+  return (getauxval(AT_HWCAP) & kHwcapAtomics) != 0;
+#elif defined(__APPLE__)
+  return true;  // Every Apple silicon Mac has them.
+#else
+  return false;
+#endif
+}
+
+inline const bool kUseLse = choose_lse();
+
+inline const char* instruction() { return kUseLse ? "casp" : "ldxp/stxp"; }
+
+inline bool supported() { return true; }
+
+inline bool raw_compare_exchange(Pair* target, Pair& expected, Pair desired) {
+  return kUseLse ? lse::compare_exchange(target, expected, desired)
+                 : llsc::compare_exchange(target, expected, desired);
+}
+
+// YIELD is a no-op on cores without SMT; ISB takes about as long as x86's PAUSE.
+inline void pause() { asm volatile("isb" ::: "memory"); }
+
+}  // namespace dwcas::arch

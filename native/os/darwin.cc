@@ -1,0 +1,28 @@
+// Sleep and wake on macOS: the ulock calls that libc++ builds std::atomic::wait on.
+#if defined(__APPLE__)
+
+#include <algorithm>
+
+#include "os/os.h"
+
+extern "C" int __ulock_wait(uint32_t operation, void* address, uint64_t value, uint32_t micros);
+extern "C" int __ulock_wake(uint32_t operation, void* address, uint64_t value);
+
+namespace dwcas::os {
+namespace {
+
+constexpr uint32_t kCompareAndWait = 1;
+
+}  // namespace
+
+void sleep(std::atomic<uint32_t>& word, uint32_t expected, std::chrono::nanoseconds limit) {
+  // Zero would mean for ever.
+  const int64_t micros = std::clamp<int64_t>(limit.count() / 1000, 1, UINT32_MAX);
+  __ulock_wait(kCompareAndWait, &word, expected, static_cast<uint32_t>(micros));
+}
+
+void wake(std::atomic<uint32_t>& word) { __ulock_wake(kCompareAndWait, &word, 0); }
+
+}  // namespace dwcas::os
+
+#endif

@@ -1,0 +1,14 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.{mjs,ts}'],
+    // A process per file, so a crash names its file and each file loads the addon afresh.
+    pool: 'forks',
+    maxWorkers: 2,
+    execArgv: ['--expose-gc'],
+    testTimeout: 120_000,
+    // Tests load the built package through Node itself, as users and their workers do.
+    server: { deps: { external: [/\/dist\//] } },
+  },
+});
