@@ -35,10 +35,9 @@ inline bool supported() {
 #endif
 
 inline bool raw_compare_exchange(Pair* target, Pair& expected, Pair desired) {
-  return _InterlockedCompareExchange128(reinterpret_cast<volatile long long*>(target),
-                                        static_cast<long long>(desired.high),
-                                        static_cast<long long>(desired.low),
-                                        reinterpret_cast<long long*>(&expected)) != 0;
+  return _InterlockedCompareExchange128(
+             reinterpret_cast<volatile long long*>(target), static_cast<long long>(desired.high),
+             static_cast<long long>(desired.low), reinterpret_cast<long long*>(&expected)) != 0;
 }
 
 }  // namespace dwcas::arch

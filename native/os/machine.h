@@ -1,5 +1,6 @@
 // The real machine, as the parameter `M` of every algorithm. The checker passes its own, which
-// switches threads at each of these operations. Zeroed memory must be a valid Atomic and AtomicPair.
+// switches threads at each of these operations. Zeroed memory must be a valid Atomic and
+// AtomicPair.
 #pragma once
 
 #include <atomic>

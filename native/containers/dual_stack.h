@@ -1,0 +1,156 @@
+// The dual stack of William Scherer and Michael Scott (2004).
+//
+// It holds either items or reservations, and serves each newest first. A push that finds a
+// reservation goes on top of it as a filler, and the two annihilate. Use it to keep the most
+// recently active consumer busy and let the others sleep. It is slower than the Treiber stack, and
+// an item handed to a busy thread waits for that thread. It costs 48 bytes an item or waiter.
+// Every operation is lock-free.
+#pragma once
+
+#include "containers/reservations.h"
+
+namespace dwcas {
+
+template <class M>
+class DualStack {
+ public:
+  static constexpr bool kServesOldestFirst = false;
+
+  DualStack(Arena& arena, uint32_t capacity, uint32_t max_waiters = kMaxReservations)
+      : nodes_(arena, capacity, max_waiters),
+        top_(arena.header<CountedWord<M>>()),
+        room_(arena, capacity, node_batch(capacity)) {}
+
+  Status push(Caller& caller, Item item) {
+    const Ref node = nodes_.prepare_item(caller, room_, item);
+    if (node == 0) return refusal(*this, caller);
+    for (;;) {
+      const Counted top = settled_top(caller);
+      if (top.has(kClosedFlag)) {  // Linearization point: the load.
+        nodes_.end_item(caller, room_, node);
+        return Status::kClosed;
+      }
+      nodes_.pool[node].link.reset(top.ref());
+      const bool filler = top.ref() != 0 && top.has(kRequestFlag);
+      const Counted pushed = top.then(filler ? kFillerFlag | node : node);
+      if (!top_->replace(top, pushed.word)) continue;  // Linearization point, unless a filler.
+      while (filler && top_->load() == pushed) resolve(caller, pushed);
+      return Status::kOk;
+    }
+  }
+
+  // Takes a stored item, and reserves nothing.
+  Status pop(Caller& caller, Item& item, TagSet wanted) {
+    for (;;) {
+      const Counted top = settled_top(caller);
+      if (!has_items(top)) return drained(top);  // Linearization point: the load.
+      const DualNode<M>& first = nodes_.pool[top.ref()];
+      if (!wanted.has(first.tag.get())) {
+        if (top_->load() == top) return Status::kDeclined;
+      } else if (top_->replace(top,
+                               top.flags() | first.link.load().ref())) {  // Linearization point.
+        item = retire(caller, top.ref());
+        return Status::kOk;
+      }
+    }
+  }
+
+  Status reserve(Caller& caller, Ticket& ticket) {
+    ticket = nodes_.prepare_request(caller);
+    if (ticket == 0) return Status::kTooManyWaiters;
+    for (;;) {
+      const Counted top = settled_top(caller);
+      if (has_items(top) || top.has(kClosedFlag)) {
+        nodes_.end_request(caller, ticket);
+        return has_items(top) ? Status::kDeclined : Status::kClosed;
+      }
+      nodes_.pool[ticket].link.reset(nodes_.request_flags(caller) | top.ref());
+      if (top_->replace(top, kRequestFlag | ticket)) return Status::kOk;  // Linearization point.
+    }
+  }
+
+  bool collect(Caller& caller, Ticket ticket, Item& item) {
+    Ref filler = 0;
+    if (!nodes_.filled(ticket, filler)) return false;
+    // Both nodes may still be linked, and it is the filler that is on top, not the reservation.
+    for (Counted top = top_->load(); top.ref() == filler; top = top_->load()) resolve(caller, top);
+    nodes_.end_request(caller, ticket);
+    item = retire(caller, filler);
+    return true;
+  }
+
+  // Linear in the number of waiters that came later.
+  bool cancel(Caller& caller, Ticket ticket) {
+    if (!nodes_.try_cancel(ticket)) return false;  // Linearization point.
+    while (!nodes_.try_sweep(caller, *top_, ticket)) settled_top(caller);
+    return true;
+  }
+
+  // Takes every stored item in one step, as a chain for take_next(), newest first.
+  Ref take_all(Caller& caller) {
+    for (;;) {
+      const Counted top = settled_top(caller);
+      if (!has_items(top)) return 0;
+      if (top_->replace(top, top.flags())) return top.ref();  // Linearization point.
+    }
+  }
+
+  Item take_next(Caller& caller, Ref& chain) {
+    const Ref node = chain;
+    chain = nodes_.pool[node].link.load().ref();
+    return retire(caller, node);
+  }
+
+  void close(Caller& caller) {
+    for (;;) {
+      const Counted top = settled_top(caller);
+      if (top_->replace(top, top.word | kClosedFlag)) return;  // Linearization point.
+    }
+  }
+
+  bool closed(Caller& /*caller*/) { return top_->load().has(kClosedFlag); }
+  bool has_room(const Caller& caller) { return room_.has_any(caller); }
+
+ private:
+  // A null `top` may keep a flag from the last node on it, so null is tested first.
+  static bool has_items(Counted top) { return top.ref() != 0 && !top.has(kRequestFlag); }
+
+  Counted settled_top(Caller& caller) {
+    for (;;) {
+      const Counted top = top_->load();
+      if (!top.has(kFillerFlag)) return top;
+      resolve(caller, top);
+    }
+  }
+
+  // One step towards removing the filler on top.
+  void resolve(Caller& caller, Counted top) {
+    CountedWord<M>& link = nodes_.pool[top.ref()].link;
+    const Counted beneath = link.load();
+    if (beneath.ref() == 0) {
+      top_->replace(top, top.ref());  // Every waiter left. Linearization point of the push.
+      return;
+    }
+    const auto request = nodes_.inspect(beneath);
+    if (link.load() != beneath || top_->load() != top) return;
+    if (request.open()) {
+      nodes_.try_fill(caller, request, top.ref());  // Linearization point of the push.
+    } else if (request.cancelled()) {
+      nodes_.try_unlink(caller, link, beneath, 0, request);  // The filler stays, with its item.
+    } else {
+      nodes_.try_unlink(caller, *top_, top, kRequestFlag, request);
+    }
+  }
+
+  Item retire(Caller& caller, Ref node) {
+    const Item item = nodes_.pool[node].item();
+    nodes_.end_item(caller, room_, node);
+    return item;
+  }
+
+  Reservations<M> nodes_;
+  CountedWord<M>* top_;
+  Budget<M> room_;
+};
+
+}  // namespace dwcas

@@ -1,0 +1,112 @@
+// The elimination-backoff stack of Danny Hendler, Nir Shavit and Lena Yerushalmi (2004).
+//
+// A push and a pop that both lose a race on `top` try to meet and pass the item directly. Use it
+// when many cores push and pop at once; with few it only adds a pause to each lost race. Each
+// mailbox is a counted word that holds the node itself, so a stale match cannot succeed. Every
+// operation is lock-free.
+#pragma once
+
+#include <algorithm>
+
+#include "containers/treiber.h"
+
+namespace dwcas {
+
+template <class M>
+class EliminationStack : public TreiberStack<M> {
+  using Base = TreiberStack<M>;
+
+ public:
+  // Private to one thread. Zero is the narrowest width and the shortest pause.
+  struct Tuning {
+    uint32_t width_log;
+    uint32_t pause_log;
+    uint32_t random;
+    uint64_t eliminations;
+  };
+
+  EliminationStack(Arena& arena, uint32_t capacity)
+      : Base(arena, capacity),
+        cells_(arena.array<Cell>(size_t{1} << kMaxWidthLog)),
+        mailboxes_(arena),
+        tunings_(arena) {}
+
+  Status push(Caller& caller, Item item) {
+    return this->push_with(caller, item,
+                           [&](Ref node) { return meet(caller, kOffering | node) != 0; });
+  }
+
+  Status pop(Caller& caller, Item& item, TagSet wanted) {
+    return this->pop_with(caller, item, wanted, [&](Counted top) -> Ref {
+      // Both partners must have seen the stack open, so that the pair can precede any close.
+      if (top.has(kClosedFlag) || wanted != kAnyTag) return 0;
+      return meet(caller, kAsking);
+    });
+  }
+
+  [[nodiscard]] const Tuning& tuning(const Caller& caller) const { return tunings_[caller.id]; }
+
+ private:
+  // A mailbox with none of these flags is idle.
+  static constexpr uint64_t kOffering = uint64_t{1} << 32;
+  static constexpr uint64_t kAsking = uint64_t{1} << 33;
+  static constexpr uint64_t kDelivered = uint64_t{1} << 34;
+
+  static constexpr uint32_t kMaxWidthLog = 4;
+  static constexpr uint32_t kMaxPauseLog = 5;
+
+  struct alignas(arch::kFalseSharingRange) Cell {
+    typename M::template Atomic<uint32_t> thread;  // The last visitor's id plus one.
+  };
+
+  // Returns the node that changed hands, or 0.
+  Ref meet(const Caller& caller, uint64_t request) {
+    Tuning& tuning = tunings_[caller.id];
+    CountedWord<M>& mailbox = mailboxes_[caller.id];
+    const Counted posted = mailbox.load().then(request);
+    mailbox.reset(request);
+    const uint32_t visitor = cells_[pick_cell(caller, tuning)].thread.exchange(caller.id + 1);
+    const Counted theirs = visitor == 0 ? Counted{} : mailboxes_[visitor - 1].load();
+    const bool pushing = posted.has(kOffering);
+    const bool opposite = theirs.has(pushing ? kAsking : kOffering);
+    if (!opposite) {
+      for (uint32_t i = 0; i < 1U << tuning.pause_log; ++i) M::pause();
+    }
+
+    Ref node = 0;
+    if (!mailbox.replace(posted, 0)) {  // The withdrawal fails only if someone has matched us.
+      node = pushing ? posted.ref() : mailbox.load().ref();
+    } else if (opposite) {
+      // Linearization point of the push and, straight after it, of the pop.
+      if (mailboxes_[visitor - 1].replace(theirs, pushing ? kDelivered | posted.ref() : 0)) {
+        node = pushing ? posted.ref() : theirs.ref();
+      }
+    }
+    adapt(tuning, node != 0, opposite);
+    return node;
+  }
+
+  static uint32_t pick_cell(const Caller& caller, Tuning& tuning) {
+    tuning.random = tuning.random * 1664525 + 1013904223 + 2 * caller.id;
+    return (tuning.random >> 16) & ((1U << tuning.width_log) - 1);
+  }
+
+  // A partner lost to a rival means a crowd: spread out. No partner at all: close in, wait longer.
+  static void adapt(Tuning& tuning, bool met, bool saw_partner) {
+    if (met) {
+      ++tuning.eliminations;
+      if (tuning.pause_log > 0) --tuning.pause_log;
+    } else if (saw_partner) {
+      tuning.width_log = std::min(tuning.width_log + 1, kMaxWidthLog);
+    } else {
+      if (tuning.width_log > 0) --tuning.width_log;
+      tuning.pause_log = std::min(tuning.pause_log + 1, kMaxPauseLog);
+    }
+  }
+
+  Cell* cells_;
+  PerThread<CountedWord<M>> mailboxes_;
+  PerThread<Tuning> tunings_;
+};
+
+}  // namespace dwcas

@@ -1,0 +1,65 @@
+// The linked first-in, first-out queue of Maged Michael and Michael Scott (1996).
+//
+// Use it when the queue must grow without a fixed bound; otherwise the ring is faster. A push is
+// two 128-bit compare-and-swaps and a pop is one, plus the pool's. It costs 32 bytes an item.
+// Every operation is lock-free.
+#pragma once
+
+#include "containers/list_ends.h"
+
+namespace dwcas {
+
+template <class M>
+class MichaelScottQueue {
+ public:
+  MichaelScottQueue(Arena& arena, uint32_t capacity)
+      : pool_(arena, capacity + 1), ends_(arena, pool_) {}
+
+  Status push(Caller& caller, Item item) {
+    const Ref node = pool_.acquire(caller);
+    if (node == 0) return refusal(*this, caller);
+    pool_[node].hold(item);
+    pool_[node].link.reset(0);
+    for (;;) {
+      const auto last = ends_.find_last(pool_);
+      if (last.link.has(kClosedFlag)) {  // Linearization point: the link's load.
+        pool_.release(caller, node);
+        return Status::kClosed;
+      }
+      if (ends_.try_append(pool_, last, node)) return Status::kOk;  // Linearization point.
+    }
+  }
+
+  Status pop(Caller& caller, Item& item, TagSet wanted) {
+    for (;;) {
+      const Counted head = ends_.head->load();
+      const Counted first = pool_[head.ref()].link.load();
+      if (ends_.head->load() != head) continue;
+      if (first.ref() == 0) return drained(first);  // Linearization point: the link's load.
+      // The dummy may be freed only once `tail` has left it. A node behind the first shows that it
+      // has, which spares a look at the producers' cache line.
+      if (pool_[first.ref()].link.load().ref() == 0) {
+        const Counted tail = ends_.tail->load();
+        if (ends_.head->load() != head) continue;
+        if (tail.ref() == head.ref()) ends_.tail->replace(tail, first.ref());
+      }
+      item = pool_[first.ref()].item();  // Before the swap, after which the node may be reused.
+      if (!wanted.has(item.tag)) {
+        if (ends_.head->load() == head) return Status::kDeclined;
+      } else if (ends_.head->replace(head, first.ref())) {  // Linearization point.
+        pool_.release(caller, head.ref());
+        return Status::kOk;
+      }
+    }
+  }
+
+  void close(Caller& /*caller*/) { ends_.close(pool_); }
+  bool closed(Caller& /*caller*/) { return ends_.closed(pool_); }
+  bool has_room(const Caller& caller) { return pool_.has_free(caller); }
+
+ private:
+  NodePool<M, LinkedNode<M>> pool_;
+  ListEnds<M, LinkedNode<M>> ends_;
+};
+
+}  // namespace dwcas

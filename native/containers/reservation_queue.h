@@ -1,0 +1,99 @@
+// The waiting half of the Scherer-Scott dual queue: a Michael-Scott list of reservations, served
+// oldest first. A reservation's slot is in the node that was last when it was made, and the node
+// that it appends waits for the next one. DualQueue adds items to this, and TokenQueue tokens.
+#pragma once
+
+#include "containers/list_ends.h"
+#include "containers/reservations.h"
+
+namespace dwcas {
+
+template <class M>
+class ReservationQueue {
+ public:
+  static constexpr bool kServesOldestFirst = true;
+
+  // Lock-free; linear in the number of waiters ahead.
+  bool cancel(Caller& caller, Ticket ticket) {
+    if (!nodes_.try_cancel(ticket)) return false;  // Linearization point.
+    while (!nodes_.try_sweep(caller, *ends_.head, ticket)) {
+    }
+    return true;
+  }
+
+ protected:
+  using Last = typename ListEnds<M, DualNode<M>>::Last;
+  using Seen = typename Reservations<M>::Seen;
+
+  // Both ends at one instant. `first.from` is `head`, and `first.link` the dummy's link.
+  struct Snapshot {
+    Last last;
+    Seen first;
+
+    [[nodiscard]] bool has_requests() const {
+      return first.link.ref() != 0 && first.link.has(kRequestFlag);
+    }
+  };
+
+  ReservationQueue(Arena& arena, uint32_t items, uint32_t limit)
+      : nodes_(arena, items, limit), ends_(arena, nodes_.pool) {}
+
+  // The published dequeue rechecks only `tail`. With nodes reused, it may then sleep behind data.
+  Snapshot snapshot() {
+    for (;;) {
+      const Last last = ends_.find_last(nodes_.pool);
+      const Seen first = nodes_.inspect(ends_.head->load());
+      if (ends_.head->load() == first.from && last_link(last).load() == last.link) {
+        return {last, first};
+      }
+    }
+  }
+
+  CountedWord<M>& last_link(const Last& last) { return nodes_.pool[last.tail.ref()].link; }
+
+  // Fills the oldest reservation, or moves past it if it is finished and returns false.
+  bool try_serve(Caller& caller, const Snapshot& now, Ref with) {
+    if (now.first.open()) return nodes_.try_fill(caller, now.first, with);  // Linearization point.
+    pass(caller, now.first);
+    return false;
+  }
+
+  // `obstacle(snapshot)` is kOk if the caller has to wait, and otherwise the answer.
+  template <class Obstacle>
+  Status reserve_unless(Caller& caller, Ticket& ticket, Obstacle obstacle) {
+    const Ref node = nodes_.prepare_request(caller);
+    if (node == 0) return Status::kTooManyWaiters;
+    for (;;) {
+      const Snapshot now = snapshot();
+      if (const Status status = obstacle(now); status != Status::kOk) {
+        nodes_.end_request(caller, node);
+        return status;
+      }
+      ticket = now.last.tail.ref();
+      // Linearization point.
+      if (ends_.try_append(nodes_.pool, now.last, node, nodes_.request_flags(caller))) {
+        return Status::kOk;
+      }
+    }
+  }
+
+  bool try_finish(Caller& caller, Ticket ticket, Ref& with) {
+    if (!nodes_.filled(ticket, with)) return false;
+    // Only the first reservation is ever filled, so this one is first or already passed.
+    for (Counted head = ends_.head->load(); head.ref() == ticket; head = ends_.head->load()) {
+      pass(caller, nodes_.inspect(head));
+    }
+    nodes_.end_request(caller, ticket);
+    return true;
+  }
+
+  Reservations<M> nodes_;
+  ListEnds<M, DualNode<M>> ends_;
+
+ private:
+  void pass(Caller& caller, const Seen& first) {
+    nodes_.try_unlink(caller, *ends_.head, first.from, 0, first);
+  }
+};
+
+}  // namespace dwcas

@@ -1,0 +1,184 @@
+// What the dual structures of William Scherer and Michael Scott (2004) share: nodes that stand for
+// waiting consumers, and the removal of those that have stopped waiting.
+//
+// A reservation is a node whose link has kRequestFlag. Its slot is open until one compare-and-swap
+// fills or cancels it, and that swap alone decides between delivery and time-out.
+//
+// The published structures drop a cancelled node only at their end, so nodes pile up behind a
+// patient waiter. Here a node's link is frozen before the node leaves, as in the Harris-Michael
+// list, which makes it safe to unlink from the middle. Waiters keep their order and a cancelled
+// node is gone when cancel() returns.
+//
+// A dual structure adds these members to those in item.h:
+//
+//   Status reserve(Caller&, Ticket&)      kOk, kDeclined if there is something to take instead,
+//                                         kClosed or kTooManyWaiters
+//   bool collect(Caller&, Ticket, Item&)  true, ending the reservation, once it has been filled
+//   bool cancel(Caller&, Ticket)          false if it has been filled, and must be collected
+//   kServesOldestFirst
+#pragma once
+
+#include "containers/item.h"
+#include "memory/budget.h"
+#include "memory/node_pool.h"
+
+namespace dwcas {
+
+// The node that holds a reservation's slot.
+using Ticket = Ref;
+
+inline constexpr uint32_t kMaxReservations = 65536;
+
+// On a link, or on a stack's `top`. A reservation's link also carries its owner's thread id.
+inline constexpr uint64_t kRequestFlag = uint64_t{1} << 33;
+inline constexpr uint64_t kFrozenFlag = uint64_t{1} << 34;
+inline constexpr uint64_t kFillerFlag = uint64_t{1} << 35;
+
+template <class M>
+struct DualNode : LinkedNode<M> {
+  CountedWord<M> slot;
+};
+
+template <class M>
+class Reservations {
+ public:
+  // A reservation as it stood while `from` was seen to lead to it.
+  struct Seen {
+    Counted from;
+    Counted link;
+    Counted slot;
+
+    [[nodiscard]] bool open() const { return slot.word == 0; }
+    [[nodiscard]] bool cancelled() const { return slot.has(kCancelled); }
+  };
+
+  Reservations(Arena& arena, uint32_t items, uint32_t limit)
+      : pool(arena, items + limit + 1 + spare_nodes(arena, items + limit),
+             node_batch(items + limit)),
+        count_(arena.header<Counter>()),
+        limit_(limit) {}
+
+  // Items and reservations share the pool, so each has an allowance of its own. Returns 0 past it.
+  Ref prepare_item(Caller& caller, Budget<M>& room, Item item) {
+    if (!room.take(caller, 1)) return 0;
+    const Ref node = prepare(caller);
+    if (node == 0) {
+      room.give(caller, 1);
+    } else {
+      pool[node].hold(item);
+    }
+    return node;
+  }
+
+  void end_item(Caller& caller, Budget<M>& room, Ref node) {
+    pool.release(caller, node);
+    room.give(caller, 1);
+  }
+
+  Ref prepare_request(Caller& caller) {
+    const Ref node = count_->fetch_add(1) < limit_ ? prepare(caller) : 0;
+    if (node == 0) count_->fetch_sub(1);
+    return node;
+  }
+
+  // Frees a node that was collected, or never linked.
+  void end_request(Caller& caller, Ref node) {
+    pool.release(caller, node);
+    count_->fetch_sub(1);
+  }
+
+  static uint64_t request_flags(const Caller& caller) {
+    return kRequestFlag | uint64_t{caller.id} << kOwnerShift;
+  }
+
+  // The caller must then recheck the word that `from` was read from.
+  [[nodiscard]] Seen inspect(Counted from) const {
+    const Counted link = pool[from.ref()].link.load();  // First: frozen then implies not open.
+    return {from, link, pool[from.ref()].slot.load()};
+  }
+
+  bool try_fill(Caller& caller, const Seen& seen, Ref with) {
+    if (!pool[seen.from.ref()].slot.replace(seen.slot, kFilled | with)) return false;
+    if (caller.listener != nullptr) {
+      caller.listener->handed_over(caller, static_cast<uint32_t>(seen.link.word >> kOwnerShift));
+    }
+    return true;
+  }
+
+  bool try_cancel(Ticket ticket) {
+    const Counted slot = pool[ticket].slot.load();
+    return slot.word == 0 && pool[ticket].slot.replace(slot, kCancelled);
+  }
+
+  // For the ticket's owner: whether it has been filled, and with what.
+  bool filled(Ticket ticket, Ref& with) const {
+    const Counted slot = pool[ticket].slot.load();
+    with = slot.ref();
+    return slot.has(kFilled);
+  }
+
+  // Swings `word` past a reservation that is no longer open, giving it `flags`. Whoever unlinks a
+  // cancelled node frees it; a filled one is its owner's to free.
+  bool try_unlink(Caller& caller, CountedWord<M>& word, Counted expected, uint64_t flags,
+                  const Seen& seen) {
+    const Ref node = seen.from.ref();
+    if (!seen.link.has(kFrozenFlag) &&
+        !pool[node].link.replace(seen.link, seen.link.word | kFrozenFlag)) {
+      return false;
+    }
+    if (!word.replace(expected, flags | seen.link.ref())) return false;
+    if (seen.cancelled()) end_request(caller, node);
+    return true;
+  }
+
+  // One walk from `root` that unlinks finished reservations, as far as `target`. Returns false if
+  // it lost its place or met a filler, and must be repeated.
+  bool try_sweep(Caller& caller, CountedWord<M>& root, Ticket target) {
+    CountedWord<M>* word = &root;
+    for (Counted from = root.load(); from.ref() != 0;) {
+      const Seen seen = inspect(from);
+      if (from.has(kFillerFlag) || word->load() != from) return false;
+      if (!seen.link.has(kRequestFlag)) break;
+      if (seen.open()) {
+        word = &pool[from.ref()].link;
+        from = seen.link;
+        continue;
+      }
+      if (!try_unlink(caller, *word, from, from.flags(), seen)) return false;
+      if (from.ref() == target) break;
+      from = from.then(from.flags() | seen.link.ref());
+    }
+    return true;
+  }
+
+  NodePool<M, DualNode<M>> pool;
+
+ private:
+  using Counter = typename M::template Atomic<uint32_t>;
+
+  // On a slot, which is 0 while open.
+  static constexpr uint64_t kFilled = uint64_t{1} << 32;
+  static constexpr uint64_t kCancelled = uint64_t{1} << 33;
+
+  static constexpr unsigned kOwnerShift = 40;
+
+  // These make up for the nodes that other threads hide while they move them.
+  static uint32_t spare_nodes(const Arena& arena, uint32_t needed) {
+    return arena.threads() * (node_batch(needed) + 1);
+  }
+
+  // A node with a null link and an open slot, or 0.
+  Ref prepare(Caller& caller) {
+    const Ref node = pool.acquire(caller);
+    if (node != 0) {
+      pool[node].link.reset(0);
+      pool[node].slot.reset(0);
+    }
+    return node;
+  }
+
+  Counter* count_;
+  uint32_t limit_;
+};
+
+}  // namespace dwcas

@@ -1,0 +1,89 @@
+// A first-in, first-out queue for one consumer, after Joe Seigh and Chris Thomasson.
+//
+// Producers push on a stack. When its own list runs out, the consumer takes the whole stack and
+// reverses it. Use it for many producers and one consumer, whose pops then mostly touch no shared
+// word; the pop that reverses takes time linear in the backlog. It costs 24 bytes an item. Every
+// operation is lock-free.
+#pragma once
+
+#include "containers/treiber.h"
+
+namespace dwcas {
+
+// Enough for push and take_all. A pop of one node would meet ABA.
+template <class M>
+class UncountedTop {
+ public:
+  UncountedTop(Arena& arena, uint32_t /*capacity*/) : word_(arena.header<Word>()) {}
+
+  [[nodiscard]] Counted load() const { return {word_->load(), 0}; }
+  bool replace(Counted seen, uint64_t word) {
+    return word_->compare_exchange_strong(seen.word, word);
+  }
+
+ private:
+  using Word = typename M::template Atomic<uint64_t>;
+
+  Word* word_;
+};
+
+template <class M>
+class ReversingQueue : private TreiberStack<M, UncountedTop<M>> {
+  using Base = TreiberStack<M, UncountedTop<M>>;
+
+ public:
+  ReversingQueue(Arena& arena, uint32_t capacity)
+      : Base(arena, capacity), consumer_(arena.header<Consumer>()) {}
+
+  using Base::close;
+  using Base::closed;
+  using Base::has_room;
+  using Base::push;
+
+  // The first thread to call this is the consumer until it resigns; others get kSecondConsumer.
+  Status pop(Caller& caller, Item& item, TagSet wanted) {
+    if (!become_consumer(caller)) return Status::kSecondConsumer;
+    Ref& list = consumer_->list;
+    if (list == 0) {
+      const Counted top = this->top_.load();
+      if (top.ref() == 0) return drained(top);  // Linearization point: the load.
+      list = reverse(this->take_all(caller));
+    }
+    if (!wanted.has(this->pool_[list].tag.get())) return Status::kDeclined;
+    item = this->take_next(caller, list);  // Linearization point.
+    return Status::kOk;
+  }
+
+  // The list is in the region, so the next consumer goes on where this one stopped.
+  void resign(const Caller& caller) {
+    uint32_t self = caller.id + 1;
+    consumer_->thread.compare_exchange_strong(self, 0);
+  }
+
+ private:
+  struct Consumer {
+    typename M::template Atomic<uint32_t> thread;  // Its id plus one.
+    Ref list;                                      // Oldest first.
+  };
+
+  bool become_consumer(const Caller& caller) {
+    uint32_t current = consumer_->thread.load();
+    return current == caller.id + 1 ||
+           (current == 0 && consumer_->thread.compare_exchange_strong(current, caller.id + 1));
+  }
+
+  Ref reverse(Ref chain) {
+    Ref reversed = 0;
+    while (chain != 0) {
+      const Ref rest = this->pool_[chain].link.get();
+      this->pool_[chain].link.set(reversed);
+      reversed = chain;
+      chain = rest;
+    }
+    return reversed;
+  }
+
+  Consumer* consumer_;
+};
+
+}  // namespace dwcas

@@ -1,0 +1,143 @@
+// A bounded first-in, first-out ring: the default queue.
+//
+// Use it unless the queue must be unbounded or waiters must be served in order. A push or a pop is
+// one 128-bit compare-and-swap on a cell that holds both the value and its state. Unlike in a
+// ticket ring, no thread can claim a cell and then stall, so every operation is lock-free.
+// It costs 16 bytes a cell.
+#pragma once
+
+#include <bit>
+
+#include "containers/item.h"
+
+namespace dwcas {
+
+template <class M>
+class Ring {
+ public:
+  // `first_lap` lets tests start where a long-lived ring would be.
+  Ring(Arena& arena, uint32_t capacity, uint64_t first_lap = 0)
+      : cells_(arena.array<Cell>(capacity)),
+        head_(arena.header<Hint>()),
+        tail_(arena.header<Hint>()),
+        capacity_(capacity),
+        index_bits_(static_cast<uint32_t>(std::bit_width(capacity - 1))) {
+    if (first_lap == 0 || !arena.backed()) return;
+    for (uint32_t i = 0; i < capacity; ++i) cells_[i].overwrite({0, empty_stamp(first_lap)});
+    publish(*head_, {first_lap, 0});
+    publish(*tail_, {first_lap, 0});
+  }
+
+  Status push(Caller& /*caller*/, Item item) {
+    for (Position at = read(*tail_);;) {
+      arch::Pair cell = seek_tail(at);
+      if ((cell.high & kClosed) != 0) return Status::kClosed;  // Linearization point: the load.
+      if ((cell.high & kFilled) != 0) return Status::kFull;    // Likewise.
+      const arch::Pair filled{item.bits, cell.high | kFilled | item.tag};
+      const bool won = cells_[at.index].compare_exchange(cell, filled);  // Linearization point.
+      if (won) {
+        publish(*tail_, next(at));
+        return Status::kOk;
+      }
+    }
+  }
+
+  Status pop(Caller& /*caller*/, Item& item, TagSet wanted) {
+    for (Position at = read(*head_);;) {
+      arch::Pair cell = seek_head(at);
+      const uint64_t closed = cell.high & kClosed;
+      // Linearization point of both refusals: the load.
+      if ((cell.high & kFilled) == 0) return closed != 0 ? Status::kClosed : Status::kEmpty;
+      item = {cell.low, static_cast<uint32_t>(cell.high & kTagMask)};
+      if (!wanted.has(item.tag)) return Status::kDeclined;
+      const arch::Pair emptied{0, empty_stamp(at.lap + 1) | closed};
+      const bool won = cells_[at.index].compare_exchange(cell, emptied);  // Linearization point.
+      if (won) {
+        publish(*head_, next(at));
+        return Status::kOk;
+      }
+    }
+  }
+
+  void close(Caller& /*caller*/) {
+    for (Position at = read(*tail_);;) {
+      arch::Pair cell = seek_tail(at);
+      // Linearization point.
+      if (cells_[at.index].compare_exchange(cell, {cell.low, cell.high | kClosed})) return;
+    }
+  }
+
+  bool closed(Caller& /*caller*/) { return (tail_stamp() & kClosed) != 0; }
+
+  bool has_room(const Caller& /*caller*/) { return (tail_stamp() & kFilled) == 0; }
+
+ private:
+  // A cell's high half is its stamp: lap, closed bit, filled bit, tag. No stamp recurs.
+  using Cell = typename M::AtomicPair;
+  using Hint = typename M::template Atomic<uint64_t>;
+
+  static constexpr uint64_t kTagMask = (uint64_t{1} << kTagBits) - 1;
+  static constexpr uint64_t kFilled = uint64_t{1} << kTagBits;
+  static constexpr uint64_t kClosed = kFilled << 1;
+  static constexpr unsigned kLapShift = kTagBits + 2;
+
+  struct Position {
+    uint64_t lap;
+    uint32_t index;
+  };
+
+  static uint64_t empty_stamp(uint64_t lap) { return lap << kLapShift; }
+  static uint64_t laps_popped(uint64_t stamp) { return stamp >> kLapShift; }
+  static uint64_t laps_pushed(uint64_t stamp) {
+    return laps_popped(stamp) + ((stamp & kFilled) != 0 ? 1 : 0);
+  }
+
+  [[nodiscard]] Position next(Position at) const {
+    return at.index + 1 == capacity_ ? Position{at.lap + 1, 0} : Position{at.lap, at.index + 1};
+  }
+
+  // Acquire, paired with the release in publish(): a thread that starts from a hint sees every
+  // earlier position as used. Nothing else rests on a hint, which may be arbitrarily old.
+  [[nodiscard]] Position read(const Hint& hint) const {
+    const uint64_t packed = hint.load(std::memory_order_acquire);
+    const uint64_t lap = packed >> index_bits_;
+    return {lap, static_cast<uint32_t>(packed - (lap << index_bits_))};
+  }
+
+  void publish(Hint& hint, Position at) const {
+    hint.store(at.lap << index_bits_ | at.index, std::memory_order_release);
+  }
+
+  // Moves `at` to the first position that one end has not used, and returns that cell.
+  template <uint64_t (*LapsUsed)(uint64_t)>
+  arch::Pair seek(Position& at, Hint& hint) {
+    for (uint32_t steps = 0;; ++steps) {
+      const arch::Pair cell = cells_[at.index].load();
+      const uint64_t used = LapsUsed(cell.high);
+      if (used <= at.lap) {
+        // Repair a stale hint even if the operation then fails, or every poll would walk again.
+        if (steps > kStaleHint) publish(hint, at);
+        return cell;
+      }
+      at = next({used - 1, at.index});  // Whole laps are skipped, not walked.
+    }
+  }
+
+  arch::Pair seek_tail(Position& at) { return seek<laps_pushed>(at, *tail_); }
+  arch::Pair seek_head(Position& at) { return seek<laps_popped>(at, *head_); }
+
+  uint64_t tail_stamp() {
+    Position at = read(*tail_);
+    return seek_tail(at).high;
+  }
+
+  static constexpr uint32_t kStaleHint = 1;
+
+  Cell* cells_;
+  Hint* head_;
+  Hint* tail_;
+  uint32_t capacity_;
+  uint32_t index_bits_;
+};
+
+}  // namespace dwcas

@@ -1,0 +1,114 @@
+// A linked first-in, first-out queue without a dummy, after F. Schön and W. Schröder-Preikschat.
+//
+// The last node links to itself, and a null link marks a last node that has been taken. The
+// original moves `tail` before it links, which loses items and is not lock-free; this one links
+// first. It is slower than Michael-Scott when often empty, since taking the last item is three
+// 128-bit compare-and-swaps. It costs 32 bytes an item. Every operation is lock-free.
+#pragma once
+
+#include "containers/item.h"
+#include "memory/node_pool.h"
+
+namespace dwcas {
+
+template <class M>
+class SelfLinkQueue {
+ public:
+  SelfLinkQueue(Arena& arena, uint32_t capacity)
+      : pool_(arena, capacity),
+        head_(arena.header<CountedWord<M>>()),
+        tail_(arena.header<CountedWord<M>>()) {}
+
+  Status push(Caller& caller, Item item) {
+    const Ref node = pool_.acquire(caller);
+    if (node == 0) return refusal(*this, caller);
+    pool_[node].hold(item);
+    pool_[node].link.reset(node);
+    for (;;) {
+      const Settled now = settle();
+      if (now.end.has(kClosedFlag)) {  // Linearization point: the load of the end.
+        pool_.release(caller, node);
+        return Status::kClosed;
+      }
+      if (end_word(now).replace(now.end, node)) {  // Linearization point.
+        if (!now.vacant()) tail_->replace(now.tail, node);
+        return Status::kOk;
+      }
+    }
+  }
+
+  Status pop(Caller& caller, Item& item, TagSet wanted) {
+    for (;;) {
+      const Settled now = settle();
+      if (now.vacant()) return drained(now.tail);  // Linearization point: the load of `tail`.
+      item = pool_[now.head.ref()].item();
+      if (!wanted.has(item.tag)) {
+        if (head_->load() == now.head) return Status::kDeclined;
+      } else if (try_unlink_first(now)) {
+        pool_.release(caller, now.head.ref());
+        return Status::kOk;
+      }
+    }
+  }
+
+  void close(Caller& /*caller*/) {
+    for (;;) {
+      const Settled now = settle();
+      if (end_word(now).replace(now.end, now.end.word | kClosedFlag))
+        return;  // Linearization point.
+    }
+  }
+
+  bool closed(Caller& /*caller*/) { return settle().end.has(kClosedFlag); }
+  bool has_room(const Caller& caller) { return pool_.has_free(caller); }
+
+ private:
+  // `end` is the word that a push swaps: the last node's self-link, or a null `tail`.
+  struct Settled {
+    Counted head;
+    Counted tail;
+    Counted end;
+
+    [[nodiscard]] bool vacant() const { return tail.ref() == 0; }
+  };
+
+  CountedWord<M>& end_word(const Settled& now) {
+    return now.vacant() ? *tail_ : pool_[now.tail.ref()].link;
+  }
+
+  // Finishes whatever operation is half done.
+  Settled settle() {
+    for (;;) {
+      const Counted tail = tail_->load();
+      if (tail.ref() == 0) return {{}, tail, tail};
+      const Counted head = head_->load();
+      const Counted link = pool_[tail.ref()].link.load();
+      if (tail_->load() != tail || head_->load() != head) continue;
+      if (link.ref() == tail.ref()) {
+        if (head.ref() != 0) return {head, tail, link};
+        head_->replace(head, tail.ref());
+      } else if (link.ref() == 0 && head.ref() != 0) {
+        head_->replace(head, 0);
+      } else {
+        tail_->replace(tail, link.word);  // The next node, or null with the closed flag.
+      }
+    }
+  }
+
+  bool try_unlink_first(const Settled& now) {
+    CountedWord<M>& link = pool_[now.head.ref()].link;
+    if (now.head.ref() != now.tail.ref()) {
+      return head_->replace(now.head, link.load().ref());  // Linearization point.
+    }
+    if (!link.replace(now.end, now.end.flags())) return false;  // Linearization point.
+    head_->replace(now.head, 0);
+    tail_->replace(now.tail, now.end.flags());
+    return true;
+  }
+
+  NodePool<M, LinkedNode<M>> pool_;
+  CountedWord<M>* head_;
+  CountedWord<M>* tail_;
+};
+
+}  // namespace dwcas

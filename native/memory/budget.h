@@ -1,0 +1,74 @@
+// An exact allowance of some unit, without a counter that every operation shares.
+//
+// Threads draw credit from the centre in chunks and spend it on cache lines of their own. One that
+// runs short calls in everybody's credit, so at rest the whole allowance can be had. Under
+// contention, each other thread can hide the credit that it is moving. Lock-free.
+#pragma once
+
+#include <algorithm>
+
+#include "memory/caller.h"
+
+namespace dwcas {
+
+template <class M>
+class Budget {
+ public:
+  Budget(Arena& arena, uint64_t total, uint64_t chunk)
+      : drawn_(arena.header<Counter>()), credit_(arena), total_(total), chunk_(chunk) {}
+
+  // All or nothing.
+  bool take(Caller& caller, uint64_t amount) {
+    Counter& mine = credit_[caller.id];
+    uint64_t held = mine.load();
+    if (held >= amount && mine.compare_exchange_strong(held, held - amount)) return true;
+    if (draw(caller, amount)) return true;
+    for (uint32_t id = 0; id < caller.threads->high_water(); ++id) {
+      if (credit_[id].load() != 0) call_in(caller, id);
+    }
+    return draw(caller, amount);
+  }
+
+  void give(Caller& caller, uint64_t amount) {
+    caller.made_room = true;
+    if (credit_[caller.id].fetch_add(amount) + amount > chunk_) call_in(caller, caller.id);
+  }
+
+  // Whether anything is left. It moves nothing.
+  [[nodiscard]] bool has_any(const Caller& caller) const {
+    if (credit_[caller.id].load() != 0 || drawn_->load() < total_) return true;
+    for (uint32_t id = 0; id < caller.threads->high_water(); ++id) {
+      if (credit_[id].load() != 0) return true;
+    }
+    return drawn_->load() < total_;
+  }
+
+ private:
+  using Counter = typename M::template Atomic<uint64_t>;
+
+  bool draw(Caller& caller, uint64_t amount) {
+    for (uint64_t drawn = drawn_->load(); total_ - drawn >= amount;) {
+      // Near the end of the allowance, spare credit would only be called in again.
+      const uint64_t spare = amount > chunk_ ? 0 : std::min(chunk_, (total_ - drawn - amount) / 2);
+      if (!drawn_->compare_exchange_strong(drawn, drawn + amount + spare)) continue;
+      if (spare != 0) {
+        credit_[caller.id].fetch_add(spare);
+        caller.made_room = true;
+      }
+      return true;
+    }
+    return false;
+  }
+
+  void call_in(Caller& caller, uint32_t id) {
+    drawn_->fetch_sub(credit_[id].exchange(0));
+    caller.made_room = true;
+  }
+
+  Counter* drawn_;
+  PerThread<Counter> credit_;
+  uint64_t total_;
+  uint64_t chunk_;
+};
+
+}  // namespace dwcas

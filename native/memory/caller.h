@@ -1,0 +1,67 @@
+// Who is calling. Every operation takes a Caller, so that no algorithm needs thread-local storage.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "memory/region.h"
+
+namespace dwcas {
+
+struct Caller;
+
+enum class WaitMode : uint8_t { kBlocked, kAsync };
+
+// The threads that use shared structures. Ids are small, and reused once a thread has ended.
+class Threads {
+ public:
+  // Makes a blocked thread's sleep return, or its event loop call back. Never waits.
+  virtual void wake(uint32_t id, WaitMode mode) = 0;
+
+  // Every id given out so far is below this.
+  [[nodiscard]] uint32_t high_water() const { return high_water_.load(); }
+
+ protected:
+  ~Threads() = default;
+  void set_high_water(uint32_t count) { high_water_.store(count); }
+
+ private:
+  std::atomic<uint32_t> high_water_{0};
+};
+
+// Told when a dual structure fulfils the reservation of thread `owner`.
+class HandOverListener {
+ public:
+  virtual void handed_over(Caller& caller, uint32_t owner) = 0;
+
+ protected:
+  ~HandOverListener() = default;
+};
+
+// One per thread and structure.
+struct Caller {
+  uint32_t id = 0;
+  Threads* threads = nullptr;
+  HandOverListener* listener = nullptr;
+  // Set when an operation freed or moved nodes or bytes. Another thread may have found none in the
+  // meantime, so the layer that lets threads wait for room must wake them, and clear this.
+  bool made_room = false;
+};
+
+// A T for each thread id, on cache lines of its own. The next thread with an id inherits its T.
+template <class T>
+class PerThread {
+ public:
+  explicit PerThread(Arena& arena) : seats_(arena.array<Seat>(arena.threads())) {}
+
+  T& operator[](uint32_t id) const { return seats_[id].value; }
+
+ private:
+  struct alignas(arch::kFalseSharingRange) Seat {
+    T value;
+  };
+
+  Seat* seats_;
+};
+
+}  // namespace dwcas

@@ -1,0 +1,49 @@
+// The IBM free list over slots that the caller owns, with a guard against releasing one twice.
+// Lock-free.
+#pragma once
+
+#include "memory/free_list.h"
+#include "memory/frontier.h"
+
+namespace dwcas {
+
+template <class M>
+class SlotPool {
+ public:
+  SlotPool(Arena& arena, uint32_t count)
+      : taken_(arena.growing_array<Flag>(size_t{count} + 1)),
+        free_(arena, count),
+        frontier_(arena, count) {}
+
+  // A slot from 1 to `count`, or 0 if all are taken.
+  Ref try_acquire() {
+    Ref slot = free_.pop();
+    if (slot == 0) slot = fresh_slot();
+    if (slot == 0) slot = free_.pop();  // The frontier never comes back, so empty here is exact.
+    if (slot != 0) taken_[slot].store(1);
+    return slot;
+  }
+
+  // False, changing nothing, unless the slot is taken.
+  bool release(Ref slot) {
+    if (slot == 0 || slot > frontier_.used() || taken_[slot].exchange(0) == 0) return false;
+    free_.push(slot);
+    return true;
+  }
+
+ private:
+  using Flag = typename M::template Atomic<uint32_t>;
+
+  Ref fresh_slot() {
+    const auto commit = [this](auto run) {
+      return os::commit(taken_ + run.first, sizeof(Flag)) && free_.commit(run.first, 1);
+    };
+    return frontier_.advance(1, commit).first;
+  }
+
+  Flag* taken_;
+  FreeList<M> free_;
+  Frontier<M> frontier_;
+};
+
+}  // namespace dwcas

@@ -1,0 +1,29 @@
+// How an operation ended.
+#pragma once
+
+#include <cstdint>
+
+namespace dwcas {
+
+#define DWCAS_STATUSES(X)                                                               \
+  X(Ok)                                                                                 \
+  X(Empty)          /* Nothing to take. */                                              \
+  X(Full)           /* No room now. */                                                  \
+  X(Closed)         /* Closed, and for a pop, drained. */                               \
+  X(Declined)       /* What is there is not what the caller asked for, and it stays. */ \
+  X(TooLarge)       /* It could never fit. */                                           \
+  X(OutOfMemory)    /* The system has none. */                                          \
+  X(TooManyWaiters) /* Every reservation is taken. */                                   \
+  X(SecondConsumer) /* Another thread is the one consumer. */                           \
+  X(NotOwner)       /* The caller does not hold the lock. */                            \
+  X(OwnerDied)      /* Locked, and the last holder never unlocked. */                   \
+  X(Deadlock)       /* The caller holds the lock that it would wait for. */             \
+  X(Invalid)        /* No such object, or a malformed request. */
+
+enum class Status : uint8_t {
+#define DWCAS_ENUMERATOR(name) k##name,
+  DWCAS_STATUSES(DWCAS_ENUMERATOR)
+#undef DWCAS_ENUMERATOR
+};
+
+}  // namespace dwcas

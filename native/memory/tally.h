@@ -1,0 +1,46 @@
+// How many items a structure holds, kept as two private counts per thread. Exact at rest.
+#pragma once
+
+#include "memory/caller.h"
+
+namespace dwcas {
+
+// With kOrdered, a total of zero proves that at some instant during the call there was no item.
+template <class M, bool kOrdered = false>
+class Tally {
+ public:
+  explicit Tally(Arena& arena) : counts_(arena) {}
+
+  void add(const Caller& caller, uint64_t items) { bump(counts_[caller.id].added, items); }
+  void remove(const Caller& caller, uint64_t items) { bump(counts_[caller.id].removed, items); }
+
+  // Wait-free.
+  [[nodiscard]] uint64_t total(const Caller& caller) const {
+    uint64_t removed = 0;
+    uint64_t added = 0;
+    for (uint32_t id = 0; id < caller.threads->high_water(); ++id)
+      removed += counts_[id].removed.load();
+    for (uint32_t id = 0; id < caller.threads->high_water(); ++id)
+      added += counts_[id].added.load();
+    return added > removed ? added - removed : 0;
+  }
+
+ private:
+  using Counter = typename M::template Atomic<uint64_t>;
+
+  struct Counts {
+    Counter added;
+    Counter removed;
+  };
+
+  // Relaxed: each count has one writer, and without kOrdered nothing is concluded from a total
+  // unless the reader has synchronized with that writer by other means.
+  static void bump(Counter& counter, uint64_t by) {
+    counter.store(counter.load(std::memory_order_relaxed) + by,
+                  kOrdered ? std::memory_order_seq_cst : std::memory_order_relaxed);
+  }
+
+  PerThread<Counts> counts_;
+};
+
+}  // namespace dwcas

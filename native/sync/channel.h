@@ -1,0 +1,232 @@
+// Any queue or stack algorithm, with payloads, a size, and threads to wake: written once for all.
+//
+// Nothing here sleeps. Each operation has its algorithm's progress guarantee, and ends by waking
+// whoever could now go on. See wait_set.h for the waiters' side.
+#pragma once
+
+#include <span>
+#include <type_traits>
+
+#include "containers/treiber.h"
+#include "memory/payload_store.h"
+#include "memory/tally.h"
+#include "sync/tickets.h"
+#include "sync/wait_set.h"
+
+namespace dwcas {
+
+// Items with this tag or a higher one name a Payload; the others are whole in their bits.
+inline constexpr uint32_t kFirstPayloadTag = 4;
+
+template <class M, class Algorithm>
+class Channel final : HandOverListener {
+  static constexpr bool kDual = requires { Algorithm::kServesOldestFirst; };
+
+  struct NoTickets {};
+
+ public:
+  struct Local {
+    Caller caller;
+    std::conditional_t<kDual, Tickets<Algorithm>, NoTickets> tickets;
+  };
+
+  template <class... Extra>
+  Channel(Arena& arena, uint32_t capacity, uint64_t max_bytes, Extra... extra)
+      : algorithm_(arena, capacity, extra...),
+        returned_(arena, (kDual ? kMaxReservations : 0) + kReturnedPerThread * arena.threads()),
+        consumers_(arena),
+        producers_(arena),
+        tally_(arena),
+        payloads_(arena, max_bytes) {}
+
+  void join(Local& local, uint32_t id, Threads& threads) { local.caller = {id, &threads, this}; }
+
+  // For an item that has no payload.
+  Status push(Local& local, Item item) {
+    const Status status = insert(local.caller, item);
+    announce(local.caller, status == Status::kOk ? 1 : 0);
+    return status;
+  }
+
+  // Pushes `item_at(0)`, `item_at(1)` and so on, and sets `count` to how many were accepted.
+  template <class ItemAt>
+  Status push_many(Local& local, size_t& count, ItemAt item_at) {
+    Status status = Status::kOk;
+    size_t done = 0;
+    while (done < count && (status = insert(local.caller, item_at(done))) == Status::kOk) ++done;
+    announce(local.caller, done);
+    count = done;
+    return status;
+  }
+
+  Status push_bytes(Local& local, uint32_t tag, std::span<const std::byte> bytes) {
+    Caller& caller = local.caller;
+    if (!payloads_.could_fit(bytes.size())) return Status::kTooLarge;
+    // Looking first spares the copy. It also keeps blocked producers from waking each other for
+    // ever with the room that each takes and gives back.
+    if (!algorithm_.has_room(caller)) return refusal(algorithm_, caller);
+    Payload payload{};
+    Status status = payloads_.store(caller, bytes, payload);
+    if (status == Status::kOk) {
+      status = insert(caller, {payload.bits(), tag});
+      if (status != Status::kOk) payloads_.consume(caller, payload, nullptr);
+    } else if (status == Status::kFull) {
+      status = refusal(algorithm_, caller);
+    }
+    announce(caller, status == Status::kOk ? 1 : 0);
+    return status;
+  }
+
+  // Removes an item, which must then go to deliver() or put_back(). Only a take that is `waiting`
+  // may have what the thread's reservations have received.
+  Status take(Local& local, Item& item, TagSet wanted, bool waiting = false) {
+    Status status = take_returned(local.caller, item, wanted);
+    if (status != Status::kEmpty) return status;
+    if constexpr (kDual) {
+      if (waiting && !local.tickets.empty()) return take_reserved(local, item, wanted);
+    }
+    status = algorithm_.pop(local.caller, item, wanted);
+    if constexpr (kDual) {
+      // An item in another thread's reservation comes back if that thread ends.
+      if (status == Status::kClosed && tally_.total(local.caller) != 0) return Status::kEmpty;
+    }
+    return status;
+  }
+
+  // Ends a take: copies any payload to `out`, unless that is null, and frees it.
+  void deliver(Local& local, Item item, std::byte* out) {
+    if (item.tag >= kFirstPayloadTag) {
+      payloads_.consume(local.caller, Payload::from_bits(item.bits), out);
+    }
+    delivered(local, 1);
+  }
+
+  // Ends `count` takes of items without payloads.
+  void delivered(Local& local, size_t count) {
+    uncount(local.caller, count);
+    local.caller.made_room = false;
+    producers_.notify_all(local.caller);
+  }
+
+  // Returns an item that reached no consumer. It is served before all others, even after a close,
+  // and for that time does not count against the capacity.
+  void put_back(Local& local, Item item) {
+    while (returned_.push(local.caller, item) != Status::kOk) M::pause();
+    consumers_.notify_all(local.caller);
+    producers_.notify_all(local.caller);
+  }
+
+  // Stacks only. What take_all() has removed, to be read with take_next() and then deliver().
+  struct Chain {
+    Ref returned = 0;
+    Ref stored = 0;
+  };
+
+  Chain take_all(Local& local) {
+    const Ref returned = returned_.take_all(local.caller);
+    return {returned, algorithm_.take_all(local.caller)};
+  }
+
+  bool take_next(Local& local, Chain& chain, Item& item) {
+    if (chain.returned == 0 && chain.stored == 0) return false;
+    item = chain.returned != 0 ? returned_.take_next(local.caller, chain.returned)
+                               : algorithm_.take_next(local.caller, chain.stored);
+    return true;
+  }
+
+  void close(Local& local) {
+    algorithm_.close(local.caller);
+    consumers_.notify_all(local.caller);
+    producers_.notify_all(local.caller);
+  }
+
+  bool closed(Local& local) { return algorithm_.closed(local.caller); }
+  uint64_t size(Local& local) { return tally_.total(local.caller); }
+
+  WaitSet<M>& waiters(Local& /*local*/, Side side) {
+    return side == Side::kTake ? consumers_ : producers_;
+  }
+
+  Status expect([[maybe_unused]] Local& local, [[maybe_unused]] uint32_t takes) {
+    if constexpr (kDual) {
+      return local.tickets.resize(algorithm_, local.caller, takes,
+                                  [&](Item item) { put_back(local, item); });
+    } else {
+      return Status::kOk;
+    }
+  }
+
+  bool withdraw([[maybe_unused]] Local& local, [[maybe_unused]] uint32_t index) {
+    if constexpr (kDual) {
+      return local.tickets.withdraw(algorithm_, local.caller, index);
+    } else {
+      return true;
+    }
+  }
+
+  void leave(Local& local) {
+    expect(local, 0);
+    if constexpr (requires { algorithm_.resign(local.caller); }) algorithm_.resign(local.caller);
+    consumers_.notify_all(local.caller);  // The thread may have been woken for an item.
+  }
+
+ private:
+  // An item in hand, and a batch of the pool's nodes on the move.
+  static constexpr uint32_t kReturnedPerThread = 2 + node_batch(UINT32_MAX);
+
+  void handed_over(Caller& caller, uint32_t owner) override {
+    consumers_.notify_thread(caller, owner);
+  }
+
+  Status insert(Caller& caller, Item item) {
+    // A dual structure counts the item first, so that it is never in a reservation uncounted.
+    if constexpr (kDual) tally_.add(caller, 1);
+    const Status status = algorithm_.push(caller, item);
+    if constexpr (kDual) {
+      if (status != Status::kOk) uncount(caller, 1);
+    } else {
+      if (status == Status::kOk) tally_.add(caller, 1);
+    }
+    return status;
+  }
+
+  void uncount(Caller& caller, size_t items) {
+    tally_.remove(caller, items);
+    if constexpr (kDual) {
+      if (algorithm_.closed(caller)) consumers_.notify_all(caller);  // That may have been the last.
+    }
+  }
+
+  void announce(Caller& caller, size_t items) {
+    // A dual structure has woken the one consumer concerned, or has none waiting.
+    if (!kDual && items != 0) consumers_.notify(caller, items);
+    if (caller.made_room) {
+      caller.made_room = false;
+      producers_.notify_all(caller);
+    }
+  }
+
+  Status take_returned(Caller& caller, Item& item, TagSet wanted) {
+    return returned_.empty() ? Status::kEmpty : returned_.pop(caller, item, wanted);
+  }
+
+  Status take_reserved(Local& local, Item& item, TagSet wanted) {
+    if (local.tickets.collect(algorithm_, local.caller, item)) {
+      if (wanted.has(item.tag)) return Status::kOk;
+      put_back(local, item);
+      return Status::kDeclined;
+    }
+    if (!algorithm_.closed(local.caller)) return Status::kEmpty;
+    expect(local, 0);
+    return take(local, item, wanted);
+  }
+
+  Algorithm algorithm_;
+  TreiberStack<M> returned_;
+  WaitSet<M> consumers_;
+  WaitSet<M> producers_;
+  Tally<M, kDual> tally_;
+  PayloadStore<M> payloads_;
+};
+
+}  // namespace dwcas
