@@ -18,6 +18,8 @@ namespace dwcas {
   X(NotOwner)       /* The caller does not hold the lock. */                            \
   X(OwnerDied)      /* Locked, and the last holder never unlocked. */                   \
   X(Deadlock)       /* The caller holds the lock that it would wait for. */             \
+  X(OutOfRange)     /* No such cell. */                                                 \
+  X(Misaligned)     /* The cell is not on a 16-byte boundary. */                        \
   X(Invalid)        /* No such object, or a malformed request. */
 
 enum class Status : uint8_t {

@@ -127,6 +127,11 @@ class Channel final : HandOverListener {
     return {returned, algorithm_.take_all(local.caller)};
   }
 
+  // Frees what the thread took and never read. Like the items that it did read, they are its own.
+  void discard(Local& local, Chain& chain) {
+    for (Item item{}; take_next(local, chain, item);) deliver(local, item, nullptr);
+  }
+
   bool take_next(Local& local, Chain& chain, Item& item) {
     if (chain.returned == 0 && chain.stored == 0) return false;
     item = chain.returned != 0 ? returned_.take_next(local.caller, chain.returned)

@@ -56,6 +56,8 @@ class Mutex {
     return tokens_.release(local);
   }
 
+  [[nodiscard]] bool locked() const { return state_->holder.load() != 0; }
+
   [[nodiscard]] bool held_by_thread(const Local& local) const {
     return state_->holder.load() == local.caller.id + 1;
   }

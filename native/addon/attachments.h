@@ -1,0 +1,55 @@
+// The shared objects that one client is attached to, by slot number. Slot 0 is never used.
+#pragma once
+
+#include <node_api.h>
+
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "addon/registry.h"
+
+namespace dwcas {
+
+class Attachments {
+ public:
+  Attachments(napi_env env, uint32_t thread) : env_(env), thread_(thread), slots_(1) {}
+  Attachments(const Attachments&) = delete;
+  Attachments& operator=(const Attachments&) = delete;
+  ~Attachments();
+
+  // Returns the object's slot, which it may have already. A new slot is released once `owner` has
+  // been collected.
+  uint32_t attach(std::shared_ptr<Registered> registered, napi_value owner);
+
+  void detach(uint32_t slot);
+  void detach_if_collected(uint32_t slot);
+
+  // Null if the slot is not in use.
+  [[nodiscard]] Member* member(uint32_t slot) const {
+    return slot < slots_.size() ? slots_[slot].member.get() : nullptr;
+  }
+
+  // For a slot that is in use.
+  [[nodiscard]] const Registered& registered(uint32_t slot) const {
+    return *slots_[slot].registered;
+  }
+
+ private:
+  struct Slot {
+    std::shared_ptr<Registered> registered;
+    std::unique_ptr<Member> member;
+    napi_ref owner = nullptr;  // Weak.
+  };
+
+  void sweep_some();
+
+  napi_env env_;
+  uint32_t thread_;
+  std::vector<Slot> slots_;
+  std::vector<uint32_t> free_slots_;
+  std::map<const Registered*, uint32_t> slot_of_;
+  uint32_t sweep_at_ = 0;
+};
+
+}  // namespace dwcas

@@ -1,0 +1,127 @@
+// One call from JavaScript. No call throws: each leaves a Status in the exchange buffer, and the
+// facade makes the error. So a thread that is terminated mid-call has nothing left to throw into.
+#pragma once
+
+#include <napi.h>
+
+#include <new>
+#include <span>
+
+#include "addon/thread_state.h"
+
+namespace dwcas {
+
+// A hot call: at most one argument, and nothing allocated by the addon.
+struct Call {
+  napi_env env;
+  Client& client;
+  napi_value argument;
+  napi_value result;
+
+  uint32_t& operator[](Word word) const { return client.exchange[word]; }
+  [[nodiscard]] bool has_mode(uint32_t bit) const { return ((*this)[Word::kMode] & bit) != 0; }
+  [[nodiscard]] Member* any_member() const {
+    return client.attachments.member((*this)[Word::kSlot]);
+  }
+
+  // The member in the Slot word, or null unless it is a T.
+  template <class T>
+  [[nodiscard]] T* member() const {
+    Member* found = any_member();
+    return found != nullptr && found->is(T::kFamily) ? static_cast<T*>(found) : nullptr;
+  }
+
+  // Sets `elements` to those of the argument, if it is a typed array of `type`.
+  template <class T>
+  bool typed_argument(napi_typedarray_type type, std::span<T>& elements) const {
+    napi_typedarray_type actual = napi_int8_array;
+    size_t length = 0;
+    void* data = nullptr;
+    if (napi_get_typedarray_info(env, argument, &actual, &length, &data, nullptr, nullptr) !=
+            napi_ok ||
+        actual != type) {
+      return false;
+    }
+    elements = {static_cast<T*>(data), data == nullptr ? 0 : length};
+    return true;
+  }
+};
+
+// Unlike Napi::Object::Set, this runs no setter and lets a failure pass, as it must on a thread
+// that is being terminated.
+inline void export_value(Napi::Object target, const char* name, napi_value value) {
+  const napi_property_descriptor property{name,    nullptr, nullptr,         nullptr,
+                                          nullptr, value,   napi_enumerable, nullptr};
+  napi_define_properties(target.Env(), target, 1, &property);
+}
+
+// Defines a client's functions on the object that it is given.
+class Exports {
+ public:
+  Exports(Napi::Object target, Client& client) : target_(target), client_(client) {}
+
+  template <Status (*Function)(Call&), bool kTakesArgument = false>
+  void hot(const char* name) {
+    define(name, [](napi_env env, napi_callback_info info) {
+      size_t count = 1;
+      napi_value argument = nullptr;
+      void* client = nullptr;
+      napi_get_cb_info(env, info, kTakesArgument ? &count : nullptr,
+                       kTakesArgument ? &argument : nullptr, nullptr, &client);
+      Call call{env, *static_cast<Client*>(client), argument, nullptr};
+      const Status status = Function(call);
+      call[Word::kStatus] = static_cast<uint32_t>(status);
+      return call.result;
+    });
+  }
+
+  // A hot call on the T in the Slot word.
+  template <class T, Status (*Function)(Call&, T&), bool kTakesArgument = false>
+  void method(const char* name) {
+    hot<on_member<T, Function>, kTakesArgument>(name);
+  }
+
+  // A set-up call, which may allocate.
+  template <Status (*Function)(Call&, const Napi::CallbackInfo&)>
+  void cold(const char* name) {
+    define(name, [](napi_env env, napi_callback_info raw) {
+      const Napi::CallbackInfo info(env, raw);
+      Call call{env, *static_cast<Client*>(info.Data()), nullptr, nullptr};
+      Status status = Status::kOutOfMemory;
+      try {
+        status = Function(call, info);
+      } catch (const std::bad_alloc&) {
+      }
+      call[Word::kStatus] = static_cast<uint32_t>(status);
+      return call.result;
+    });
+  }
+
+ private:
+  template <class T, Status (*Function)(Call&, T&)>
+  static Status on_member(Call& call) {
+    T* member = call.member<T>();
+    return member == nullptr ? Status::kInvalid : Function(call, *member);
+  }
+
+  void define(const char* name, napi_callback callback) {
+    napi_value function = nullptr;
+    if (napi_create_function(target_.Env(), name, NAPI_AUTO_LENGTH, callback, &client_,
+                             &function) == napi_ok) {
+      export_value(target_, name, function);
+    }
+  }
+
+  Napi::Object target_;
+  Client& client_;
+};
+
+// One per file of calls.
+void export_object_calls(Exports& exports);
+void export_container_calls(Exports& exports);
+void export_wait_calls(Exports& exports);
+void export_lock_calls(Exports& exports);
+void export_free_list_calls(Exports& exports);
+void export_wide_calls(Exports& exports);
+
+}  // namespace dwcas

@@ -1,0 +1,139 @@
+// Pushing to and popping from queues and stacks. Each push and each pop is whole within one call,
+// which terminate() cannot interrupt.
+#include <algorithm>
+
+#include "addon/call.h"
+#include "addon/container_member.h"
+#include "addon/text.h"
+
+namespace dwcas {
+namespace {
+
+constexpr size_t kNumbersPerBox = kBoxBytes / sizeof(double);
+
+bool is_payload_tag(uint32_t tag) {
+  return tag >= kFirstPayloadTag && tag <= static_cast<uint32_t>(Tag::kCustom);
+}
+
+Status push_scalar(Call& call, ContainerMember& container) {
+  const uint32_t tag = call[Word::kTag];
+  if (tag >= kFirstPayloadTag) return Status::kInvalid;
+  return container.push({call.client.exchange.values[0], tag});
+}
+
+Status push_text(Call& call, ContainerMember& container) {
+  Text text{};
+  if (!read_text(call.env, call.argument, call.client.exchange.inbox, text))
+    return Status::kInvalid;
+  return container.push_bytes(static_cast<uint32_t>(text.tag), text.bytes);
+}
+
+Status push_box(Call& call, ContainerMember& container) {
+  const Exchange& exchange = call.client.exchange;
+  if (!is_payload_tag(call[Word::kTag]) || call[Word::kCount] > kBoxBytes) return Status::kInvalid;
+  const auto& box = call.has_mode(kModeOutbox) ? exchange.outbox : exchange.inbox;
+  return container.push_bytes(call[Word::kTag], {box.data(), call[Word::kCount]});
+}
+
+Status push_view(Call& call, ContainerMember& container) {
+  std::span<const std::byte> bytes;
+  if (!is_payload_tag(call[Word::kTag]) || !call.typed_argument(napi_uint8_array, bytes)) {
+    return Status::kInvalid;
+  }
+  return container.push_bytes(call[Word::kTag], bytes);
+}
+
+// Moves up to Count numbers between the container and the inbox, and sets Count to how many.
+template <auto kMove>
+Status move_numbers(Call& call, ContainerMember& container) {
+  size_t count = std::min<size_t>(call[Word::kCount], kNumbersPerBox);
+  const Status status = (container.*kMove)(call.client.exchange.inbox.data(), count);
+  call[Word::kCount] = static_cast<uint32_t>(count);
+  return status;
+}
+
+// A payload that is too long for the inbox stays in hand until JavaScript has made room for it,
+// because failing to allocate is an error there and fatal here.
+void return_payload(Call& call, ContainerMember& container, Item item) {
+  const auto tag = static_cast<Tag>(item.tag);
+  const uint32_t length = Payload::from_bits(item.bits).length;
+  call[Word::kCount] = length;
+  const bool is_text = tag == Tag::kLatin1 || tag == Tag::kUtf16;
+  if (length > (is_text || tag == Tag::kStructured ? kBoxBytes : kMaxInboxedBytes)) return;
+  std::byte* inbox = call.client.exchange.inbox.data();
+  container.deliver(inbox);
+  if (is_text) call.result = make_string(call.env, {tag, {inbox, length}});
+}
+
+Status return_item(Call& call, ContainerMember& container, Status status, Item item) {
+  if (status != Status::kOk) return status;
+  call[Word::kTag] = item.tag;
+  if (item.tag < kFirstPayloadTag) {
+    call.client.exchange.values[0] = item.bits;
+  } else {
+    return_payload(call, container, item);
+  }
+  return status;
+}
+
+Status pop(Call& call, ContainerMember& container) {
+  Item item{};
+  const Status status =
+      container.pop(item, {call[Word::kMode] & kAnyTag.mask}, call.has_mode(kModeWaiting));
+  return return_item(call, container, status, item);
+}
+
+// Copies the payload in hand to the argument. Unless that is exactly its size, it is put back.
+Status receive(Call& call, ContainerMember& container) {
+  std::span<std::byte> out;
+  if (container.in_hand && call.typed_argument(napi_uint8_array, out) &&
+      out.size() == Payload::from_bits(container.in_hand->bits).length) {
+    container.deliver(out.data());
+    return Status::kOk;
+  }
+  container.put_back();
+  return Status::kDeclined;
+}
+
+Status take_all(Call& /*call*/, ContainerMember& container) { return container.take_all(); }
+
+Status pop_taken(Call& call, ContainerMember& container) {
+  Item item{};
+  const Status status = container.pop_taken(item);
+  return return_item(call, container, status, item);
+}
+
+Status close(Call& /*call*/, ContainerMember& container) {
+  container.close();
+  return Status::kOk;
+}
+
+Status check_open(Call& /*call*/, ContainerMember& container) {
+  return container.closed() ? Status::kClosed : Status::kOk;
+}
+
+Status size(Call& call, ContainerMember& container) {
+  call[Word::kCount] = static_cast<uint32_t>(std::min<uint64_t>(container.size(), INT32_MAX));
+  return Status::kOk;
+}
+
+}  // namespace
+
+void export_container_calls(Exports& exports) {
+  using Container = ContainerMember;
+  exports.method<Container, push_scalar>("pushScalar");
+  exports.method<Container, push_text, true>("pushText");
+  exports.method<Container, push_box>("pushBox");
+  exports.method<Container, push_view, true>("pushView");
+  exports.method<Container, move_numbers<&Container::push_numbers>>("pushNumbers");
+  exports.method<Container, move_numbers<&Container::pop_numbers>>("popNumbers");
+  exports.method<Container, pop>("pop");
+  exports.method<Container, receive, true>("receive");
+  exports.method<Container, take_all>("takeAll");
+  exports.method<Container, pop_taken>("popTaken");
+  exports.method<Container, close>("close");
+  exports.method<Container, check_open>("checkOpen");
+  exports.method<Container, size>("size");
+}
+
+}  // namespace dwcas

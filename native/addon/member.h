@@ -1,0 +1,118 @@
+// A shared object, and one thread's membership of it, with the structure's type erased.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "addon/protocol.h"
+#include "addon/thread_table.h"
+#include "sync/wait_set.h"
+
+namespace dwcas {
+
+// Says which subclass a Member is, and so which calls may be made on it.
+enum class Family : uint8_t { kContainer, kLock, kFreeList };
+
+// Destroying a member gives up whatever its thread held or awaited.
+class Member {
+ public:
+  explicit Member(Family family) : family_(family) {}
+  Member(const Member&) = delete;
+  Member& operator=(const Member&) = delete;
+  virtual ~Member() = default;
+
+  [[nodiscard]] bool is(Family family) const { return family_ == family; }
+
+ private:
+  Family family_;
+};
+
+// See sync/wait_set.h for what these do.
+class WaitingMember : public Member {
+ public:
+  using Member::Member;
+
+  virtual const Caller& caller() = 0;
+  virtual WaitSet<Machine>& waiters(Side side) = 0;
+  virtual Status expect(uint32_t takes) = 0;
+  virtual bool withdraw(uint32_t index) = 0;
+
+  // Where the thread is enlisted as blocked, if anywhere.
+  WaitSet<Machine>* blocked_in = nullptr;
+};
+
+// Implements WaitingMember, as the base of `Interface`, for any structure that can be waited on.
+template <class Interface, class Waitable>
+class WaitingMemberOf : public Interface {
+ public:
+  using Shared = Waitable;
+
+  WaitingMemberOf(Waitable& shared, uint32_t thread) : shared_(shared) {
+    shared_.join(local_, thread, ThreadTable::instance());
+  }
+
+  ~WaitingMemberOf() override { shared_.leave(local_); }
+
+  const Caller& caller() final { return local_.caller; }
+  WaitSet<Machine>& waiters(Side side) final { return shared_.waiters(local_, side); }
+  Status expect(uint32_t takes) final { return shared_.expect(local_, takes); }
+  bool withdraw(uint32_t index) final { return shared_.withdraw(local_, index); }
+
+ protected:
+  Waitable& shared_;
+  typename Waitable::Local local_{};
+};
+
+class SharedObject {
+ public:
+  SharedObject() = default;
+  SharedObject(const SharedObject&) = delete;
+  SharedObject& operator=(const SharedObject&) = delete;
+  virtual ~SharedObject() = default;
+
+  // The member must not outlive this object.
+  virtual std::unique_ptr<Member> join(uint32_t thread) = 0;
+};
+
+// Builds a ConcreteMember::Shared in a new region. Returns null if the system refuses the memory.
+template <class ConcreteMember, class... Arguments>
+std::unique_ptr<SharedObject> make_shared_object(const Arguments&... arguments) {
+  using Memory = Region<typename ConcreteMember::Shared>;
+
+  class Object final : public SharedObject {
+   public:
+    explicit Object(std::unique_ptr<Memory> region) : region_(std::move(region)) {}
+
+    std::unique_ptr<Member> join(uint32_t thread) override {
+      return std::make_unique<ConcreteMember>(region_->structure(), thread);
+    }
+
+   private:
+    std::unique_ptr<Memory> region_;
+  };
+
+  auto region = Memory::create(kMaxThreads, arguments...);
+  if (!region) return nullptr;
+  return std::make_unique<Object>(std::move(region));
+}
+
+// What to build. The meaning of the two sizes depends on the structure.
+struct Blueprint {
+  Structure structure;
+  uint32_t count;  // Capacity, permits, spinners or slots.
+  uint64_t limit;  // Payload bytes, or the most permits.
+};
+
+// One per family. Each returns kOk, kOutOfMemory, or kInvalid for a blueprint that is not its own
+// or is out of range.
+using Builder = Status(const Blueprint& blueprint, std::unique_ptr<SharedObject>& built);
+Builder build_queue, build_stack, build_lock, build_free_list;
+
+template <class ConcreteMember, class... Arguments>
+Status build(std::unique_ptr<SharedObject>& built, const Arguments&... arguments) {
+  built = make_shared_object<ConcreteMember>(arguments...);
+  return built ? Status::kOk : Status::kOutOfMemory;
+}
+
+}  // namespace dwcas

@@ -1,0 +1,73 @@
+// Creating, finding and letting go of shared objects.
+#include "addon/call.h"
+
+namespace dwcas {
+namespace {
+
+bool read_size(Napi::Value value, uint64_t most, uint64_t& size) {
+  const double number = value.IsNumber() ? value.As<Napi::Number>().DoubleValue() : -1;
+  if (!(number >= 0 && number <= static_cast<double>(most))) return false;
+  size = static_cast<uint64_t>(number);
+  return true;
+}
+
+// Sets the Slot word, and returns the object's signature.
+Status attach(Call& call, std::shared_ptr<Registered> registered, Napi::Value owner) {
+  call.result = Napi::String::New(call.env, registered->signature);
+  call[Word::kSlot] = call.client.attachments.attach(std::move(registered), owner);
+  return Status::kOk;
+}
+
+// open(owner, token, name, signature, structure, count, limit)
+Status open(Call& call, const Napi::CallbackInfo& info) {
+  uint64_t structure = 0;
+  uint64_t count = 0;
+  uint64_t limit = 0;
+  if (!info[0].IsObject() || !info[1].IsString() || !info[2].IsString() || !info[3].IsString() ||
+      !read_size(info[4], UINT8_MAX, structure) || !read_size(info[5], UINT32_MAX, count) ||
+      !read_size(info[6], kMaxRegionBudget, limit)) {
+    return Status::kInvalid;
+  }
+  const Blueprint blueprint{static_cast<Structure>(structure), static_cast<uint32_t>(count), limit};
+  std::shared_ptr<Registered> found;
+  const Status status =
+      registry::open(info[2].As<Napi::String>(), blueprint, info[1].As<Napi::String>(),
+                     info[3].As<Napi::String>(), found);
+  return status == Status::kOk ? attach(call, std::move(found), info[0]) : status;
+}
+
+// find(owner, token)
+Status find(Call& call, const Napi::CallbackInfo& info) {
+  if (!info[0].IsObject() || !info[1].IsString()) return Status::kInvalid;
+  auto found = registry::find(info[1].As<Napi::String>());
+  return found ? attach(call, std::move(found), info[0]) : Status::kInvalid;
+}
+
+Status token(Call& call, const Napi::CallbackInfo& /*info*/) {
+  if (call.any_member() == nullptr) return Status::kInvalid;
+  call.result =
+      Napi::String::New(call.env, call.client.attachments.registered(call[Word::kSlot]).token);
+  return Status::kOk;
+}
+
+Status detach(Call& call) {
+  call.client.attachments.detach(call[Word::kSlot]);
+  return Status::kOk;
+}
+
+Status detach_if_collected(Call& call) {
+  call.client.attachments.detach_if_collected(call[Word::kSlot]);
+  return Status::kOk;
+}
+
+}  // namespace
+
+void export_object_calls(Exports& exports) {
+  exports.cold<open>("open");
+  exports.cold<find>("find");
+  exports.cold<token>("token");
+  exports.hot<detach>("detach");
+  exports.hot<detach_if_collected>("detachIfCollected");
+}
+
+}  // namespace dwcas

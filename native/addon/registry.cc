@@ -1,0 +1,85 @@
+#include "addon/registry.h"
+
+#include <map>
+#include <mutex>
+
+namespace dwcas {
+namespace {
+
+template <class Key>
+class Index {
+ public:
+  std::shared_ptr<Registered> find(const Key& key) const {
+    const auto entry = entries_.find(key);
+    return entry == entries_.end() ? nullptr : entry->second.lock();
+  }
+
+  void add(const Key& key, const std::shared_ptr<Registered>& registered) {
+    entries_[key] = registered;
+  }
+
+  // The key may have been given to a new object since the old one's last attachment went.
+  void drop_if_expired(const Key& key) {
+    const auto entry = entries_.find(key);
+    if (entry != entries_.end() && entry->second.expired()) entries_.erase(entry);
+  }
+
+ private:
+  std::map<Key, std::weak_ptr<Registered>> entries_;
+};
+
+struct Directory {
+  std::mutex mutex;
+  Index<std::string> tokens;
+  Index<std::u16string> names;
+};
+
+Directory& directory() {
+  // Never destroyed: workers may still be running while the process exits.
+  static auto* const instance = new Directory;
+  return *instance;
+}
+
+Status build_any(const Blueprint& blueprint, std::unique_ptr<SharedObject>& built) {
+  for (Builder* builder : {build_queue, build_stack, build_lock, build_free_list}) {
+    if (const Status status = builder(blueprint, built); status != Status::kInvalid) return status;
+  }
+  return Status::kInvalid;
+}
+
+}  // namespace
+
+Registered::~Registered() {
+  const std::lock_guard lock(directory().mutex);
+  directory().tokens.drop_if_expired(token);
+  directory().names.drop_if_expired(name);
+}
+
+namespace registry {
+
+Status open(const std::u16string& name, const Blueprint& blueprint, std::string token,
+            std::string signature, std::shared_ptr<Registered>& found) {
+  // Made before the lock is taken, because its destructor takes it too.
+  const auto fresh = std::make_shared<Registered>();
+  fresh->token = std::move(token);
+  fresh->name = name;
+  fresh->signature = std::move(signature);
+
+  const std::lock_guard lock(directory().mutex);
+  found = directory().names.find(name);
+  if (found) return Status::kOk;
+  if (const Status status = build_any(blueprint, fresh->object); status != Status::kOk)
+    return status;
+  directory().tokens.add(fresh->token, fresh);
+  if (!name.empty()) directory().names.add(name, fresh);
+  found = fresh;
+  return Status::kOk;
+}
+
+std::shared_ptr<Registered> find(const std::string& token) {
+  const std::lock_guard lock(directory().mutex);
+  return directory().tokens.find(token);
+}
+
+}  // namespace registry
+}  // namespace dwcas

@@ -1,0 +1,34 @@
+// Finds the process's shared objects by handle or by name. It owns none of them: an object ends
+// with its last attachment. These are cold paths, behind a mutex.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "addon/member.h"
+
+namespace dwcas {
+
+struct Registered {
+  Registered() = default;
+  Registered(const Registered&) = delete;
+  Registered& operator=(const Registered&) = delete;
+  ~Registered();
+
+  std::unique_ptr<SharedObject> object;
+  std::string token;      // Random, so that a handle cannot be guessed or outlive its process.
+  std::u16string name;    // Empty if it has none.
+  std::string signature;  // The facade's record of the class and options.
+};
+
+namespace registry {
+
+// Sets `found` to the object called `name`, or else to a new one. An empty name matches nothing.
+Status open(const std::u16string& name, const Blueprint& blueprint, std::string token,
+            std::string signature, std::shared_ptr<Registered>& found);
+
+// Null if there is no such object, or no longer.
+std::shared_ptr<Registered> find(const std::string& token);
+
+}  // namespace registry
+}  // namespace dwcas

@@ -1,0 +1,56 @@
+// What the addon keeps for one JavaScript thread, from its first connection until it ends.
+#pragma once
+
+#include <node_api.h>
+
+#include <memory>
+#include <vector>
+
+#include "addon/attachments.h"
+#include "addon/doorbell.h"
+#include "addon/protocol.h"
+
+namespace dwcas {
+
+class ThreadState;
+
+// One copy of the facade. A thread has several if the package is bundled twice or loaded into
+// several realms.
+struct Client {
+  Client(napi_env env, ThreadState& owner);
+
+  Exchange exchange{};
+  Attachments attachments;
+  ThreadState& thread;
+  napi_ref listener = nullptr;  // Weak, so that a realm that is done with can be collected.
+  bool waiting = false;
+};
+
+class ThreadState {
+ public:
+  // Creates it on first use: kOk, kFull past the limit on threads, or kOutOfMemory.
+  static Status of(napi_env env, bool use_libuv, ThreadState*& state);
+
+  // `listener` is called whenever the thread's event loop is woken.
+  Client& connect(napi_value listener);
+
+  // The event loop is kept alive while any client is waiting.
+  void set_waiting(Client& client, bool waiting);
+
+  [[nodiscard]] uint32_t id() const { return id_; }
+
+ private:
+  ThreadState(napi_env env, uint32_t id) : env_(env), id_(id) {}
+
+  static void answer(void* self);
+  static void end(napi_async_cleanup_hook_handle hook, void* self);
+  void call_listener(const Client& client);
+
+  napi_env env_;
+  uint32_t id_;
+  Doorbell* doorbell_ = nullptr;
+  std::vector<std::unique_ptr<Client>> clients_;
+  uint32_t waiting_clients_ = 0;
+};
+
+}  // namespace dwcas

@@ -1,0 +1,47 @@
+// The process's threads, by id. Records are never freed, so waking a thread that has ended, or
+// whose id has been given to another, is harmless.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <mutex>
+#include <optional>
+
+#include "addon/doorbell.h"
+#include "addon/protocol.h"
+#include "memory/caller.h"
+#include "os/machine.h"
+#include "sync/parker.h"
+
+namespace dwcas {
+
+class ThreadTable final : public Threads {
+ public:
+  static ThreadTable& instance();
+
+  // The lowest free id, if there is one.
+  std::optional<uint32_t> enter();
+
+  // From now on, waking the thread's event loop rings `doorbell`.
+  void install(uint32_t id, Doorbell& doorbell);
+
+  // Frees the id. On return no thread is ringing its doorbell, and none will.
+  void exit(uint32_t id);
+
+  void wake(uint32_t id, WaitMode mode) override;
+
+  Parker<Machine>& parker(uint32_t id) { return records_[id].parker; }
+
+ private:
+  struct alignas(arch::kFalseSharingRange) Record {
+    Parker<Machine> parker;
+    std::atomic<Doorbell*> doorbell{nullptr};
+    std::atomic<uint32_t> ringing{0};
+    bool taken = false;  // Guarded by mutex_.
+  };
+
+  std::mutex mutex_;
+  std::array<Record, kMaxThreads> records_;
+};
+
+}  // namespace dwcas
