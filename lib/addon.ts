@@ -1,0 +1,105 @@
+// This thread's connection to native code: its functions, and views of the exchange buffer.
+//
+// Operands go in the buffer and results come back in it, because that is several times cheaper than
+// Node-API arguments. Every call sets the Status word, and all but `open`, `find`, `keepAlive` and
+// `wide` act on the object in the Slot word.
+import { binary } from './binary.js';
+import { DwcasError } from './errors.js';
+import { Layout, Limit, Status, type Structure } from './protocol.js';
+
+interface Addon {
+  readonly buffer: ArrayBuffer;
+
+  /** These two set Slot and return the object's signature. */
+  open(
+    owner: object,
+    token: string,
+    name: string,
+    signature: string,
+    structure: Structure,
+    count: number,
+    limit: number,
+  ): string;
+  find(owner: object, token: string): string;
+  token(): string;
+  detach(): void;
+  detachIfCollected(): void;
+
+  /** Tag and value 0. */
+  pushScalar(): void;
+  pushText(text: string): void;
+  /** Tag, and Count bytes of the box that Mode names. */
+  pushBox(): void;
+  /** Tag. */
+  pushView(bytes: Uint8Array): void;
+  /** These two move up to Count numbers through the inbox, and set Count. */
+  pushNumbers(): void;
+  popNumbers(): void;
+  /** Mode. Sets Tag, and value 0 or else Count and the inbox. Returns a short string itself. */
+  pop(): string | undefined;
+  /** Takes a payload too long for the inbox or, with no argument, puts it back. */
+  receive(into?: Uint8Array): void;
+  takeAll(): void;
+  /** As `pop`, from what `takeAll` took. */
+  popTaken(): string | undefined;
+  close(): void;
+  checkOpen(): void;
+  /** Sets Count. */
+  size(): void;
+
+  /** These three take the side in Mode and the number of waiting takes in Count. */
+  arm(): void;
+  /** Also Round, and the milliseconds left in value 0. */
+  block(): void;
+  stopWaiting(): void;
+  /** The take's place in line in Count. */
+  withdraw(): void;
+  /** Count is 0 to let the event loop end. */
+  keepAlive(): void;
+
+  /** These two take Mode. */
+  acquire(): void;
+  release(): void;
+  /** Sets Count. */
+  available(): void;
+
+  /** The slot is in Count. */
+  acquireSlot(): void;
+  releaseSlot(): void;
+
+  /** The operation in Mode, the cell in Count, and operands in values 0 to 3. */
+  wide(view: BigUint64Array): void;
+}
+
+/** `answer` runs when another thread wakes this one's event loop. */
+export const doorbell = {
+  answer: (): void => {},
+  // Native code holds this weakly.
+  listener: (): void => doorbell.answer(),
+};
+
+function connect(): Addon {
+  const hasLibuv = process.versions.bun === undefined && process.versions.deno === undefined;
+  const result = binary.connect(doorbell.listener, hasLibuv);
+  if (result === Status.Full) {
+    throw new DwcasError(
+      'ERR_LIMIT_EXCEEDED',
+      `At most ${Limit.Threads} threads can use dwcas at once`,
+    );
+  }
+  if (typeof result === 'number') {
+    throw new DwcasError('ERR_OUT_OF_MEMORY', 'The system refused the resources for this thread');
+  }
+  return result as Addon;
+}
+
+export const addon: Addon = connect();
+export const words: Int32Array = new Int32Array(addon.buffer, 0, Layout.Values / 4);
+export const floats: Float64Array = new Float64Array(addon.buffer, Layout.Values, 4);
+export const unsigneds: BigUint64Array = new BigUint64Array(addon.buffer, Layout.Values, 4);
+export const inbox: Uint8Array = new Uint8Array(addon.buffer, Layout.Inbox, Layout.BoxBytes);
+export const inboxNumbers: Float64Array = new Float64Array(
+  addon.buffer,
+  Layout.Inbox,
+  Layout.BoxBytes / 8,
+);

@@ -1,0 +1,65 @@
+// Checks on arguments. Each error names the argument and what was received.
+import { inspect } from 'node:util';
+
+export function describe(value: unknown): string {
+  return inspect(value, {
+    depth: 0,
+    maxStringLength: 40,
+    maxArrayLength: 4,
+    breakLength: Infinity,
+    customInspect: false,
+  });
+}
+
+export function wrongType(name: string, expected: string, received: unknown): TypeError {
+  return new TypeError(`${name} must be ${expected}; received ${describe(received)}`);
+}
+
+export function outOfRange(name: string, expected: string, received: unknown): RangeError {
+  return new RangeError(`${name} must be ${expected}; received ${describe(received)}`);
+}
+
+export function checkInteger(name: string, value: unknown, least: number, most: number): number {
+  if (typeof value !== 'number') throw wrongType(name, 'a number', value);
+  if (!Number.isInteger(value) || value < least || value > most) {
+    throw outOfRange(name, `an integer from ${least} to ${most}`, value);
+  }
+  return value;
+}
+
+export function checkOptions<Key extends string>(
+  options: unknown,
+  known: readonly Key[],
+): Partial<Record<Key, unknown>> {
+  if (options === undefined) return {};
+  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+    throw wrongType('options', 'an object', options);
+  }
+  for (const key of Object.keys(options)) {
+    if (!known.includes(key as Key)) {
+      throw new TypeError(
+        `Unknown option ${describe(key)}; the options here are: ${known.join(', ') || 'none'}`,
+      );
+    }
+  }
+  return options;
+}
+
+const typedArrayPrototype: object = Object.getPrototypeOf(Uint8Array.prototype);
+
+function intrinsic<T>(key: PropertyKey): (this: unknown) => T {
+  return Object.getOwnPropertyDescriptor(typedArrayPrototype, key)?.get as () => T;
+}
+
+const getKind = intrinsic<string | undefined>(Symbol.toStringTag);
+const getLength = intrinsic<number>('length');
+
+/** The built-in class name of a typed array from any realm; undefined for anything else. */
+export function typedArrayKind(value: unknown): string | undefined {
+  return getKind.call(value);
+}
+
+/** The true length, whatever a subclass claims. */
+export function typedArrayLength(array: ArrayBufferView): number {
+  return getLength.call(array);
+}

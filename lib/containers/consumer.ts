@@ -1,0 +1,166 @@
+// The popping half of one attachment to a queue or stack.
+import { addon, floats, inboxNumbers, words } from '../addon.js';
+import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
+import type { Attachment } from '../attachment.js';
+import { failure } from '../failure.js';
+import { Status, Tag, Word } from '../protocol.js';
+import { block } from '../waiting/block.js';
+import { type Attempt, MISS, type Patience } from '../waiting/options.js';
+import type { Codec } from './parcel.js';
+import { unpack } from './unpack.js';
+
+/** What a take returns when the container is closed and drained. */
+export const END: unique symbol = Symbol('end');
+
+export class Consumer<T> {
+  readonly #attachment: Attachment;
+  readonly #codec: Codec<T> | undefined;
+  /** The set of tags that it can decode. */
+  readonly #tags: number;
+  /** Errors from decoding in the middle of a batch. Later pops throw them, one each. */
+  readonly #deferred: unknown[] = [];
+
+  constructor(attachment: Attachment, codec: Codec<T> | undefined) {
+    this.#attachment = attachment;
+    this.#codec = codec;
+    this.#tags = (1 << (codec === undefined ? Tag.Custom : Tag.Custom + 1)) - 1;
+  }
+
+  /** One try at one item, or undefined with the reason in the Status word. */
+  tryPop(mode: number): T | undefined {
+    if (this.#deferred.length > 0) throw this.#deferred.shift();
+    words[Word.Slot] = this.#attachment.slot;
+    words[Word.Mode] = this.#tags | mode;
+    const text = addon.pop();
+    const status: Status = words[Word.Status];
+    if (status === Status.Ok)
+      return words[Word.Tag] === Tag.Number ? (floats[0] as T) : this.#finish(text);
+    if (status === Status.Empty || status === Status.Closed) return undefined;
+    throw failure(status);
+  }
+
+  /** For iterators, to which being closed is no error. */
+  readonly takeOrEnd: Attempt<T | typeof END> = (mode) => {
+    const item = this.tryPop(mode);
+    if (item !== undefined) return item;
+    return words[Word.Status] === Status.Closed ? END : MISS;
+  };
+
+  readonly takeOne: Attempt<T> = (mode) => {
+    const item = this.takeOrEnd(mode);
+    if (item === END) throw failure(Status.Closed);
+    return item;
+  };
+
+  takeMany(max: number): Attempt<T[]> {
+    return (mode) => {
+      const first = this.takeOne(mode);
+      return first === MISS ? MISS : this.#fill([first], max);
+    };
+  }
+
+  /** With `afterTurn`, the event loop runs first. */
+  wait<R>(attempt: Attempt<R>, patience: Patience, afterTurn: boolean): Promise<R> {
+    const list = this.#attachment.link.takers;
+    if (this.#attachment.slot === 0) throw failure(Status.Invalid);
+    if (list.length > 0) return list.wait(this.#attachment, attempt, patience);
+    const result = afterTurn ? MISS : attempt(0);
+    return result === MISS
+      ? list.wait(this.#attachment, attempt, patience, afterTurn)
+      : Promise.resolve(result);
+  }
+
+  block<R>(attempt: Attempt<R>, timeout: number): R {
+    const result = attempt(0);
+    return result === MISS ? block(this.#attachment.link.takers, attempt, timeout) : result;
+  }
+
+  retryWaiting(): void {
+    this.#attachment.link.takers.serve();
+  }
+
+  tryPopMany(max: number): T[] {
+    const first = this.tryPop(0);
+    return first === undefined ? [] : this.#fill([first], max);
+  }
+
+  tryPopInto(target: Float64Array): number {
+    if (typedArrayKind(target) !== 'Float64Array')
+      throw wrongType('target', 'a Float64Array', target);
+    const length = typedArrayLength(target);
+    let filled = 0;
+    do {
+      const count = this.#popNumbers(length - filled);
+      if (count > 0) inboxNumbers.set.call(target, inboxNumbers.subarray(0, count), filled);
+      filled += count;
+    } while (filled < length && words[Word.Status] === Status.Ok);
+    return filled;
+  }
+
+  popAll(): T[] {
+    if (this.#deferred.length > 0) throw this.#deferred.shift();
+    this.#attachment.call(addon.takeAll);
+    // No codec runs until every item is out of native hands, since it might use this stack.
+    const taken: [unknown, Tag][] = [];
+    for (let text = addon.popTaken(); words[Word.Status] === Status.Ok; text = addon.popTaken()) {
+      const tag: Tag = words[Word.Tag];
+      this.#deferring(() => taken.push([unpack(text), tag]));
+    }
+    const items: T[] = [];
+    for (const [item, tag] of taken) {
+      this.#deferring(() =>
+        items.push(tag === Tag.Custom ? this.#decode(item as Uint8Array) : (item as T)),
+      );
+    }
+    return items;
+  }
+
+  #finish(text: string | undefined): T {
+    return words[Word.Tag] === Tag.Custom
+      ? this.#decode(unpack(text) as Uint8Array)
+      : (unpack(text) as T);
+  }
+
+  #decode(bytes: Uint8Array): T {
+    // Only popAll, which cannot leave an item behind, gets here without a codec.
+    if (this.#codec === undefined) return bytes as T;
+    const item = this.#codec.decode(bytes);
+    if (item === undefined)
+      throw wrongType('The result of codec.decode', 'anything but undefined', item);
+    return item;
+  }
+
+  #deferring(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.#deferred.push(error);
+    }
+  }
+
+  /** Adds to a batch. Nothing may throw from here, or the items in it would be lost. */
+  #fill(items: T[], max: number): T[] {
+    try {
+      while (items.length < max) {
+        if (typeof items[items.length - 1] === 'number') {
+          const count = this.#popNumbers(max - items.length);
+          for (let i = 0; i < count; i++) items.push(inboxNumbers[i] as T);
+          if (items.length === max) break;
+        }
+        const item = this.tryPop(0);
+        if (item === undefined) break;
+        items.push(item);
+      }
+    } catch (error) {
+      this.#deferred.push(error);
+    }
+    return items;
+  }
+
+  #popNumbers(max: number): number {
+    words[Word.Count] = Math.min(max, inboxNumbers.length);
+    if (this.#attachment.call(addon.popNumbers) === Status.SecondConsumer)
+      throw failure(Status.SecondConsumer);
+    return words[Word.Count];
+  }
+}

@@ -1,0 +1,162 @@
+import { addon } from '../addon.js';
+import { checkInteger } from '../arguments.js';
+import type { Attachment } from '../attachment.js';
+import { Status } from '../protocol.js';
+import { SharedObject } from '../shared-object.js';
+import {
+  type BlockOptions,
+  readBlockOptions,
+  readWaitOptions,
+  type WaitOptions,
+} from '../waiting/options.js';
+import { sampledTurnIsOverdue } from '../waiting/turn.js';
+import { Consumer, END } from './consumer.js';
+import { ItemIterator } from './iterator.js';
+import type { Setup } from './options.js';
+import { Producer } from './producer.js';
+
+function checkMax(max: unknown): number {
+  return max === Infinity ? max : checkInteger('max', max, 1, Number.MAX_SAFE_INTEGER);
+}
+
+/** What queues and stacks have in common. Every operation on one item is linearizable. */
+export abstract class Container<Kind extends string, T, Algorithm> extends SharedObject<Kind, T> {
+  readonly #attachment: Attachment;
+  readonly #producer: Producer<T>;
+  readonly #consumer: Consumer<T>;
+
+  /** @internal */
+  protected constructor({ attachment, codec }: Setup<T>) {
+    super(attachment);
+    this.#attachment = attachment;
+    this.#producer = new Producer(attachment, codec);
+    this.#consumer = new Consumer(attachment, codec);
+  }
+
+  /** Adds a copy of `value`, or returns false if there is no room. Never waits. */
+  tryPush(value: T): boolean {
+    return this.#producer.tryPush(value);
+  }
+
+  /** Takes an item, or returns undefined if there is none. Never waits. */
+  tryPop(): T | undefined {
+    return this.#consumer.tryPop(0);
+  }
+
+  /** Adds a copy of `value`, as it is now, once there is room. */
+  push(value: T, options?: WaitOptions): Promise<void> {
+    try {
+      return this.#producer.push(value, readWaitOptions(options));
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  /** Takes an item once there is one. Rejects with `ERR_CLOSED` once closed and drained. */
+  pop(options?: WaitOptions): Promise<T> {
+    try {
+      return this.#consumer.wait(
+        this.#consumer.takeOne,
+        readWaitOptions(options),
+        sampledTurnIsOverdue(),
+      );
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  /** As {@link push}, blocking the thread. */
+  pushSync(value: T, options?: BlockOptions): void {
+    this.#producer.pushSync(value, readBlockOptions(options));
+  }
+
+  /** As {@link pop}, blocking the thread. */
+  popSync(options?: BlockOptions): T {
+    const timeout = readBlockOptions(options);
+    const item = this.#consumer.tryPop(0);
+    return item !== undefined ? item : this.#consumer.block(this.#consumer.takeOne, timeout);
+  }
+
+  /** Adds leading items while there is room, and returns how many. A bad value adds none. */
+  tryPushMany(values: readonly T[] | Float64Array): number {
+    return this.#producer.tryPushMany(values);
+  }
+
+  /** Takes up to `max` items. Never waits. */
+  tryPopMany(max: number): T[] {
+    return this.#consumer.tryPopMany(checkMax(max));
+  }
+
+  /** Fills `target` with numbers, stopping before any other item, and returns how many. */
+  tryPopInto(target: Float64Array): number {
+    return this.#consumer.tryPopInto(target);
+  }
+
+  /** Waits for one item, then takes up to `max`. */
+  popMany(max: number, options?: WaitOptions): Promise<T[]> {
+    try {
+      return this.#consumer.wait(
+        this.#consumer.takeMany(checkMax(max)),
+        readWaitOptions(options),
+        sampledTurnIsOverdue(),
+      );
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  /** As {@link popMany}, blocking the thread. */
+  popManySync(max: number, options?: BlockOptions): T[] {
+    return this.#consumer.block(this.#consumer.takeMany(checkMax(max)), readBlockOptions(options));
+  }
+
+  /** Pops until closed and drained, giving the event loop a turn every few milliseconds. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<T> {
+    return new ItemIterator(this.#consumer);
+  }
+
+  /** Pops until closed and drained, blocking the thread. */
+  *[Symbol.iterator](): IterableIterator<T> {
+    for (;;) {
+      const item = this.#consumer.block(this.#consumer.takeOrEnd, Infinity);
+      if (item === END) return;
+      yield item;
+    }
+  }
+
+  /** Refuses further pushes, on every thread, and wakes all waiters. Items already in are kept. */
+  close(): void {
+    this.#attachment.call(addon.close);
+  }
+
+  /** Whether any thread has closed it. */
+  get closed(): boolean {
+    return this.#attachment.call(addon.checkOpen) === Status.Closed;
+  }
+
+  /** How many items it holds. Exact when no other thread is pushing or popping. */
+  get size(): number {
+    return this.#attachment.count(addon.size);
+  }
+
+  /** The most items it holds. */
+  get capacity(): number {
+    return Number(this.#attachment.link.settings.capacity);
+  }
+
+  /** The algorithm behind it. */
+  get algorithm(): Algorithm {
+    return this.#attachment.link.settings.algorithm as Algorithm;
+  }
+
+  /** @internal */
+  protected takeAll(): T[] {
+    return this.#consumer.popAll();
+  }
+
+  /** @internal */
+  protected summary(): object {
+    const { algorithm, size, capacity, closed } = this;
+    return { algorithm, size, capacity, closed };
+  }
+}

@@ -1,0 +1,132 @@
+// From a value to a push. Staging does all that can run user code or throw; sending can be repeated.
+import { addon, floats, inbox, unsigneds, words } from '../addon.js';
+import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
+import { Encoder } from '../codec/encoder.js';
+import { isLatin1 } from '../codec/format.js';
+import { tooLarge } from '../codec/writer.js';
+import { Layout, Mode, type Status, Tag, Word } from '../protocol.js';
+
+/** Turns items into bytes and back, in place of the built-in encoding. */
+export interface Codec<T> {
+  /** The bytes are copied before the push returns, so the array may be reused. */
+  encode(value: T): Uint8Array;
+  /** The bytes are the caller's to keep. */
+  decode(bytes: Uint8Array): T;
+}
+
+interface Parcel {
+  readonly tag: Tag;
+  readonly bytes: Uint8Array;
+  readonly length: number;
+}
+
+/** A primitive that native code takes as it is, or bytes that may still be borrowed. */
+export type Staged = number | boolean | null | bigint | string | Parcel;
+
+export const CONSTANTS: readonly (boolean | null)[] = [false, true, null];
+
+// kMaxNativeText in native/addon/text.h.
+const LONGEST_NATIVE_TEXT = Layout.BoxBytes / 4 - 1;
+// V8 keeps arrays this short on its heap, and would have to move one to give out its address.
+const LONGEST_ON_HEAP = 64;
+
+const outbox = Buffer.from(addon.buffer, Layout.Outbox, Layout.BoxBytes);
+const encoder = new Encoder(outbox);
+
+function wrap(tag: Tag, bytes: Uint8Array): Parcel {
+  return { tag, bytes, length: typedArrayLength(bytes) };
+}
+
+function stageLongText(text: string, limit: number): Parcel {
+  if (text.length > limit) throw tooLarge(limit);
+  return isLatin1(text)
+    ? wrap(Tag.Latin1, Buffer.from(text, 'latin1'))
+    : wrap(Tag.Utf16, Buffer.from(text, 'utf16le'));
+}
+
+function stageStructured(value: unknown, limit: number): Parcel {
+  const used = encoder.encode(value, limit);
+  const { bytes, length } = used;
+  if (bytes === outbox) return { tag: Tag.Structured, bytes, length };
+  used.restart(limit);
+  return wrap(Tag.Structured, bytes.subarray(0, length));
+}
+
+export function stage<T>(value: T, codec: Codec<T> | undefined, limit: number): Staged {
+  if (value === undefined)
+    throw wrongType('value', 'anything but undefined, which means empty', value);
+  if (codec !== undefined) {
+    const bytes = codec.encode(value);
+    if (typedArrayKind(bytes) !== 'Uint8Array')
+      throw wrongType('The result of codec.encode', 'a Uint8Array', bytes);
+    return wrap(Tag.Custom, bytes);
+  }
+  if (typeof value === 'number' || typeof value === 'boolean' || value === null)
+    return value as Staged;
+  if (typeof value === 'string')
+    return value.length <= LONGEST_NATIVE_TEXT ? value : stageLongText(value, limit);
+  if (typeof value === 'bigint' && value >= -(2n ** 63n) && value < 2n ** 64n) return value;
+  // An empty view may be a detached one, which the encoder refuses.
+  if (
+    ArrayBuffer.isView(value) &&
+    typedArrayKind(value) === 'Uint8Array' &&
+    typedArrayLength(value) > 0
+  ) {
+    return wrap(Buffer.isBuffer(value) ? Tag.Buffer : Tag.Bytes, value as unknown as Uint8Array);
+  }
+  return stageStructured(value, limit);
+}
+
+/** A form that stays as it is while other code runs. */
+export function keep(staged: Staged): Staged {
+  if (typeof staged !== 'object' || staged === null) return staged;
+  const { tag, bytes, length } = staged;
+  return wrap(tag, new Uint8Array(bytes === outbox ? bytes.subarray(0, length) : bytes));
+}
+
+/** The bytes that it will take up, at least. */
+export function weigh(staged: Staged): number {
+  return typeof staged === 'string' || (typeof staged === 'object' && staged !== null)
+    ? staged.length
+    : 0;
+}
+
+function sendParcel({ tag, bytes, length }: Parcel): void {
+  words[Word.Tag] = tag;
+  if (bytes !== outbox && length > LONGEST_ON_HEAP) {
+    addon.pushView(bytes);
+    return;
+  }
+  if (bytes !== outbox && length > 0) inbox.set(bytes);
+  words[Word.Mode] = bytes === outbox ? Mode.Outbox : 0;
+  words[Word.Count] = length;
+  addon.pushBox();
+}
+
+function sendRareScalar(staged: bigint | boolean | null): void {
+  if (typeof staged === 'bigint') {
+    words[Word.Tag] = staged < 0n ? Tag.Int64 : Tag.Uint64;
+    unsigneds[0] = staged;
+  } else {
+    words[Word.Tag] = Tag.Constant;
+    floats[0] = CONSTANTS.indexOf(staged);
+  }
+  addon.pushScalar();
+}
+
+export function sendNumber(slot: number, value: number): Status {
+  words[Word.Slot] = slot;
+  words[Word.Tag] = Tag.Number;
+  floats[0] = value;
+  addon.pushScalar();
+  return words[Word.Status];
+}
+
+export function send(slot: number, staged: Staged): Status {
+  if (typeof staged === 'number') return sendNumber(slot, staged);
+  words[Word.Slot] = slot;
+  if (typeof staged === 'string') addon.pushText(staged);
+  else if (typeof staged === 'object' && staged !== null) sendParcel(staged);
+  else sendRareScalar(staged);
+  return words[Word.Status];
+}

@@ -1,0 +1,138 @@
+// The pushing half of one attachment to a queue or stack.
+import { addon, inboxNumbers, words } from '../addon.js';
+import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
+import type { Attachment } from '../attachment.js';
+import { isLatin1 } from '../codec/format.js';
+import { tooLarge } from '../codec/writer.js';
+import { failure } from '../failure.js';
+import { Limit, Status, Word } from '../protocol.js';
+import { block } from '../waiting/block.js';
+import { FOR_EVER, MISS, type Patience } from '../waiting/options.js';
+import { sampledTurnIsOverdue } from '../waiting/turn.js';
+import { type Codec, keep, type Staged, send, sendNumber, stage, weigh } from './parcel.js';
+
+const DONE: Promise<void> = Promise.resolve();
+
+export class Producer<T> {
+  readonly #attachment: Attachment;
+  readonly #codec: Codec<T> | undefined;
+  readonly #capacity: number;
+  readonly #limit: number;
+
+  constructor(attachment: Attachment, codec: Codec<T> | undefined) {
+    const { capacity, maxBytes } = attachment.link.settings;
+    this.#attachment = attachment;
+    this.#codec = codec;
+    this.#capacity = Number(capacity);
+    this.#limit = Math.min(Number(maxBytes), Limit.ValueBytes);
+  }
+
+  tryPush(value: T): boolean {
+    return this.#send(this.#stage(value));
+  }
+
+  push(value: T, patience: Patience): Promise<void> {
+    const staged = this.#stage(value);
+    const list = this.#attachment.link.givers;
+    if (list.length === 0 && this.#send(staged)) {
+      return sampledTurnIsOverdue() ? list.wait(this, () => {}, FOR_EVER, true) : DONE;
+    }
+    if (this.#attachment.slot === 0) throw failure(Status.Invalid);
+    if (weigh(staged) > this.#limit) throw tooLarge(this.#limit);
+    return list.wait(this.#attachment, this.#attempt(keep(staged)), patience);
+  }
+
+  pushSync(value: T, timeout: number): void {
+    const staged = this.#stage(value);
+    if (!this.#send(staged)) block(this.#attachment.link.givers, this.#attempt(staged), timeout);
+  }
+
+  tryPushMany(values: readonly T[] | Float64Array): number {
+    const typed = typedArrayKind(values) === 'Float64Array';
+    if (!typed && !Array.isArray(values))
+      throw wrongType('values', 'an array or a Float64Array', values);
+    const length = Math.min(
+      typed ? typedArrayLength(values as Float64Array) : values.length,
+      this.#capacity,
+    );
+    if (length === 0) this.#accepted(this.#attachment.call(addon.checkOpen));
+    if (typed && this.#codec === undefined)
+      return this.#sendNumbers(values as Float64Array, length);
+    return this.#sendAll(this.#stageAll(values as readonly T[], length));
+  }
+
+  #stage(value: T): Staged {
+    return typeof value === 'number' && this.#codec === undefined
+      ? value
+      : stage(value, this.#codec, this.#limit);
+  }
+
+  #send(staged: Staged): boolean {
+    const { slot } = this.#attachment;
+    return this.#accepted(
+      typeof staged === 'number' ? sendNumber(slot, staged) : send(slot, staged),
+    );
+  }
+
+  #attempt(staged: Staged): () => undefined | typeof MISS {
+    return () => (this.#send(staged) ? undefined : MISS);
+  }
+
+  #accepted(status: Status): boolean {
+    if (status === Status.Ok) return true;
+    if (status === Status.Full) return false;
+    throw status === Status.TooLarge ? tooLarge(this.#limit) : failure(status);
+  }
+
+  // Everything is staged first, so that a bad value throws before any item is in.
+  #stageAll(values: readonly T[], length: number): Staged[] {
+    const batch: Staged[] = [];
+    for (let i = 0; i < length; i++) {
+      let staged = this.#stage(values[i]);
+      if (typeof staged === 'string' && 2 * staged.length > this.#limit && !isLatin1(staged))
+        throw tooLarge(this.#limit);
+      if (weigh(staged) > this.#limit) throw tooLarge(this.#limit);
+      if (typeof staged === 'object') staged = keep(staged);
+      batch.push(staged);
+    }
+    return batch;
+  }
+
+  #sendAll(batch: readonly Staged[]): number {
+    let sent = 0;
+    while (sent < batch.length) {
+      let run = 0;
+      for (; run < inboxNumbers.length && typeof batch[sent + run] === 'number'; run++) {
+        inboxNumbers[run] = batch[sent + run] as number;
+      }
+      if (run > 0) sent += this.#sendInbox(run);
+      else if (send(this.#attachment.slot, batch[sent]) === Status.Ok) sent++;
+      if (words[Word.Status] !== Status.Ok) return this.#stoppedAt(sent);
+    }
+    return sent;
+  }
+
+  #sendNumbers(values: Float64Array, length: number): number {
+    let sent = 0;
+    while (sent < length) {
+      const run = Math.min(length - sent, inboxNumbers.length);
+      inboxNumbers.set(
+        run === typedArrayLength(values) ? values : values.subarray(sent, sent + run),
+      );
+      sent += this.#sendInbox(run);
+      if (words[Word.Status] !== Status.Ok) return this.#stoppedAt(sent);
+    }
+    return sent;
+  }
+
+  #sendInbox(count: number): number {
+    words[Word.Count] = count;
+    return this.#attachment.count(addon.pushNumbers);
+  }
+
+  // Once some items are in, the caller must learn how many. Its next call meets the failure.
+  #stoppedAt(sent: number): number {
+    if (sent === 0) this.#accepted(words[Word.Status]);
+    return sent;
+  }
+}

@@ -1,0 +1,18 @@
+export type { Handle } from './attachment.js';
+export { type Platform, platform } from './binary.js';
+export type { AttachOptions } from './containers/options.js';
+export type { Codec } from './containers/parcel.js';
+export {
+  Queue,
+  type QueueAlgorithm,
+  type QueueHandle,
+  type QueueOptions,
+} from './containers/queue.js';
+export {
+  Stack,
+  type StackAlgorithm,
+  type StackHandle,
+  type StackOptions,
+} from './containers/stack.js';
+export { DwcasError, type DwcasErrorCode } from './errors.js';
+export type { BlockOptions, WaitOptions } from './waiting/options.js';

@@ -1,0 +1,91 @@
+// The numbers of native/addon/protocol.h, as constants that the compiler inlines.
+
+export const enum Word {
+  Slot,
+  Status,
+  Tag,
+  Count,
+  Mode,
+  Round,
+}
+
+export const enum Status {
+  Ok,
+  Empty,
+  Full,
+  Closed,
+  Declined,
+  TooLarge,
+  OutOfMemory,
+  TooManyWaiters,
+  SecondConsumer,
+  NotOwner,
+  OwnerDied,
+  Deadlock,
+  OutOfRange,
+  Misaligned,
+  Invalid,
+}
+
+export const enum Tag {
+  Number,
+  Constant,
+  Int64,
+  Uint64,
+  Latin1,
+  Utf16,
+  Bytes,
+  Buffer,
+  Structured,
+  Custom,
+}
+
+export const enum Structure {
+  Ring,
+  MichaelScott,
+  DualQueue,
+  SelfLink,
+  Reversing,
+  Treiber,
+  Elimination,
+  DualStack,
+  Llsc,
+  Tagged,
+  Mutex,
+  FairSemaphore,
+  UnfairSemaphore,
+  FreeList,
+}
+
+export const enum WideOperation {
+  Load,
+  Exchange,
+  Add,
+  CompareExchange,
+}
+
+export const enum Mode {
+  Waiting = 1 << 16,
+  Giving = 1 << 17,
+  Blocking = 1 << 18,
+  Lent = 1 << 19,
+  Outbox = 1 << 20,
+}
+
+export const enum Layout {
+  Values = 32,
+  Inbox = 64,
+  BoxBytes = 1 << 16,
+  Outbox = Inbox + BoxBytes,
+  InboxedBytes = 2048,
+}
+
+export const enum Limit {
+  Threads = 1024,
+  Capacity = 1 << 30,
+  MaxBytes = 2 ** 36,
+  ValueBytes = 1 << 30,
+  Permits = 2 ** 31 - 1,
+  Reservations = 65536,
+  ReservationsPerThread = 1024,
+}

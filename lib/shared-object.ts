@@ -1,0 +1,39 @@
+import { inspect } from 'node:util';
+import type { Attachment, Handle } from './attachment.js';
+
+/** What every object in shared memory has. */
+export abstract class SharedObject<Kind extends string, T = unknown> {
+  readonly #attachment: Attachment;
+
+  /** @internal */
+  protected constructor(attachment: Attachment) {
+    this.#attachment = attachment;
+  }
+
+  /**
+   * Pass this to another thread, and attach there with `from`. Once it has been read, garbage
+   * collection no longer releases the object.
+   */
+  get handle(): Handle<Kind, T> {
+    return this.#attachment.handle();
+  }
+
+  /** Drops this attachment and rejects its pending waits. The last one to go frees the memory. */
+  dispose(): void {
+    this.#attachment.dispose();
+  }
+
+  /** The same as {@link dispose}, for `using`. */
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  /** @internal What `util.inspect` shows. */
+  protected abstract summary(): object;
+
+  /** @internal */
+  [inspect.custom](): string {
+    const { slot, link } = this.#attachment;
+    return `${link.settings.kind} ${slot === 0 ? '<disposed>' : inspect(this.summary(), { breakLength: Infinity })}`;
+  }
+}
