@@ -1,0 +1,11 @@
+import { describe, it } from 'vitest';
+import { subjects } from './conformance/subjects.mjs';
+import { passMixedItems } from './conformance/threads.mjs';
+
+describe.each(subjects.slice(0, 2))('$name', (subject) => {
+  it.each([1, 1000])(
+    'passes a million mixed items, three to three, at capacity %i',
+    (capacity) => passMixedItems(subject, { capacity }, 1_000_000),
+    300_000,
+  );
+});

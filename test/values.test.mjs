@@ -1,0 +1,154 @@
+import assert from 'node:assert/strict';
+import { inspect } from 'node:util';
+import fc from 'fast-check';
+import { pack, unpack } from 'msgpackr';
+import { expect, it } from 'vitest';
+import { Queue } from '../dist/index.mjs';
+import { runProcess } from './support/threads.mjs';
+import { awkward } from './support/values.mjs';
+
+const queue = new Queue();
+
+function pass(value) {
+  assert.equal(queue.tryPush(value), true);
+  return queue.tryPop();
+}
+
+// The printed form adds key order and the places of cycles, and takes invalid dates as equal.
+function assertCloned(value) {
+  const [actual, expected] = [pass(value), structuredClone(value)];
+  const print = (shown) => inspect(shown, { depth: null });
+  assert.equal(print(actual), print(expected));
+  if (!print(expected).includes('Invalid Date')) assert.deepEqual(actual, expected);
+}
+
+it.each(Object.entries(awkward))('clones %s', (_name, value) => {
+  // Often enough for the decoder to compile each shape.
+  for (let i = 0; i < 40; i++) assertCloned(value);
+  for (const part of Object.values(value)) if (part !== undefined) assertCloned(part);
+});
+
+it('clones arbitrary values', () => {
+  const anything = fc.anything({
+    withBigInt: true,
+    withBoxedValues: true,
+    withDate: true,
+    withMap: true,
+    withSet: true,
+    withNullPrototype: true,
+    withSparseArray: true,
+    withTypedArray: true,
+    stringUnit: 'binary',
+  });
+  fc.assert(
+    fc.property(
+      anything.filter((value) => value !== undefined),
+      assertCloned,
+    ),
+    { seed: 7, numRuns: 4000 },
+  );
+});
+
+it('keeps shared objects shared', () => {
+  const parts = Array.from(
+    { length: 40 },
+    (_, i) => [{ i }, new Date(i), Uint8Array.of(i), /x/][i % 4],
+  );
+  const [first, second] = pass([parts, [...parts]]);
+  expect(first.map((part) => second.indexOf(part))).toEqual([...parts.keys()]);
+});
+
+it('is exact at every size boundary', () => {
+  const edges = [0, 12, 32, 56, 64, 2048, 4088, 16_383, 32_768, 65_536];
+  for (const length of [
+    ...edges.flatMap((edge) => [edge, edge + 1, Math.abs(edge - 1)]),
+    2 ** 22,
+  ]) {
+    const bytes = new Uint8Array(length).map((_, i) => i * 7);
+    const texts = ['é', '€', '😀'].map((unit) => `a${unit.repeat(length)}`.slice(0, length));
+    for (const value of [bytes, Buffer.from(bytes), ...texts]) {
+      assert.deepEqual(pass(value), value);
+      assert.deepEqual(pass({ value }), { value });
+    }
+  }
+});
+
+it('gives a view only its own bytes, and a fresh copy', () => {
+  const whole = new Uint8Array(new SharedArrayBuffer(100)).map((_, i) => i);
+  const results = [
+    pass(whole.subarray(4, 6)),
+    pass([whole.subarray(4, 6)])[0],
+    pass(Buffer.of(4, 5)),
+  ];
+  pass(Uint8Array.of(9, 9));
+  for (const { buffer } of results) expect([...new Uint8Array(buffer)]).toEqual([4, 5]);
+});
+
+it('runs each getter once, even one that uses the queue or deletes a key', () => {
+  let runs = 0;
+  const outer = {
+    before: 'kept',
+    get getter() {
+      delete this.deleted;
+      return pass({ inner: ++runs, text: 'x'.repeat(500) }).inner;
+    },
+    deleted: 1,
+    after: new Map([[1, 2]]),
+  };
+  assert.deepEqual(pass(outer), { before: 'kept', getter: 1, after: new Map([[1, 2]]) });
+});
+
+it('refuses what it cannot clone, and stores nothing', () => {
+  const detached = new Uint8Array(1);
+  structuredClone(detached, { transfer: [detached.buffer] });
+  const opaque = [
+    () => {},
+    Symbol('s'),
+    new Proxy({}, {}),
+    new WeakMap(),
+    Promise.resolve(),
+    new SharedArrayBuffer(1),
+    new Blob([]),
+    detached,
+  ];
+  for (const value of opaque) {
+    expect(() => queue.tryPush(value)).toThrow();
+    expect(() => queue.tryPush({ value })).toThrow();
+  }
+  expect(() => queue.tryPush(undefined)).toThrow(TypeError);
+  expect(() =>
+    queue.tryPush({
+      get bad() {
+        throw new Error('getter');
+      },
+    }),
+  ).toThrow('getter');
+  expect(queue.size).toBe(0);
+});
+
+it('nests 1,000 deep and no deeper', () => {
+  const nest = (depth) =>
+    Array.from({ length: depth }).reduce((inner, _, i) => (i % 2 ? [inner] : { inner }), 0);
+  expect(JSON.stringify(pass(nest(1000)))).toBe(JSON.stringify(nest(1000)));
+  for (const depth of [1001, 100_000])
+    assert.throws(() => pass(nest(depth)), { code: 'ERR_LIMIT_EXCEEDED' });
+});
+
+it('works where code generation is disallowed', async () => {
+  const job = ({ Queue }) => {
+    const local = new Queue();
+    for (let i = 0; i < 99; i++) local.tryPush({ i });
+    console.log(local.tryPopMany(99).at(-1).i);
+  };
+  expect(await runProcess(job, ['--disallow-code-generation-from-strings'])).toMatch(/98/);
+});
+
+it('uses a codec, whose items wait for an attachment that has it', () => {
+  const packed = new Queue({ codec: { encode: pack, decode: unpack } });
+  packed.tryPushMany([{ a: 1 }, 2, 'x'.repeat(5000)]);
+  assert.throws(() => Queue.from(packed.handle).tryPop(), { code: 'ERR_CODEC_REQUIRED' });
+  expect(packed.tryPopMany(5)).toEqual([{ a: 1 }, 2, 'x'.repeat(5000)]);
+  expect(() => new Queue({ codec: { encode: String, decode: String } }).tryPush(1)).toThrow(
+    /codec\.encode/,
+  );
+});
