@@ -7,24 +7,24 @@ import { AtomicsRing } from './atomics-ring.mjs';
 const CAPACITY = 16_384;
 const BATCH = 256;
 
-// About a microsecond away from the shared cache lines, for every contestant that polls.
+// Time away from the shared cache lines after a miss. A thousand steps take a microsecond or two.
 let idle = 1;
-function backOff() {
-  for (let i = 0; i < 1000; i++) idle = Math.imul(idle, 3) | 1;
+function backOff(steps = 1000) {
+  for (let i = 0; i < steps; i++) idle = Math.imul(idle, 3) | 1;
 }
 
-function polling(queue, pause) {
+function polling(queue, steps) {
   return {
     send(count, make) {
       for (let n = 0; n < count; n++) {
         const item = make(n);
-        while (!queue.tryPush(item)) pause();
+        while (!queue.tryPush(item)) backOff(steps);
       }
     },
     receive(count, check) {
       for (let n = 0; n < count; ) {
         const item = queue.tryPop();
-        if (item === undefined) pause();
+        if (item === undefined) backOff(steps);
         else check(item, n++);
       }
     },
@@ -32,8 +32,9 @@ function polling(queue, pause) {
 }
 
 const styles = {
-  'try, back off': (queue) => polling(queue, backOff),
-  'try, retry at once': (queue) => polling(queue, () => {}),
+  'try, no back-off': (queue) => polling(queue, 0),
+  'try, short back-off': (queue) => polling(queue, 1000),
+  'try, long back-off': (queue) => polling(queue, 20_000),
   blocking: (queue) => ({
     send(count, make) {
       for (let n = 0; n < count; n++) queue.pushSync(make(n));
@@ -117,15 +118,24 @@ function messages(style, receive) {
   };
 }
 
+// One listener serves every run, since a run's first messages may come before its `receive`.
+let arrived = 0;
+let settle;
 function listen(port, count, check) {
-  return new Promise((resolve) => {
-    let n = 0;
+  if (port.listenerCount('message') === 0) {
     port.on('message', (item) => {
-      check(item, n++);
-      if (n < count) return;
-      port.removeAllListeners('message');
-      resolve();
+      check(item, arrived++);
+      settle?.();
     });
+  }
+  return new Promise((resolve) => {
+    settle = () => {
+      if (arrived < count) return;
+      arrived = 0;
+      settle = undefined;
+      resolve();
+    };
+    settle();
   });
 }
 
@@ -137,15 +147,15 @@ function poll(port, count, check) {
   }
 }
 
+const pollingStyles = Object.keys(styles).filter((style) => style.startsWith('try'));
+
 export const contestants = [
-  dwcas('ring', 'try, back off'),
-  dwcas('ring', 'try, retry at once'),
+  ...pollingStyles.map((style) => dwcas('ring', style)),
   dwcas('ring', 'blocking', false),
   dwcas('ring', 'async', false),
   dwcas('ring', '256 a call'),
   dwcas('michael-scott', 'blocking'),
-  atomics('try, back off'),
-  atomics('try, retry at once'),
+  ...pollingStyles.map(atomics),
   messages('listener', listen),
   messages('polled', poll),
 ];

@@ -1,5 +1,5 @@
 // The popping half of one attachment to a queue or stack.
-import { addon, floats, inboxNumbers, words } from '../addon.js';
+import * as connection from '../addon.js';
 import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
 import type { Attachment } from '../attachment.js';
 import { failure } from '../failure.js';
@@ -8,6 +8,9 @@ import { block } from '../waiting/block.js';
 import { type Attempt, MISS, type Patience } from '../waiting/options.js';
 import type { Codec } from './parcel.js';
 import { unpack } from './unpack.js';
+
+// As constants of this module, the compiler builds their addresses into the code.
+const { addon, floats, inboxNumbers, words } = connection;
 
 /** What a take returns when the container is closed and drained. */
 export const END: unique symbol = Symbol('end');

@@ -67,12 +67,12 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Share
 
   /** As {@link push}, blocking the thread. */
   pushSync(value: T, options?: BlockOptions): void {
-    this.#producer.pushSync(value, readBlockOptions(options));
+    this.#producer.pushSync(value, options === undefined ? Infinity : readBlockOptions(options));
   }
 
   /** As {@link pop}, blocking the thread. */
   popSync(options?: BlockOptions): T {
-    const timeout = readBlockOptions(options);
+    const timeout = options === undefined ? Infinity : readBlockOptions(options);
     const item = this.#consumer.tryPop(0);
     return item !== undefined ? item : this.#consumer.block(this.#consumer.takeOne, timeout);
   }

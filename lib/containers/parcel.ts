@@ -1,10 +1,13 @@
 // From a value to a push. Staging does all that can run user code or throw; sending can be repeated.
-import { addon, floats, inbox, unsigneds, words } from '../addon.js';
+import * as connection from '../addon.js';
 import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
 import { Encoder } from '../codec/encoder.js';
 import { isLatin1 } from '../codec/format.js';
 import { tooLarge } from '../codec/writer.js';
 import { Layout, Mode, type Status, Tag, Word } from '../protocol.js';
+
+// As constants of this module, the compiler builds their addresses into the code.
+const { addon, floats, inbox, unsigneds, words } = connection;
 
 /** Turns items into bytes and back, in place of the built-in encoding. */
 export interface Codec<T> {

@@ -18,7 +18,8 @@ bool is_payload_tag(uint32_t tag) {
 Status push_scalar(Call& call, ContainerMember& container) {
   const uint32_t tag = call[Word::kTag];
   if (tag >= kFirstPayloadTag) return Status::kInvalid;
-  return container.push({call.client.exchange.values[0], tag});
+  const Item item{call.client.exchange.values[0], tag};
+  return container.dispatch([&](auto& member) { return member.push(item); });
 }
 
 Status push_text(Call& call, ContainerMember& container) {
@@ -54,7 +55,7 @@ Status move_numbers(Call& call, ContainerMember& container) {
 
 // A payload that is too long for the inbox stays in hand until JavaScript has made room for it,
 // because failing to allocate is an error there and fatal here.
-void return_payload(Call& call, ContainerMember& container, Item item) {
+DWCAS_NEVER_INLINE void return_payload(Call& call, ContainerMember& container, Item item) {
   const auto tag = static_cast<Tag>(item.tag);
   const uint32_t length = Payload::from_bits(item.bits).length;
   call[Word::kCount] = length;
@@ -78,8 +79,9 @@ Status return_item(Call& call, ContainerMember& container, Status status, Item i
 
 Status pop(Call& call, ContainerMember& container) {
   Item item{};
-  const Status status =
-      container.pop(item, {call[Word::kMode] & kAnyTag.mask}, call.has_mode(kModeWaiting));
+  const Status status = container.dispatch([&](auto& member) {
+    return member.pop(item, {call[Word::kMode] & kAnyTag.mask}, call.has_mode(kModeWaiting));
+  });
   return return_item(call, container, status, item);
 }
 

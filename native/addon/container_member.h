@@ -6,6 +6,7 @@
 #include <span>
 
 #include "addon/member.h"
+#include "containers/ring.h"
 #include "sync/channel.h"
 
 namespace dwcas {
@@ -18,6 +19,11 @@ class ContainerMember : public WaitingMember {
   static constexpr Family kFamily = Family::kContainer;
 
   ContainerMember() : WaitingMember(kFamily) {}
+
+  // Calls `action` with this member, as its own class if it is a ring. The default queue thereby
+  // runs inline, without an indirect call.
+  template <class Action>
+  Status dispatch(Action action);
 
   virtual Status push(Item item) = 0;
   virtual Status push_bytes(uint32_t tag, std::span<const std::byte> bytes) = 0;
@@ -41,6 +47,9 @@ class ContainerMember : public WaitingMember {
   virtual uint64_t size() = 0;
 
   std::optional<Item> in_hand;
+
+ protected:
+  bool is_ring_ = false;
 };
 
 template <class Algorithm>
@@ -57,14 +66,16 @@ class ContainerMemberOf final
   static constexpr auto kNumber = static_cast<uint32_t>(Tag::kNumber);
 
  public:
-  using Base::Base;
+  ContainerMemberOf(typename Base::Shared& shared, uint32_t thread) : Base(shared, thread) {
+    this->is_ring_ = std::is_same_v<Algorithm, Ring<Machine>>;
+  }
 
   ~ContainerMemberOf() override {
     put_back();
     discard_taken();
   }
 
-  Status push(Item item) override { return shared_.push(local_, item); }
+  DWCAS_ALWAYS_INLINE Status push(Item item) override { return shared_.push(local_, item); }
 
   Status push_bytes(uint32_t tag, std::span<const std::byte> bytes) override {
     return shared_.push_bytes(local_, tag, bytes);
@@ -91,7 +102,7 @@ class ContainerMemberOf final
     return status;
   }
 
-  Status pop(Item& item, TagSet wanted, bool waiting) override {
+  DWCAS_ALWAYS_INLINE Status pop(Item& item, TagSet wanted, bool waiting) override {
     if (in_hand) put_back();
     const Status status = shared_.take(local_, item, wanted, waiting);
     if (status == Status::kOk) accept(item);
@@ -102,7 +113,7 @@ class ContainerMemberOf final
     if (in_hand) shared_.deliver(local_, *std::exchange(in_hand, std::nullopt), out);
   }
 
-  void put_back() override {
+  DWCAS_NEVER_INLINE void put_back() override {
     if (in_hand) shared_.put_back(local_, *std::exchange(in_hand, std::nullopt));
   }
 
@@ -146,6 +157,11 @@ class ContainerMemberOf final
 
   typename Base::Shared::Chain taken_;
 };
+
+template <class Action>
+Status ContainerMember::dispatch(Action action) {
+  return is_ring_ ? action(static_cast<ContainerMemberOf<Ring<Machine>>&>(*this)) : action(*this);
+}
 
 template <class Algorithm>
 Status build_container(const Blueprint& blueprint, std::unique_ptr<SharedObject>& built) {

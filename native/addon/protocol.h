@@ -19,10 +19,11 @@ namespace dwcas {
   X(Number)           \
   X(Constant) X(Int64) X(Uint64) X(Latin1) X(Utf16) X(Bytes) X(Buffer) X(Structured) X(Custom)
 
-#define DWCAS_STRUCTURES(X)                                                                    \
-  X(Ring)                                                                                      \
-  X(MichaelScott) X(DualQueue) X(SelfLink) X(Reversing) X(Treiber) X(Elimination) X(DualStack) \
-      X(Llsc) X(Tagged) X(Mutex) X(FairSemaphore) X(UnfairSemaphore) X(FreeList)
+#define DWCAS_STRUCTURES(X)                                                                      \
+  X(Ring)                                                                                        \
+  X(MichaelScott)                                                                                \
+  X(DualQueue) X(SelfLink) X(Reversing) X(Treiber) X(Elimination) X(DualStack) X(Llsc) X(Tagged) \
+      X(Mutex) X(FairSemaphore) X(UnfairSemaphore) X(FreeList)
 
 #define DWCAS_WIDE_OPERATIONS(X) X(Load) X(Exchange) X(Add) X(CompareExchange)
 

@@ -13,9 +13,11 @@ namespace {
 constexpr double kSleepSliceMilliseconds = 100;
 
 // Before it sleeps, a blocked thread spins for this many tries, then yields for some more.
-constexpr uint32_t kSpinRounds = 24;
+constexpr uint32_t kSpinRounds = 8;
 constexpr uint32_t kYieldRounds = 8;
-constexpr uint32_t kLongestSpin = 32;
+// A microsecond or two. A thread that tries again sooner takes the cache line from the other end
+// for every item.
+constexpr uint32_t kPausesPerSpin = 96;
 
 Side side_of(const Call& call) { return call.has_mode(kModeGiving) ? Side::kGive : Side::kTake; }
 
@@ -51,7 +53,7 @@ Status block(Call& call, WaitingMember& member) {
   const uint32_t round = call[Word::kRound];
   WaitSet<Machine>& waiters = member.waiters(side_of(call));
   if (round < kSpinRounds) {
-    for (uint32_t i = std::min(2U << round, kLongestSpin); i != 0; --i) arch::pause();
+    for (uint32_t i = kPausesPerSpin; i != 0; --i) arch::pause();
   } else if (round < kSpinRounds + kYieldRounds) {
     os::yield();
   } else if (member.blocked_in == &waiters) {

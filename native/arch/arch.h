@@ -1,5 +1,5 @@
 // The only door to architecture-specific code. The file behind it supplies kName, kHasExclusives,
-// instruction(), supported(), pause() and raw_compare_exchange().
+// instruction(), supported(), pause(), prefetch_for_write() and raw_compare_exchange().
 #pragma once
 
 #include <atomic>
@@ -17,6 +17,15 @@
 
 #if defined(__SANITIZE_THREAD__)
 #include <sanitizer/tsan_interface.h>
+#endif
+
+// Hot paths are a few nanoseconds long, so where calls fall is not left to the compiler.
+#if defined(_MSC_VER)
+#define DWCAS_ALWAYS_INLINE __forceinline
+#define DWCAS_NEVER_INLINE __declspec(noinline)
+#else
+#define DWCAS_ALWAYS_INLINE inline __attribute__((always_inline))
+#define DWCAS_NEVER_INLINE __attribute__((noinline))
 #endif
 
 namespace dwcas::arch {
@@ -56,7 +65,7 @@ inline Pair load(Pair* target) {
 class alignas(16) AtomicPair {
  public:
   // Equal high halves on both sides of the low half prove that no write came between them.
-  [[nodiscard]] Pair load() const {
+  [[nodiscard]] DWCAS_ALWAYS_INLINE Pair load() const {
     for (uint64_t high = high_.load();;) {
       const uint64_t low = low_.load();
       const uint64_t again = high_.load();

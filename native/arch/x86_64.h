@@ -31,6 +31,9 @@ inline bool raw_compare_exchange(Pair* target, Pair& expected, Pair desired) {
   return swapped;
 }
 
+// CPUs without PREFETCHW run it as a no-op.
+inline void prefetch_for_write(const void* address) { asm("prefetchw (%0)" : : "r"(address)); }
+
 inline void pause() { __builtin_ia32_pause(); }
 
 }  // namespace dwcas::arch

@@ -28,7 +28,7 @@ class Ring {
     publish(*tail_, {first_lap, 0});
   }
 
-  Status push(Caller& /*caller*/, Item item) {
+  DWCAS_ALWAYS_INLINE Status push(Caller& /*caller*/, Item item) {
     for (Position at = read(*tail_);;) {
       arch::Pair cell = seek_tail(at);
       if ((cell.high & kClosed) != 0) return Status::kClosed;  // Linearization point: the load.
@@ -36,13 +36,13 @@ class Ring {
       const arch::Pair filled{item.bits, cell.high | kFilled | item.tag};
       const bool won = cells_[at.index].compare_exchange(cell, filled);  // Linearization point.
       if (won) {
-        publish(*tail_, next(at));
+        advance(*tail_, at);
         return Status::kOk;
       }
     }
   }
 
-  Status pop(Caller& /*caller*/, Item& item, TagSet wanted) {
+  DWCAS_ALWAYS_INLINE Status pop(Caller& /*caller*/, Item& item, TagSet wanted) {
     for (Position at = read(*head_);;) {
       arch::Pair cell = seek_head(at);
       const uint64_t closed = cell.high & kClosed;
@@ -53,7 +53,7 @@ class Ring {
       const arch::Pair emptied{0, empty_stamp(at.lap + 1) | closed};
       const bool won = cells_[at.index].compare_exchange(cell, emptied);  // Linearization point.
       if (won) {
-        publish(*head_, next(at));
+        advance(*head_, at);
         return Status::kOk;
       }
     }
@@ -108,6 +108,14 @@ class Ring {
     hint.store(at.lap << index_bits_ | at.index, std::memory_order_release);
   }
 
+  // The other end wrote the coming cells last. Fetching them early hides the trip between cores,
+  // which otherwise costs more than the rest of the operation.
+  void advance(Hint& hint, Position used) const {
+    publish(hint, next(used));
+    if (used.index + kPrefetchCells < capacity_)
+      arch::prefetch_for_write(cells_ + used.index + kPrefetchCells);
+  }
+
   // Moves `at` to the first position that one end has not used, and returns that cell.
   template <uint64_t (*LapsUsed)(uint64_t)>
   arch::Pair seek(Position& at, Hint& hint) {
@@ -132,6 +140,7 @@ class Ring {
   }
 
   static constexpr uint32_t kStaleHint = 1;
+  static constexpr uint32_t kPrefetchCells = 12;
 
   Cell* cells_;
   Hint* head_;

@@ -29,7 +29,7 @@ struct Counted {
 template <class M>
 class CountedWord {
  public:
-  [[nodiscard]] Counted load() const {
+  [[nodiscard]] DWCAS_ALWAYS_INLINE Counted load() const {
     const arch::Pair pair = pair_.load();
     return {pair.low, pair.high};
   }

@@ -42,7 +42,7 @@ class Channel final : HandOverListener {
   void join(Local& local, uint32_t id, Threads& threads) { local.caller = {id, &threads, this}; }
 
   // For an item that has no payload.
-  Status push(Local& local, Item item) {
+  DWCAS_ALWAYS_INLINE Status push(Local& local, Item item) {
     const Status status = insert(local.caller, item);
     announce(local.caller, status == Status::kOk ? 1 : 0);
     return status;
@@ -79,8 +79,8 @@ class Channel final : HandOverListener {
 
   // Removes an item, which must then go to deliver() or put_back(). Only a take that is `waiting`
   // may have what the thread's reservations have received.
-  Status take(Local& local, Item& item, TagSet wanted, bool waiting = false) {
-    Status status = take_returned(local.caller, item, wanted);
+  DWCAS_ALWAYS_INLINE Status take(Local& local, Item& item, TagSet wanted, bool waiting = false) {
+    Status status = returned_.empty() ? Status::kEmpty : take_returned(local.caller, item, wanted);
     if (status != Status::kEmpty) return status;
     if constexpr (kDual) {
       if (waiting && !local.tickets.empty()) return take_reserved(local, item, wanted);
@@ -183,7 +183,7 @@ class Channel final : HandOverListener {
     consumers_.notify_thread(caller, owner);
   }
 
-  Status insert(Caller& caller, Item item) {
+  DWCAS_ALWAYS_INLINE Status insert(Caller& caller, Item item) {
     // A dual structure counts the item first, so that it is never in a reservation uncounted.
     if constexpr (kDual) tally_.add(caller, 1);
     const Status status = algorithm_.push(caller, item);
@@ -211,11 +211,11 @@ class Channel final : HandOverListener {
     }
   }
 
-  Status take_returned(Caller& caller, Item& item, TagSet wanted) {
-    return returned_.empty() ? Status::kEmpty : returned_.pop(caller, item, wanted);
+  DWCAS_NEVER_INLINE Status take_returned(Caller& caller, Item& item, TagSet wanted) {
+    return returned_.pop(caller, item, wanted);
   }
 
-  Status take_reserved(Local& local, Item& item, TagSet wanted) {
+  DWCAS_NEVER_INLINE Status take_reserved(Local& local, Item& item, TagSet wanted) {
     if (local.tickets.collect(algorithm_, local.caller, item)) {
       if (wanted.has(item.tag)) return Status::kOk;
       put_back(local, item);

@@ -77,7 +77,7 @@ class WaitSet {
   }
 
   // Visits each waiter at most once, so it ends in a bounded number of atomic operations.
-  void wake_some(const Caller& caller, size_t items) {
+  DWCAS_NEVER_INLINE void wake_some(const Caller& caller, size_t items) {
     for (uint32_t first = 0; first < caller.threads->high_water(); first += kPerRow) {
       uint64_t blocked = bits_of(first, WaitMode::kBlocked).load();
       for (; blocked != 0 && items != 0; blocked &= blocked - 1) {
