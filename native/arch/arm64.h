@@ -16,7 +16,6 @@ inline constexpr const char* kName = "arm64";
 inline constexpr bool kHasExclusives = true;
 
 inline bool choose_lse() noexcept {
-  // NOLINTNEXTLINE(concurrency-mt-unsafe): read once, while the library loads.
   const char* forced = std::getenv("DWCAS_ARM64");
   if (forced != nullptr && std::strcmp(forced, "llsc") == 0) return false;
 #if defined(__linux__)

@@ -172,7 +172,10 @@ class Channel final : HandOverListener {
   void leave(Local& local) {
     expect(local, 0);
     if constexpr (requires { algorithm_.resign(local.caller); }) algorithm_.resign(local.caller);
-    consumers_.notify_all(local.caller);  // The thread may have been woken for an item.
+    // The thread may have been woken for an item. It is struck off first, or a push could still
+    // spend its one wake-up on it after the others had been looked at.
+    consumers_.strike(local.caller.id, WaitMode::kBlocked);
+    consumers_.notify_all(local.caller);
   }
 
  private:
