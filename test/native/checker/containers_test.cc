@@ -1,0 +1,105 @@
+// The shipped queues and stacks. Pools are tiny, so nodes are reused at once.
+#include "checker/script.h"
+#include "containers/dual_queue.h"
+#include "containers/dual_stack.h"
+#include "containers/elimination.h"
+#include "containers/llsc.h"
+#include "containers/michael_scott.h"
+#include "containers/reversing.h"
+#include "containers/ring.h"
+#include "containers/self_link.h"
+#include "containers/tagged.h"
+
+namespace dwcas::test {
+namespace {
+
+const std::vector<Script> kCommon = {
+    {1, "", {"+-", "+-"}},
+    {2, "", {"+-", "+-+-"}},
+    {2, "+", {"-", "-+-+"}},
+    {3, "++", {"?+", "-?+"}},
+    {2, "+", {"+-", "c-"}},
+    {3, "+", {"-", "-+", "+"}},
+    {4, "+", {"-", "-+", "++"}},
+    {2, "", {"++", "--", "c-+"}},
+    {3, "+", {"+-+-", "-+?+", "+--+", "-+c"}},
+    {8, "+++++", {"--++", "+-+-", "---+"}},  // Large enough for the pool to move batches.
+};
+
+const std::vector<Script> kTakeAll = {{3, "+", {"a+", "+-"}}, {3, "++", {"-", "a++", "+ca"}}};
+
+const std::vector<Script> kWaiting = {
+    {2, "", {"rx", "+-"}},
+    {2, "+", {"rx", "-+"}},
+    {2, "", {"rrxx", "+c"}},
+    {2, "r", {"rrx", "rx+"}},
+    {2, "r", {"rx", "rx", "+"}},
+    {3, "rr", {"+", "+", "c-"}},
+    {3, "r", {"rrxrxx", "rxrx", "+-+"}},
+    {3, "", {"rxrx", "rrxx", "++-", "+r+c"}},
+};
+
+}  // namespace
+
+TEST_CASE("ring") { check_scripts<Ring<Checked>>(Order::kExactFifo, kCommon); }
+
+TEST_CASE("ring, as positions and laps pass 2^31 and 2^32") {
+  const std::vector<Script> scripts = {{3, "++", {"+-+-", "-+-+", "+-"}}};
+  for (const uint64_t edge : {uint64_t{1} << 31, uint64_t{1} << 32}) {
+    for (const uint64_t lap : {edge / 3, edge / 4 - 1, edge - 1}) {
+      check_scripts<Ring<Checked>>(Order::kExactFifo, scripts, lap);
+    }
+  }
+}
+
+TEST_CASE("michael-scott") { check_scripts<MichaelScottQueue<Checked>>(Order::kFifo, kCommon); }
+
+TEST_CASE("self-link") { check_scripts<SelfLinkQueue<Checked>>(Order::kFifo, kCommon); }
+
+TEST_CASE("reversing") {
+  check_scripts<ReversingQueue<Checked>>(
+      Order::kFifo,
+      {{2, "+", {"-?-", "++"}}, {3, "+", {"-+--", "++", "+c"}}, {2, "", {"----", "++", "++"}}});
+}
+
+TEST_CASE("dual queue") {
+  check_scripts<DualQueue<Checked>>(Order::kFifo, kCommon, kWaiters);
+  check_scripts<DualQueue<Checked>>(Order::kFifo, kWaiting, kWaiters);
+}
+
+TEST_CASE_TEMPLATE("stack", Stack, TreiberStack<Checked>, LlscStack<Checked>, TaggedStack<Checked>,
+                   EliminationStack<Checked>) {
+  check_scripts<Stack>(Order::kLifo, kCommon);
+  check_scripts<Stack>(Order::kLifo, kTakeAll);
+}
+
+TEST_CASE("dual stack") {
+  for (const auto* scripts : {&kCommon, &kTakeAll, &kWaiting}) {
+    check_scripts<DualStack<Checked>>(Order::kLifo, *scripts, kWaiters);
+  }
+}
+
+TEST_CASE("eliminations happen, and the width and the pause adapt") {
+  using Stack = EliminationStack<Checked>;
+  static Stack::Tuning most{};
+  struct Watched : Scripted<Stack> {
+    using Scripted::Scripted;
+
+    void verify() override {
+      for (const Caller& caller : callers_) {
+        const auto& tuning = algorithm_.tuning(caller);
+        most.eliminations += tuning.eliminations;
+        most.width_log = std::max(most.width_log, tuning.width_log);
+        most.pause_log = std::max(most.pause_log, tuning.pause_log);
+      }
+      Scripted::verify();
+    }
+  };
+  const Script script{8, "+++", {"+-+", "-+-", "+-+", "-+-c"}};
+  CHECK(explore_randomly(scripted<Stack, Watched>(Order::kLifo, script), 20'000).report() == "");
+  CHECK(most.eliminations > 100);
+  CHECK(most.width_log > 0);
+  CHECK(most.pause_log > 0);
+}
+
+}  // namespace dwcas::test

@@ -1,0 +1,32 @@
+// A record of concurrent operations on a container, and the search for a sequential explanation.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "memory/status.h"
+
+namespace dwcas::test {
+
+enum class Action : uint8_t { kPush, kPop, kPopEven, kTakeAll, kClose, kReserve, kCancel };
+
+struct Operation {
+  Action action{};
+  Status status = Status::kOk;    // A cancel that came too late is kDeclined.
+  std::vector<uint64_t> items{};  // Pushed or received.
+  uint64_t waiter = 0;
+  uint64_t began = 0;
+  uint64_t ended = 0;
+};
+
+struct Specification {
+  bool fifo;
+  uint32_t capacity;
+  // Otherwise a push may be refused early while it overlaps another operation.
+  bool exact_full;
+};
+
+// Whether some order of the operations respects real time and gives these results in the model.
+bool linearizable(const std::vector<Operation>& history, Specification specification);
+
+}  // namespace dwcas::test

@@ -1,0 +1,102 @@
+// The node pool and payload storage: nothing is given out twice, and at rest all of it can be had.
+#include "checker/script.h"
+#include "memory/payload_store.h"
+
+namespace dwcas::test {
+namespace {
+
+// Three threads each take two things and give them back, twice over.
+template <class Resource>
+class Borrowing final : public Scenario {
+ public:
+  [[nodiscard]] int threads() const override { return 3; }
+
+  void run(int thread) override {
+    Caller caller{static_cast<uint32_t>(thread), &threads_};
+    for (uint8_t mark = 1 + 4 * thread; mark < 5 + 4 * thread; mark += 2) {
+      const auto first = resource_.take(caller, mark);
+      const auto second = resource_.take(caller, mark + 1);
+      if (first) resource_.give(caller, first, mark);
+      if (second) resource_.give(caller, second, mark + 1);
+    }
+  }
+
+  void verify() override {
+    Caller caller{kThreads - 1, &threads_};
+    resource_.require_whole(caller);
+  }
+
+ private:
+  ParkedThreads<Checked> threads_;
+  Resource resource_;
+};
+
+struct Nodes {
+  static constexpr uint32_t kCount = 5;
+
+  Ref take(Caller& caller, uint8_t mark) {
+    const Ref node = pool.acquire(caller);
+    if (node != 0) pool[node].tag.set(mark);
+    return node;
+  }
+
+  void give(Caller& caller, Ref node, uint8_t mark) {
+    require(pool[node].tag.get() == mark, "a node had two owners");
+    pool.release(caller, node);
+  }
+
+  void require_whole(Caller& caller) {
+    uint32_t seen = 0;
+    for (uint32_t i = 0; i < kCount; ++i) seen |= 1U << pool.acquire(caller);
+    require(seen == (2U << kCount) - 2 && !pool.has_free(caller),
+            "a node leaked or was freed twice");
+  }
+
+  NodePool<Checked, ItemNode<Checked>> pool = build<decltype(pool)>(kCount, 2U);
+};
+
+struct Payloads {
+  static constexpr size_t kBytes = 12'000;
+
+  // From part of a granule to more than a page.
+  static size_t length_for(uint8_t mark) { return mark % 3 == 0 ? 4500 : 50 * mark * mark; }
+
+  uint64_t store(Caller& caller, uint8_t mark, size_t length) {
+    auto& bytes = scratch[caller.id];
+    bytes.assign(length, std::byte{mark});
+    Payload payload{};
+    const Status status = payloads.store(caller, bytes, payload);
+    require(status != Status::kOutOfMemory, "the heap ran out within the budget");
+    return status == Status::kOk ? payload.bits() : 0;
+  }
+
+  uint64_t take(Caller& caller, uint8_t mark) { return store(caller, mark, length_for(mark)); }
+
+  void give(Caller& caller, uint64_t bits, uint8_t mark) {
+    auto& bytes = scratch[caller.id];
+    bytes.assign(Payload::from_bits(bits).length, std::byte{0});
+    payloads.consume(caller, Payload::from_bits(bits), bytes.data());
+    require(bytes[0] == std::byte{mark} &&
+                std::memcmp(bytes.data(), bytes.data() + 1, bytes.size() - 1) == 0,
+            "a payload was overwritten");
+  }
+
+  void require_whole(Caller& caller) {
+    const uint64_t all = store(caller, 99, kBytes);
+    require(all != 0 && store(caller, 98, 1) == 0, "bytes leaked or were freed twice");
+    give(caller, all, 99);
+  }
+
+  PayloadStore<Checked> payloads = build<PayloadStore<Checked>>(kBytes);
+  std::array<std::vector<std::byte>, kThreads> scratch;
+};
+
+}  // namespace
+
+TEST_CASE_TEMPLATE("memory", Resource, Nodes, Payloads) {
+  const Factory factory = [] { return std::make_unique<Borrowing<Resource>>(); };
+  check_safe(factory, 10'000);
+  CHECK(explore_frozen(factory).report() == "");
+}
+
+}  // namespace dwcas::test
