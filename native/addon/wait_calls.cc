@@ -12,9 +12,9 @@ namespace {
 // Node cannot stop a thread during a native call, so no sleep is longer than this.
 constexpr double kSleepSliceMilliseconds = 100;
 
-// Before it sleeps, a blocked thread spins for this many tries, then yields for some more.
-constexpr uint32_t kSpinRounds = 8;
-constexpr uint32_t kYieldRounds = 8;
+// Before it sleeps, a blocked thread spins for this many tries. It never yields: beside a busy
+// thread that gives away a whole time slice, whereas a sleeper is run as soon as it is woken.
+constexpr uint32_t kSpinRounds = 6;
 // A microsecond or two. A thread that tries again sooner takes the cache line from the other end
 // for every item.
 constexpr uint32_t kPausesPerSpin = 96;
@@ -54,8 +54,6 @@ Status block(Call& call, WaitingMember& member) {
   WaitSet<Machine>& waiters = member.waiters(side_of(call));
   if (round < kSpinRounds) {
     for (uint32_t i = kPausesPerSpin; i != 0; --i) arch::pause();
-  } else if (round < kSpinRounds + kYieldRounds) {
-    os::yield();
   } else if (member.blocked_in == &waiters) {
     sleep(call, member);
   } else {
