@@ -90,7 +90,8 @@ function connect(): Addon {
   if (typeof result === 'number') {
     throw new DwcasError('ERR_OUT_OF_MEMORY', 'The system refused the resources for this thread');
   }
-  return result as Addon;
+  // The copy has fixed fields, where the original is a dictionary that each call would search.
+  return { ...(result as Addon) };
 }
 
 export const addon: Addon = connect();

@@ -68,11 +68,17 @@ class Exports {
       void* client = nullptr;
       napi_get_cb_info(env, info, kTakesArgument ? &count : nullptr,
                        kTakesArgument ? &argument : nullptr, nullptr, &client);
-      Call call{env, *static_cast<Client*>(client), argument, nullptr};
-      const Status status = Function(call);
-      call[Word::kStatus] = static_cast<uint32_t>(status);
-      return call.result;
+      return run<Function>(env, *static_cast<Client*>(client), argument);
     });
+  }
+
+  // A method without an argument whose every nanosecond counts. Asking Node-API whose function it
+  // is costs a tenth of the call, so a client with a lane gets a copy of it that knows.
+  template <class T, Status (*Function)(Call&, T&)>
+  void fastest(const char* name) {
+    if (client_.lane >= kLanes) return method<T, Function>(name);
+    define(name,
+           lane_entries<on_member<T, Function>>(std::make_index_sequence<kLanes>())[client_.lane]);
   }
 
   // A hot call on the T in the Slot word.
@@ -98,6 +104,24 @@ class Exports {
   }
 
  private:
+  template <Status (*Function)(Call&)>
+  DWCAS_NEVER_INLINE static napi_value run(napi_env env, Client& client, napi_value argument) {
+    Call call{env, client, argument, nullptr};
+    const Status status = Function(call);
+    call[Word::kStatus] = static_cast<uint32_t>(status);
+    return call.result;
+  }
+
+  template <Status (*Function)(Call&), size_t... kLane>
+  static std::array<napi_callback, kLanes> lane_entries(std::index_sequence<kLane...> /*lanes*/) {
+    return {&lane_entry<Function, kLane>...};
+  }
+
+  template <Status (*Function)(Call&), size_t kLane>
+  static napi_value lane_entry(napi_env env, napi_callback_info /*info*/) {
+    return run<Function>(env, *lanes[kLane], nullptr);
+  }
+
   template <class T, Status (*Function)(Call&, T&)>
   static Status on_member(Call& call) {
     T* member = call.member<T>();

@@ -123,13 +123,13 @@ Status size(Call& call, ContainerMember& container) {
 
 void export_container_calls(Exports& exports) {
   using Container = ContainerMember;
-  exports.method<Container, push_scalar>("pushScalar");
+  exports.fastest<Container, push_scalar>("pushScalar");
   exports.method<Container, push_text, true>("pushText");
   exports.method<Container, push_box>("pushBox");
   exports.method<Container, push_view, true>("pushView");
   exports.method<Container, move_numbers<&Container::push_numbers>>("pushNumbers");
   exports.method<Container, move_numbers<&Container::pop_numbers>>("popNumbers");
-  exports.method<Container, pop>("pop");
+  exports.fastest<Container, pop>("pop");
   exports.method<Container, receive, true>("receive");
   exports.method<Container, take_all>("takeAll");
   exports.method<Container, pop_taken>("popTaken");

@@ -60,7 +60,8 @@ class WaitingMemberOf : public Interface {
   bool withdraw(uint32_t index) final { return shared_.withdraw(local_, index); }
 
  protected:
-  Waitable& shared_;
+  // A copy, which a view allows: it saves a dependent load before every operation.
+  Waitable shared_;
   typename Waitable::Local local_{};
 };
 

@@ -11,19 +11,22 @@
 
 namespace dwcas {
 
+// clang-format off
+
 // Indexes of 32-bit operands. What each call reads and writes is in lib/addon.ts.
 #define DWCAS_WORDS(X) X(Slot) X(Status) X(Tag) X(Count) X(Mode) X(Round)
 
 // What an item's bits mean. From Latin1 on, they name a payload.
-#define DWCAS_TAGS(X) \
-  X(Number)           \
-  X(Constant) X(Int64) X(Uint64) X(Latin1) X(Utf16) X(Bytes) X(Buffer) X(Structured) X(Custom)
+#define DWCAS_TAGS(X)                       \
+  X(Number) X(Constant) X(Int64) X(Uint64)  \
+  X(Latin1) X(Utf16) X(Bytes) X(Buffer) X(Structured) X(Custom)
 
-#define DWCAS_STRUCTURES(X)                                                                      \
-  X(Ring)                                                                                        \
-  X(MichaelScott)                                                                                \
-  X(DualQueue) X(SelfLink) X(Reversing) X(Treiber) X(Elimination) X(DualStack) X(Llsc) X(Tagged) \
-      X(Mutex) X(FairSemaphore) X(UnfairSemaphore) X(FreeList)
+#define DWCAS_STRUCTURES(X)                                       \
+  X(Ring) X(MichaelScott) X(DualQueue) X(SelfLink) X(Reversing)   \
+  X(Treiber) X(Elimination) X(DualStack) X(Llsc) X(Tagged)        \
+  X(Mutex) X(FairSemaphore) X(UnfairSemaphore) X(FreeList)
+
+// clang-format on
 
 #define DWCAS_WIDE_OPERATIONS(X) X(Load) X(Exchange) X(Add) X(CompareExchange)
 

@@ -34,6 +34,10 @@ Status ThreadState::of(napi_env env, bool use_libuv, ThreadState*& state) {
 Client& ThreadState::connect(napi_value listener) {
   Client& client = *clients_.emplace_back(std::make_unique<Client>(env_, *this));
   napi_create_reference(env_, listener, 0, &client.listener);
+  if (clients_.size() == 1 && id_ < kLanes) {
+    client.lane = id_;
+    lanes[id_] = &client;
+  }
   return client;
 }
 

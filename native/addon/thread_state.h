@@ -14,6 +14,12 @@ namespace dwcas {
 
 class ThreadState;
 
+struct Client;
+
+// The first client of each of the first threads, by thread id. Only that thread uses its entry.
+inline constexpr uint32_t kLanes = 64;
+inline std::array<Client*, kLanes> lanes{};
+
 // One copy of the facade. A thread has several if the package is bundled twice or loaded into
 // several realms.
 struct Client {
@@ -23,6 +29,7 @@ struct Client {
   Attachments attachments;
   ThreadState& thread;
   napi_ref listener = nullptr;  // Weak, so that a realm that is done with can be collected.
+  uint32_t lane = kLanes;
   bool waiting = false;
 };
 
