@@ -15,4 +15,9 @@ export {
   type StackOptions,
 } from './containers/stack.js';
 export { DwcasError, type DwcasErrorCode } from './errors.js';
+export { Latch, type LatchHandle } from './locks/latch.js';
+export { Mutex, type MutexGuard, type MutexHandle, type MutexOptions } from './locks/mutex.js';
+export { Semaphore, type SemaphoreHandle, type SemaphoreOptions } from './locks/semaphore.js';
+export { Atomics128, type Linked } from './primitives/atomics128.js';
+export { FreeList, type FreeListHandle } from './primitives/free-list.js';
 export type { BlockOptions, WaitOptions } from './waiting/options.js';

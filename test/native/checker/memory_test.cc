@@ -13,7 +13,8 @@ class Borrowing final : public Scenario {
 
   void run(int thread) override {
     Caller caller{static_cast<uint32_t>(thread), &threads_};
-    for (uint8_t mark = 1 + 4 * thread; mark < 5 + 4 * thread; mark += 2) {
+    for (const int round : {1, 3}) {
+      const auto mark = static_cast<uint8_t>(4 * thread + round);
       const auto first = resource_.take(caller, mark);
       const auto second = resource_.take(caller, mark + 1);
       if (first) resource_.give(caller, first, mark);

@@ -149,7 +149,7 @@ int nth_of(unsigned threads, unsigned n) {
 
 // Seeds differ in how long they let a thread run, from a few steps to a few operations.
 Chooser random_chooser(unsigned seed) {
-  return [random = std::minstd_rand(seed * 2654435761U), stay = 4U << seed % 5](
+  return [random = std::minstd_rand(uint64_t{seed} * 2654435761U), stay = 4U << seed % 5](
              int current, unsigned runnable) mutable {
     if (contains(runnable, current) && random() % stay != 0) return current;
     return nth_of(runnable, static_cast<unsigned>(random() % std::popcount(runnable)));

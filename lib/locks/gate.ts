@@ -1,0 +1,70 @@
+// Acquiring and releasing, for one attachment to a mutex, a semaphore or a latch.
+import { addon, words } from '../addon.js';
+import { wrongType } from '../arguments.js';
+import type { Attachment } from '../attachment.js';
+import { failure } from '../failure.js';
+import { Mode, Status, Word } from '../protocol.js';
+import { block } from '../waiting/block.js';
+import { type Attempt, MISS, readBlockOptions, readWaitOptions } from '../waiting/options.js';
+
+/** Given a link's slot, this also works after one of several attachments has been disposed. */
+export function releaseThrough(slot: number, mode: number): Status {
+  words[Word.Slot] = slot;
+  words[Word.Mode] = mode;
+  addon.release();
+  return words[Word.Status];
+}
+
+export class Gate<Result> {
+  readonly attachment: Attachment;
+  readonly #result: (ownerDied: boolean) => Result;
+
+  /** `result` makes what a successful acquire returns. */
+  constructor(attachment: Attachment, result: (ownerDied: boolean) => Result) {
+    this.attachment = attachment;
+    this.#result = result;
+  }
+
+  attempt(mode: number): Result | typeof MISS {
+    words[Word.Slot] = this.attachment.slot;
+    words[Word.Mode] = mode;
+    addon.acquire();
+    const status: Status = words[Word.Status];
+    if (status === Status.Ok || status === Status.OwnerDied)
+      return this.#result(status === Status.OwnerDied);
+    if (status === Status.Empty) return MISS;
+    throw failure(status);
+  }
+
+  async wait(options: unknown, mode = 0): Promise<Result> {
+    const patience = readWaitOptions(options);
+    const list = this.attachment.link.takers;
+    if (this.attachment.slot === 0) throw failure(Status.Invalid);
+    const result = list.length === 0 ? this.attempt(mode) : MISS;
+    return result === MISS ? await list.wait(this.attachment, this.#retry(mode), patience) : result;
+  }
+
+  block(options: unknown): Result {
+    const timeout = readBlockOptions(options);
+    const result = this.attempt(Mode.Blocking);
+    return result === MISS ? block(this.attachment.link.takers, this.#retry(0), timeout) : result;
+  }
+
+  release(): Status {
+    const status = releaseThrough(this.attachment.slot, 0);
+    if (status === Status.Invalid) throw failure(status);
+    return status;
+  }
+
+  available(): number {
+    return this.attachment.count(addon.available);
+  }
+
+  #retry(extra: number): Attempt<Result> {
+    return (mode) => this.attempt(mode | extra);
+  }
+}
+
+export function checkTask(task: unknown): void {
+  if (typeof task !== 'function') throw wrongType('task', 'a function', task);
+}

@@ -1,0 +1,101 @@
+import { checkInteger, checkOptions, wrongType } from '../arguments.js';
+import { Attachment, type Handle } from '../attachment.js';
+import { DwcasError } from '../errors.js';
+import type { Blueprint } from '../link.js';
+import { Limit, Mode, Status, Structure } from '../protocol.js';
+import { SharedObject } from '../shared-object.js';
+import { type BlockOptions, MISS, type WaitOptions } from '../waiting/options.js';
+import { checkTask, Gate, releaseThrough } from './gate.js';
+
+/** Options of a {@link Semaphore}. */
+export interface SemaphoreOptions {
+  /** Whether waiters are served in the order in which they came. The default is true. */
+  fair?: boolean | undefined;
+  /** The most permits that can be available; 1 makes it binary. */
+  max?: number | undefined;
+}
+
+/** Names a {@link Semaphore} to another thread. */
+export type SemaphoreHandle = Handle<'Semaphore'>;
+
+function plan(permits: unknown, options: unknown): Blueprint {
+  const { fair = true, max = Limit.Permits } = checkOptions(options, ['fair', 'max']);
+  if (typeof fair !== 'boolean') throw wrongType('fair', 'a boolean', fair);
+  const limit = checkInteger('max', max, 1, Limit.Permits);
+  const count = checkInteger('permits', permits, 0, limit);
+  const structure = fair ? Structure.FairSemaphore : Structure.UnfairSemaphore;
+  return {
+    settings: { kind: 'Semaphore', permits: count, fair, max: limit },
+    structure,
+    count,
+    limit,
+  };
+}
+
+/** A count of permits that any thread may take or add to. */
+export class Semaphore extends SharedObject<'Semaphore'> {
+  readonly #gate: Gate<void>;
+
+  constructor(permits: number, options?: SemaphoreOptions) {
+    const attachment =
+      options instanceof Attachment ? options : Attachment.create(plan(permits, options));
+    super(attachment);
+    this.#gate = new Gate(attachment, () => {});
+  }
+
+  /** Attaches this thread to the semaphore that `handle` names. */
+  static from(handle: SemaphoreHandle): Semaphore {
+    return new Semaphore(0, Attachment.from(handle, 'Semaphore') as never);
+  }
+
+  /** Attaches to the process's semaphore of that name, creating it if need be, atomically. */
+  static open(name: string, permits: number, options?: SemaphoreOptions): Semaphore {
+    return new Semaphore(
+      0,
+      Attachment.open(name, plan(permits, options), { ...options, permits }) as never,
+    );
+  }
+
+  /** Takes a permit if there is one. Never waits. */
+  tryAcquire(): boolean {
+    return this.#gate.attempt(0) !== MISS;
+  }
+
+  /** Takes a permit once there is one. */
+  acquire(options?: WaitOptions): Promise<void> {
+    return this.#gate.wait(options);
+  }
+
+  /** As {@link acquire}, blocking the thread. */
+  acquireSync(options?: BlockOptions): void {
+    this.#gate.block(options);
+  }
+
+  /** Adds a permit. Throws `ERR_OVER_RELEASE`, changing nothing, if `max` are available. */
+  release(): void {
+    if (this.#gate.release() === Status.Ok) return;
+    const { max } = this.#gate.attachment.link.settings;
+    throw new DwcasError('ERR_OVER_RELEASE', `The semaphore has its max of ${max} permits already`);
+  }
+
+  /** How many permits could be taken now. */
+  get available(): number {
+    return this.#gate.available();
+  }
+
+  /** Holds a permit until `task` has settled, or this thread has ended. */
+  async run<R>(task: () => R, options?: WaitOptions): Promise<Awaited<R>> {
+    checkTask(task);
+    await this.#gate.wait(options, Mode.Lent);
+    try {
+      return await task();
+    } finally {
+      releaseThrough(this.#gate.attachment.link.slot, Mode.Lent);
+    }
+  }
+
+  /** @internal */
+  protected summary(): object {
+    return { fair: this.#gate.attachment.link.settings.fair, available: this.available };
+  }
+}

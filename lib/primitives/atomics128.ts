@@ -1,0 +1,133 @@
+import { types } from 'node:util';
+import { addon, unsigneds, words } from '../addon.js';
+import {
+  checkInteger,
+  outOfRange,
+  typedArrayKind,
+  typedArrayLength,
+  wrongType,
+} from '../arguments.js';
+import { Layout, Status, WideOperation, Word } from '../protocol.js';
+
+/** What {@link Atomics128.loadLinked} saw in a cell. */
+export interface Linked {
+  /** The low half. */
+  readonly value: bigint;
+  /** The high half: how many times `storeConditional` has written the cell. */
+  readonly stamp: bigint;
+}
+
+const operandWords = new Uint32Array(addon.buffer, Layout.Values, 8);
+
+function checkCell(view: BigUint64Array, index: number): void {
+  if (typedArrayKind(view) !== 'BigUint64Array' || !types.isSharedArrayBuffer(view.buffer)) {
+    throw wrongType('view', 'a BigUint64Array over a SharedArrayBuffer', view);
+  }
+  checkInteger('index', index, 0, Math.min(Math.floor(typedArrayLength(view) / 2), 2 ** 32) - 1);
+}
+
+function checkUnsigned(name: string, value: unknown, bits: number): bigint {
+  if (typeof value !== 'bigint') throw wrongType(name, 'a bigint', value);
+  if (BigInt.asUintN(bits, value) !== value)
+    throw outOfRange(name, `an unsigned ${bits}-bit integer`, value);
+  return value;
+}
+
+/** The operands are in the exchange buffer. Returns false for a failed comparison. */
+function perform(operation: WideOperation, view: BigUint64Array, index: number): boolean {
+  words[Word.Mode] = operation;
+  words[Word.Count] = index;
+  addon.wide(view);
+  const status: Status = words[Word.Status];
+  if (status === Status.Ok || status === Status.Declined) return status === Status.Ok;
+  throw outOfRange('view', 'aligned to 16 bytes in memory', view);
+}
+
+function apply(
+  operation: WideOperation,
+  view: BigUint64Array,
+  index: number,
+  operand: bigint,
+  replacement = 0n,
+): bigint {
+  checkCell(view, index);
+  unsigneds[0] = operand;
+  unsigneds[1] = operand >> 64n;
+  unsigneds[2] = replacement;
+  unsigneds[3] = replacement >> 64n;
+  perform(operation, view, index);
+  return (unsigneds[1] << 64n) | unsigneds[0];
+}
+
+/**
+ * Like `Atomics`, for unsigned 128-bit cells. Cell `i` is elements `2i` (low) and `2i + 1` of the
+ * view. Every operation is lock-free and sequentially consistent.
+ */
+export const Atomics128 = Object.freeze({
+  /** Returns the cell's value. */
+  load(view: BigUint64Array, index: number): bigint {
+    return apply(WideOperation.Load, view, index, 0n);
+  },
+
+  /** Stores `value` and returns it. */
+  store(view: BigUint64Array, index: number, value: bigint): bigint {
+    apply(WideOperation.Exchange, view, index, checkUnsigned('value', value, 128));
+    return value;
+  },
+
+  /** Stores `value` and returns the old value. */
+  exchange(view: BigUint64Array, index: number, value: bigint): bigint {
+    return apply(WideOperation.Exchange, view, index, checkUnsigned('value', value, 128));
+  },
+
+  /** Adds `value` modulo 2^128 and returns the old value. */
+  add(view: BigUint64Array, index: number, value: bigint): bigint {
+    return apply(WideOperation.Add, view, index, checkUnsigned('value', value, 128));
+  },
+
+  /** Stores `replacement` if the cell holds `expected`, and returns the old value. */
+  compareExchange(
+    view: BigUint64Array,
+    index: number,
+    expected: bigint,
+    replacement: bigint,
+  ): bigint {
+    return apply(
+      WideOperation.CompareExchange,
+      view,
+      index,
+      checkUnsigned('expected', expected, 128),
+      checkUnsigned('replacement', replacement, 128),
+    );
+  },
+
+  /**
+   * The same without allocating. The expected value is in words 0 to 3 and the replacement in 4 to
+   * 7, low word first. A failure writes the value seen to words 0 to 3.
+   */
+  compareExchangeWords(view: BigUint64Array, index: number, operands: Uint32Array): boolean {
+    checkCell(view, index);
+    if (typedArrayKind(operands) !== 'Uint32Array')
+      throw wrongType('operands', 'a Uint32Array', operands);
+    if (typedArrayLength(operands) < 8)
+      throw outOfRange('operands', 'at least 8 words long', operands);
+    for (let i = 0; i < 8; i++) operandWords[i] = operands[i];
+    if (perform(WideOperation.CompareExchange, view, index)) return true;
+    for (let i = 0; i < 4; i++) operands[i] = operandWords[i];
+    return false;
+  },
+
+  /** Reads a 64-bit value with its stamp. No hardware reservation is held: the stamp stands in. */
+  loadLinked(view: BigUint64Array, index: number): Linked {
+    apply(WideOperation.Load, view, index, 0n);
+    return { value: unsigneds[0], stamp: unsigneds[1] };
+  },
+
+  /** Stores `value` unless another store has come since `link`, even one that restored the value. */
+  storeConditional(view: BigUint64Array, index: number, link: Linked, value: bigint): boolean {
+    const stamp = checkUnsigned('link.stamp', link?.stamp, 64);
+    const expected = (stamp << 64n) | checkUnsigned('link.value', link.value, 64);
+    const replacement = ((stamp + 1n) << 64n) | checkUnsigned('value', value, 64);
+    return apply(WideOperation.CompareExchange, view, index, expected, replacement) === expected;
+  },
+});
