@@ -75,7 +75,7 @@ export class WaitList {
       if (++this.length === 1) setActive(this, true);
 
       if (timeout === 0) this.#expire(call, timeout);
-      else if (afterTurn) this.serveLater();
+      else if (afterTurn) this.#holdPlace();
       else this.serve();
     });
   }
@@ -118,6 +118,12 @@ export class WaitList {
   /** False if the take at that place in line has been handed something, and must collect it. */
   withdraw(place: number): boolean {
     return this.#side === Mode.Giving || this.tell(addon.withdraw, place) !== Status.Declined;
+  }
+
+  // A dual algorithm's order is that of the calls, so the reservation is not put off.
+  #holdPlace(): void {
+    this.tell(addon.arm, this.length);
+    this.serveLater();
   }
 
   #complete(call: Call): boolean {
