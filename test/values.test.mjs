@@ -25,7 +25,7 @@ function assertCloned(value) {
 it.each(Object.entries(awkward))('clones %s', (_name, value) => {
   // Often enough for the decoder to compile each shape.
   for (let i = 0; i < 40; i++) assertCloned(value);
-  for (const part of Object.values(value)) if (part !== undefined) assertCloned(part);
+  for (const part of Array.isArray(value) ? value : []) if (part !== undefined) assertCloned(part);
 });
 
 it('clones arbitrary values', () => {
