@@ -2,9 +2,9 @@
 // maximum of one, it is the latch.
 //
 // A release wakes every waiter, and a wake-up is not a permit: each competes again, with newcomers
-// too, and may starve. No permit is ever set aside for a thread that is not running, so it is
-// faster than the fair one under contention. try_acquire is lock-free. release is wait-free when
-// binary or without a maximum, and otherwise lock-free.
+// too, and may starve. In exchange, no permit is ever set aside for a thread that is not running.
+// try_acquire is lock-free. release is wait-free when binary or without a maximum, and otherwise
+// lock-free.
 #pragma once
 
 #include "containers/token_queue.h"
