@@ -27,11 +27,8 @@ interface Addon {
 
   /** Tag and value 0. */
   pushScalar(): void;
-  pushText(text: string): void;
-  /** Tag, and Count bytes of the box that Mode names. */
-  pushBox(): void;
-  /** Tag. */
-  pushView(bytes: Uint8Array): void;
+  /** Mode says where the payload is; Tag, and Count for a box. */
+  pushBytes(payload: string | Uint8Array | undefined): void;
   /** These two move up to Count numbers through the inbox, and set Count. */
   pushNumbers(): void;
   popNumbers(): void;
@@ -62,6 +59,18 @@ interface Addon {
   release(): void;
   /** Sets Count. */
   available(): void;
+
+  /** These five take KeyLength, and the key in the key box or else as `key`. */
+  has(unused: undefined, key: Uint8Array | undefined): void;
+  remove(unused: undefined, key: Uint8Array | undefined): void;
+  /** The value as for a push. With Mode.Expecting, a version in values 1 and 2. */
+  put(payload: string | Uint8Array | undefined, key: Uint8Array | undefined): void;
+  /** As `pop`, with the version. TooLarge asks for it again with `into` of Count bytes. */
+  get(into: Uint8Array | undefined, key: Uint8Array | undefined): string | undefined;
+  /** The following key, as Count bytes of the inbox, or TooLarge likewise. */
+  next(into: Uint8Array | undefined, key: Uint8Array | undefined): void;
+  /** Sets Count. */
+  countKeys(): void;
 
   /** The slot is in Count. */
   acquireSlot(): void;

@@ -27,6 +27,10 @@ export function checkInteger(name: string, value: unknown, least: number, most: 
   return value;
 }
 
+export function checkFunction(name: string, value: unknown): void {
+  if (typeof value !== 'function') throw wrongType(name, 'a function', value);
+}
+
 export function checkOptions<Key extends string>(
   options: unknown,
   known: readonly Key[],

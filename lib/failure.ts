@@ -6,7 +6,7 @@ const failures: Partial<Record<Status, [DwcasErrorCode, string]>> = {
   [Status.Closed]: ['ERR_CLOSED', 'The container is closed'],
   [Status.Declined]: [
     'ERR_CODEC_REQUIRED',
-    'The next item was pushed with a codec; attach with { codec } to pop it',
+    'The value was stored with a codec; attach with { codec } to read it',
   ],
   [Status.OutOfMemory]: ['ERR_OUT_OF_MEMORY', 'The system refused the memory'],
   [Status.TooManyWaiters]: [

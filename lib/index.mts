@@ -9,5 +9,8 @@ export {
   platform,
   Queue,
   Semaphore,
+  SharedMap,
+  SharedSet,
+  SortedSet,
   Stack,
 } from './index.js';

@@ -1,7 +1,5 @@
 export type { Handle } from './attachment.js';
 export { type Platform, platform } from './binary.js';
-export type { AttachOptions } from './containers/options.js';
-export type { Codec } from './containers/parcel.js';
 export {
   Queue,
   type QueueAlgorithm,
@@ -20,4 +18,9 @@ export { Mutex, type MutexGuard, type MutexHandle, type MutexOptions } from './l
 export { Semaphore, type SemaphoreHandle, type SemaphoreOptions } from './locks/semaphore.js';
 export { Atomics128, type Linked } from './primitives/atomics128.js';
 export { FreeList, type FreeListHandle } from './primitives/free-list.js';
+export type { Key } from './tables/keys.js';
+export { SharedMap, type SharedMapHandle, type SharedMapOptions } from './tables/map.js';
+export { SharedSet, type SharedSetHandle, SortedSet, type SortedSetHandle } from './tables/sets.js';
+export type { SetOptions } from './tables/table.js';
+export type { AttachOptions, Codec } from './values/codec.js';
 export type { BlockOptions, WaitOptions } from './waiting/options.js';

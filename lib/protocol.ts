@@ -7,6 +7,7 @@ export const enum Word {
   Count,
   Mode,
   Round,
+  KeyLength,
 }
 
 export const enum Status {
@@ -55,6 +56,8 @@ export const enum Structure {
   FairSemaphore,
   UnfairSemaphore,
   FreeList,
+  SortedList,
+  HashTable,
 }
 
 export const enum WideOperation {
@@ -70,6 +73,9 @@ export const enum Mode {
   Blocking = 1 << 18,
   Lent = 1 << 19,
   Outbox = 1 << 20,
+  Text = 1 << 21,
+  View = 1 << 22,
+  Expecting = 1 << 23,
 }
 
 export const enum Layout {
@@ -77,6 +83,9 @@ export const enum Layout {
   Inbox = 64,
   BoxBytes = 1 << 16,
   Outbox = Inbox + BoxBytes,
+  Key = Outbox + BoxBytes,
+  KeyBytes = 1 << 12,
+  NativeText = BoxBytes / 4 - 1,
   InboxedBytes = 2048,
 }
 

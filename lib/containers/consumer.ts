@@ -4,16 +4,27 @@ import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
 import type { Attachment } from '../attachment.js';
 import { failure } from '../failure.js';
 import { Status, Tag, Word } from '../protocol.js';
+import { type Codec, decodeWith } from '../values/codec.js';
+import { allocate, unpack } from '../values/unpack.js';
 import { block } from '../waiting/block.js';
 import { type Attempt, MISS, type Patience } from '../waiting/options.js';
-import type { Codec } from './parcel.js';
-import { unpack } from './unpack.js';
 
 // As constants of this module, the compiler builds their addresses into the code.
 const { addon, floats, inboxNumbers, words } = connection;
 
 /** What a take returns when the container is closed and drained. */
 export const END: unique symbol = Symbol('end');
+
+/** Fetches a payload that native code has kept in hand, or puts it back if there is no memory. */
+function receive(length: number): Buffer {
+  let bytes: Buffer | undefined;
+  try {
+    bytes = allocate(length);
+    return bytes;
+  } finally {
+    addon.receive(bytes);
+  }
+}
 
 export class Consumer<T> {
   readonly #attachment: Attachment;
@@ -107,7 +118,7 @@ export class Consumer<T> {
     const taken: [unknown, Tag][] = [];
     for (let text = addon.popTaken(); words[Word.Status] === Status.Ok; text = addon.popTaken()) {
       const tag: Tag = words[Word.Tag];
-      this.#deferring(() => taken.push([unpack(text), tag]));
+      this.#deferring(() => taken.push([unpack(text, receive), tag]));
     }
     const items: T[] = [];
     for (const [item, tag] of taken) {
@@ -120,17 +131,13 @@ export class Consumer<T> {
 
   #finish(text: string | undefined): T {
     return words[Word.Tag] === Tag.Custom
-      ? this.#decode(unpack(text) as Uint8Array)
-      : (unpack(text) as T);
+      ? this.#decode(unpack(text, receive) as Uint8Array)
+      : (unpack(text, receive) as T);
   }
 
   #decode(bytes: Uint8Array): T {
     // Only popAll, which cannot leave an item behind, gets here without a codec.
-    if (this.#codec === undefined) return bytes as T;
-    const item = this.#codec.decode(bytes);
-    if (item === undefined)
-      throw wrongType('The result of codec.decode', 'anything but undefined', item);
-    return item;
+    return this.#codec === undefined ? (bytes as T) : decodeWith(this.#codec, bytes);
   }
 
   #deferring(action: () => void): void {

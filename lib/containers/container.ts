@@ -1,8 +1,9 @@
 import { addon } from '../addon.js';
 import { checkInteger } from '../arguments.js';
 import type { Attachment } from '../attachment.js';
+import { SharedObject } from '../base.js';
 import { Status } from '../protocol.js';
-import { SharedObject } from '../shared-object.js';
+import type { Setup } from '../setup.js';
 import {
   type BlockOptions,
   readBlockOptions,
@@ -12,7 +13,6 @@ import {
 import { sampledTurnIsOverdue } from '../waiting/turn.js';
 import { Consumer, END } from './consumer.js';
 import { ItemIterator } from './iterator.js';
-import type { Setup } from './options.js';
 import { Producer } from './producer.js';
 
 function checkMax(max: unknown): number {

@@ -1,17 +1,36 @@
 // The pushing half of one attachment to a queue or stack.
-import { addon, inboxNumbers, words } from '../addon.js';
+import * as connection from '../addon.js';
 import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
 import type { Attachment } from '../attachment.js';
 import { isLatin1 } from '../codec/format.js';
 import { tooLarge } from '../codec/writer.js';
 import { failure } from '../failure.js';
-import { Limit, Status, Word } from '../protocol.js';
+import { Limit, Status, Tag, Word } from '../protocol.js';
+import type { Codec } from '../values/codec.js';
+import { keep, load, type Staged, stage, weigh } from '../values/parcel.js';
 import { block } from '../waiting/block.js';
 import { FOR_EVER, MISS, type Patience } from '../waiting/options.js';
 import { sampledTurnIsOverdue } from '../waiting/turn.js';
-import { type Codec, keep, type Staged, send, sendNumber, stage, weigh } from './parcel.js';
+
+const { addon, floats, inboxNumbers, words } = connection;
 
 const DONE: Promise<void> = Promise.resolve();
+
+function sendNumber(slot: number, value: number): Status {
+  words[Word.Slot] = slot;
+  words[Word.Tag] = Tag.Number;
+  floats[0] = value;
+  addon.pushScalar();
+  return words[Word.Status];
+}
+
+function send(slot: number, staged: Staged): Status {
+  const payload = load(staged);
+  words[Word.Slot] = slot;
+  if (words[Word.Tag] < Tag.Latin1) addon.pushScalar();
+  else addon.pushBytes(payload);
+  return words[Word.Status];
+}
 
 export class Producer<T> {
   readonly #attachment: Attachment;

@@ -1,7 +1,9 @@
 import type { Handle } from '../attachment.js';
 import { Structure } from '../protocol.js';
+import { Setup } from '../setup.js';
+import type { AttachOptions } from '../values/codec.js';
 import { Container } from './container.js';
-import { type AttachOptions, type ContainerOptions, type Flavours, Setup } from './options.js';
+import { type ContainerOptions, containerDesign } from './options.js';
 
 /** The algorithms of a {@link Queue}. */
 export type QueueAlgorithm = 'ring' | 'michael-scott' | 'dual' | 'self-link' | 'reversing';
@@ -12,30 +14,27 @@ export type QueueOptions<T> = ContainerOptions<T, QueueAlgorithm>;
 /** Names a {@link Queue} to another thread. */
 export type QueueHandle<T = unknown> = Handle<'Queue', T>;
 
-const flavours: Flavours = {
-  kind: 'Queue',
-  algorithms: {
-    ring: Structure.Ring,
-    'michael-scott': Structure.MichaelScott,
-    dual: Structure.DualQueue,
-    'self-link': Structure.SelfLink,
-    reversing: Structure.Reversing,
-  } satisfies Record<QueueAlgorithm, Structure>,
-};
+const design = containerDesign('Queue', {
+  ring: Structure.Ring,
+  'michael-scott': Structure.MichaelScott,
+  dual: Structure.DualQueue,
+  'self-link': Structure.SelfLink,
+  reversing: Structure.Reversing,
+} satisfies Record<QueueAlgorithm, Structure>);
 
 /** A lock-free first-in, first-out queue that any thread of the process can use. */
 export class Queue<T = unknown> extends Container<'Queue', T, QueueAlgorithm> {
   constructor(options?: QueueOptions<T>) {
-    super(Setup.create(flavours, options));
+    super(Setup.create(design, options));
   }
 
   /** Attaches this thread to the queue that `handle` names. */
   static from<T = unknown>(handle: QueueHandle<T>, options?: AttachOptions<T>): Queue<T> {
-    return new Queue<T>(Setup.from<T>(flavours, handle, options));
+    return new Queue<T>(Setup.from<T>(design, handle, options));
   }
 
   /** Attaches to the process's queue of that name, creating it if need be, atomically. */
   static open<T = unknown>(name: string, options?: QueueOptions<T>): Queue<T> {
-    return new Queue<T>(Setup.open<T>(flavours, name, options));
+    return new Queue<T>(Setup.open<T>(design, name, options));
   }
 }

@@ -1,6 +1,5 @@
 // Acquiring and releasing, for one attachment to a mutex, a semaphore or a latch.
 import { addon, words } from '../addon.js';
-import { wrongType } from '../arguments.js';
 import type { Attachment } from '../attachment.js';
 import { failure } from '../failure.js';
 import { Mode, Status, Word } from '../protocol.js';
@@ -63,8 +62,4 @@ export class Gate<Result> {
   #retry(extra: number): Attempt<Result> {
     return (mode) => this.attempt(mode | extra);
   }
-}
-
-export function checkTask(task: unknown): void {
-  if (typeof task !== 'function') throw wrongType('task', 'a function', task);
 }

@@ -1,8 +1,8 @@
 import { checkOptions } from '../arguments.js';
 import { Attachment, type Handle } from '../attachment.js';
+import { SharedObject } from '../base.js';
 import type { Blueprint } from '../link.js';
 import { Structure } from '../protocol.js';
-import { SharedObject } from '../shared-object.js';
 import type { BlockOptions, WaitOptions } from '../waiting/options.js';
 import { Gate } from './gate.js';
 

@@ -1,11 +1,11 @@
-import { checkInteger, checkOptions } from '../arguments.js';
+import { checkFunction, checkInteger, checkOptions } from '../arguments.js';
 import { Attachment, type Handle } from '../attachment.js';
+import { SharedObject } from '../base.js';
 import { failure } from '../failure.js';
 import type { Blueprint, Link } from '../link.js';
 import { Limit, Status, Structure } from '../protocol.js';
-import { SharedObject } from '../shared-object.js';
 import { type BlockOptions, MISS, type WaitOptions } from '../waiting/options.js';
-import { checkTask, Gate, releaseThrough } from './gate.js';
+import { Gate, releaseThrough } from './gate.js';
 
 /** Options of a {@link Mutex}. */
 export interface MutexOptions {
@@ -95,7 +95,7 @@ export class Mutex extends SharedObject<'Mutex'> {
 
   /** Holds the lock until `task` has settled. */
   async run<R>(task: (guard: MutexGuard) => R, options?: WaitOptions): Promise<Awaited<R>> {
-    checkTask(task);
+    checkFunction('task', task);
     const guard = await this.lock(options);
     try {
       return await task(guard);

@@ -1,11 +1,11 @@
-import { checkInteger, checkOptions, wrongType } from '../arguments.js';
+import { checkFunction, checkInteger, checkOptions, wrongType } from '../arguments.js';
 import { Attachment, type Handle } from '../attachment.js';
+import { SharedObject } from '../base.js';
 import { DwcasError } from '../errors.js';
 import type { Blueprint } from '../link.js';
 import { Limit, Mode, Status, Structure } from '../protocol.js';
-import { SharedObject } from '../shared-object.js';
 import { type BlockOptions, MISS, type WaitOptions } from '../waiting/options.js';
-import { checkTask, Gate, releaseThrough } from './gate.js';
+import { Gate, releaseThrough } from './gate.js';
 
 /** Options of a {@link Semaphore}. */
 export interface SemaphoreOptions {
@@ -85,7 +85,7 @@ export class Semaphore extends SharedObject<'Semaphore'> {
 
   /** Holds a permit until `task` has settled, or this thread has ended. */
   async run<R>(task: () => R, options?: WaitOptions): Promise<Awaited<R>> {
-    checkTask(task);
+    checkFunction('task', task);
     await this.#gate.wait(options, Mode.Lent);
     try {
       return await task();

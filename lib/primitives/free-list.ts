@@ -1,10 +1,10 @@
 import { addon, words } from '../addon.js';
 import { checkInteger } from '../arguments.js';
 import { Attachment, type Handle } from '../attachment.js';
+import { SharedObject } from '../base.js';
 import { DwcasError } from '../errors.js';
 import type { Blueprint } from '../link.js';
 import { Limit, Status, Structure, Word } from '../protocol.js';
-import { SharedObject } from '../shared-object.js';
 
 /** Names a {@link FreeList} to another thread. */
 export type FreeListHandle = Handle<'FreeList'>;

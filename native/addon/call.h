@@ -11,11 +11,11 @@
 
 namespace dwcas {
 
-// A hot call: at most one argument, and nothing allocated by the addon.
+// A hot call: at most two arguments, and nothing allocated by the addon.
 struct Call {
   napi_env env;
   Client& client;
-  napi_value argument;
+  const napi_value* arguments;
   napi_value result;
 
   uint32_t& operator[](Word word) const { return client.exchange[word]; }
@@ -31,14 +31,14 @@ struct Call {
     return found != nullptr && found->is(T::kFamily) ? static_cast<T*>(found) : nullptr;
   }
 
-  // Sets `elements` to those of the argument, if it is a typed array of `type`.
+  // Sets `elements` to those of an argument, if it is a typed array of `type`.
   template <class T>
-  bool typed_argument(napi_typedarray_type type, std::span<T>& elements) const {
+  bool typed_argument(size_t index, napi_typedarray_type type, std::span<T>& elements) const {
     napi_typedarray_type actual = napi_int8_array;
     size_t length = 0;
     void* data = nullptr;
-    if (napi_get_typedarray_info(env, argument, &actual, &length, &data, nullptr, nullptr) !=
-            napi_ok ||
+    if (napi_get_typedarray_info(env, arguments[index], &actual, &length, &data, nullptr,
+                                 nullptr) != napi_ok ||
         actual != type) {
       return false;
     }
@@ -60,15 +60,15 @@ class Exports {
  public:
   Exports(Napi::Object target, Client& client) : target_(target), client_(client) {}
 
-  template <Status (*Function)(Call&), bool kTakesArgument = false>
+  template <Status (*Function)(Call&), size_t kArguments = 0>
   void hot(const char* name) {
     define(name, [](napi_env env, napi_callback_info info) {
-      size_t count = 1;
-      napi_value argument = nullptr;
+      size_t count = kArguments;
+      std::array<napi_value, 2> arguments{};
       void* client = nullptr;
-      napi_get_cb_info(env, info, kTakesArgument ? &count : nullptr,
-                       kTakesArgument ? &argument : nullptr, nullptr, &client);
-      return run<Function>(env, *static_cast<Client*>(client), argument);
+      napi_get_cb_info(env, info, kArguments != 0 ? &count : nullptr,
+                       kArguments != 0 ? arguments.data() : nullptr, nullptr, &client);
+      return run<Function>(env, *static_cast<Client*>(client), arguments.data());
     });
   }
 
@@ -82,9 +82,9 @@ class Exports {
   }
 
   // A hot call on the T in the Slot word.
-  template <class T, Status (*Function)(Call&, T&), bool kTakesArgument = false>
+  template <class T, Status (*Function)(Call&, T&), size_t kArguments = 0>
   void method(const char* name) {
-    hot<on_member<T, Function>, kTakesArgument>(name);
+    hot<on_member<T, Function>, kArguments>(name);
   }
 
   // A set-up call, which may allocate.
@@ -105,8 +105,9 @@ class Exports {
 
  private:
   template <Status (*Function)(Call&)>
-  DWCAS_NEVER_INLINE static napi_value run(napi_env env, Client& client, napi_value argument) {
-    Call call{env, client, argument, nullptr};
+  DWCAS_NEVER_INLINE static napi_value run(napi_env env, Client& client,
+                                           const napi_value* arguments) {
+    Call call{env, client, arguments, nullptr};
     const Status status = Function(call);
     call[Word::kStatus] = static_cast<uint32_t>(status);
     return call.result;
@@ -145,6 +146,7 @@ void export_object_calls(Exports& exports);
 void export_container_calls(Exports& exports);
 void export_wait_calls(Exports& exports);
 void export_lock_calls(Exports& exports);
+void export_table_calls(Exports& exports);
 void export_free_list_calls(Exports& exports);
 void export_wide_calls(Exports& exports);
 

@@ -2,18 +2,13 @@
 // which terminate() cannot interrupt.
 #include <algorithm>
 
-#include "addon/call.h"
 #include "addon/container_member.h"
-#include "addon/text.h"
+#include "addon/values.h"
 
 namespace dwcas {
 namespace {
 
 constexpr size_t kNumbersPerBox = kBoxBytes / sizeof(double);
-
-bool is_payload_tag(uint32_t tag) {
-  return tag >= kFirstPayloadTag && tag <= static_cast<uint32_t>(Tag::kCustom);
-}
 
 Status push_scalar(Call& call, ContainerMember& container) {
   const uint32_t tag = call[Word::kTag];
@@ -22,26 +17,10 @@ Status push_scalar(Call& call, ContainerMember& container) {
   return container.dispatch([&](auto& member) { return member.push(item); });
 }
 
-Status push_text(Call& call, ContainerMember& container) {
-  Text text{};
-  if (!read_text(call.env, call.argument, call.client.exchange.inbox, text))
-    return Status::kInvalid;
-  return container.push_bytes(static_cast<uint32_t>(text.tag), text.bytes);
-}
-
-Status push_box(Call& call, ContainerMember& container) {
-  const Exchange& exchange = call.client.exchange;
-  if (!is_payload_tag(call[Word::kTag]) || call[Word::kCount] > kBoxBytes) return Status::kInvalid;
-  const auto& box = call.has_mode(kModeOutbox) ? exchange.outbox : exchange.inbox;
-  return container.push_bytes(call[Word::kTag], {box.data(), call[Word::kCount]});
-}
-
-Status push_view(Call& call, ContainerMember& container) {
+Status push_bytes(Call& call, ContainerMember& container) {
+  uint32_t tag = 0;
   std::span<const std::byte> bytes;
-  if (!is_payload_tag(call[Word::kTag]) || !call.typed_argument(napi_uint8_array, bytes)) {
-    return Status::kInvalid;
-  }
-  return container.push_bytes(call[Word::kTag], bytes);
+  return read_payload(call, tag, bytes) ? container.push_bytes(tag, bytes) : Status::kInvalid;
 }
 
 // Moves up to Count numbers between the container and the inbox, and sets Count to how many.
@@ -53,17 +32,13 @@ Status move_numbers(Call& call, ContainerMember& container) {
   return status;
 }
 
-// A payload that is too long for the inbox stays in hand until JavaScript has made room for it,
-// because failing to allocate is an error there and fatal here.
+// A payload that is too long for the inbox stays in hand, for `receive`.
 DWCAS_NEVER_INLINE void return_payload(Call& call, ContainerMember& container, Item item) {
-  const auto tag = static_cast<Tag>(item.tag);
   const uint32_t length = Payload::from_bits(item.bits).length;
   call[Word::kCount] = length;
-  const bool is_text = tag == Tag::kLatin1 || tag == Tag::kUtf16;
-  if (length > (is_text || tag == Tag::kStructured ? kBoxBytes : kMaxInboxedBytes)) return;
-  std::byte* inbox = call.client.exchange.inbox.data();
-  container.deliver(inbox);
-  if (is_text) call.result = make_string(call.env, {tag, {inbox, length}});
+  if (!is_inboxed(item.tag, length)) return;
+  container.deliver(call.client.exchange.inbox.data());
+  return_if_text(call, item.tag, length);
 }
 
 Status return_item(Call& call, ContainerMember& container, Status status, Item item) {
@@ -88,7 +63,7 @@ Status pop(Call& call, ContainerMember& container) {
 // Copies the payload in hand to the argument. Unless that is exactly its size, it is put back.
 Status receive(Call& call, ContainerMember& container) {
   std::span<std::byte> out;
-  if (container.in_hand && call.typed_argument(napi_uint8_array, out) &&
+  if (container.in_hand && call.typed_argument(0, napi_uint8_array, out) &&
       out.size() == Payload::from_bits(container.in_hand->bits).length) {
     container.deliver(out.data());
     return Status::kOk;
@@ -124,13 +99,11 @@ Status size(Call& call, ContainerMember& container) {
 void export_container_calls(Exports& exports) {
   using Container = ContainerMember;
   exports.fastest<Container, push_scalar>("pushScalar");
-  exports.method<Container, push_text, true>("pushText");
-  exports.method<Container, push_box>("pushBox");
-  exports.method<Container, push_view, true>("pushView");
+  exports.method<Container, push_bytes, 1>("pushBytes");
   exports.method<Container, move_numbers<&Container::push_numbers>>("pushNumbers");
   exports.method<Container, move_numbers<&Container::pop_numbers>>("popNumbers");
   exports.fastest<Container, pop>("pop");
-  exports.method<Container, receive, true>("receive");
+  exports.method<Container, receive, 1>("receive");
   exports.method<Container, take_all>("takeAll");
   exports.method<Container, pop_taken>("popTaken");
   exports.method<Container, close>("close");

@@ -11,7 +11,6 @@
 
 namespace dwcas {
 
-static_assert(static_cast<uint32_t>(Tag::kLatin1) == kFirstPayloadTag);
 static_assert(static_cast<uint32_t>(Tag::kCustom) < 1U << kTagBits);
 
 class ContainerMember : public WaitingMember {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <memory>
-#include <string>
+#include <string_view>
 #include <utility>
 
 #include "addon/protocol.h"
@@ -12,7 +12,7 @@
 namespace dwcas {
 
 // Says which subclass a Member is, and so which calls may be made on it.
-enum class Family : uint8_t { kContainer, kLock, kFreeList };
+enum class Family : uint8_t { kContainer, kLock, kTable, kFreeList };
 
 // Destroying a member gives up whatever its thread held or awaited.
 class Member {
@@ -101,14 +101,15 @@ std::unique_ptr<SharedObject> make_shared_object(const Arguments&... arguments) 
 // What to build. The meaning of the two sizes depends on the structure.
 struct Blueprint {
   Structure structure;
-  uint32_t count;  // Capacity, permits, spinners or slots.
-  uint64_t limit;  // Payload bytes, or the most permits.
+  uint32_t count;          // Capacity, permits, spinners or slots.
+  uint64_t limit;          // Payload bytes, or the most permits.
+  std::string_view token;  // Random; it seeds a hash.
 };
 
 // One per family. Each returns kOk, kOutOfMemory, or kInvalid for a blueprint that is not its own
 // or is out of range.
 using Builder = Status(const Blueprint& blueprint, std::unique_ptr<SharedObject>& built);
-Builder build_queue, build_stack, build_lock, build_free_list;
+Builder build_queue, build_stack, build_lock, build_table, build_free_list;
 
 template <class ConcreteMember, class... Arguments>
 Status build(std::unique_ptr<SharedObject>& built, const Arguments&... arguments) {

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "addon/call.h"
+#include "addon/text.h"
 #include "containers/token_queue.h"
 #include "memory/payload_store.h"
 #include "sync/tickets.h"
@@ -44,7 +45,10 @@ Napi::Object describe_protocol(Napi::Env env) {
                    {{"Values", offsetof(Exchange, values)},
                     {"Inbox", offsetof(Exchange, inbox)},
                     {"Outbox", offsetof(Exchange, outbox)},
+                    {"Key", offsetof(Exchange, key)},
                     {"BoxBytes", kBoxBytes},
+                    {"KeyBytes", kKeyBoxBytes},
+                    {"NativeText", kMaxNativeText},
                     {"InboxedBytes", kMaxInboxedBytes}});
   export_constants(protocol, "Limit",
                    {{"Threads", kMaxThreads},
@@ -71,8 +75,9 @@ Status open_client(const Napi::CallbackInfo& info, Napi::Object functions) {
   }
   export_value(functions, "buffer", buffer);
   Exports exports(functions, client);
-  for (auto* export_calls : {export_object_calls, export_container_calls, export_wait_calls,
-                             export_lock_calls, export_free_list_calls, export_wide_calls}) {
+  for (auto* export_calls :
+       {export_object_calls, export_container_calls, export_wait_calls, export_lock_calls,
+        export_table_calls, export_free_list_calls, export_wide_calls}) {
     export_calls(exports);
   }
   return Status::kOk;

@@ -28,11 +28,12 @@ Status open(Call& call, const Napi::CallbackInfo& info) {
       !read_size(info[6], kMaxRegionBudget, limit)) {
     return Status::kInvalid;
   }
-  const Blueprint blueprint{static_cast<Structure>(structure), static_cast<uint32_t>(count), limit};
+  const std::string token = info[1].As<Napi::String>();
+  const Blueprint blueprint{static_cast<Structure>(structure), static_cast<uint32_t>(count), limit,
+                            token};
   std::shared_ptr<Registered> found;
   const Status status =
-      registry::open(info[2].As<Napi::String>(), blueprint, info[1].As<Napi::String>(),
-                     info[3].As<Napi::String>(), found);
+      registry::open(info[2].As<Napi::String>(), blueprint, info[3].As<Napi::String>(), found);
   return status == Status::kOk ? attach(call, std::move(found), info[0]) : status;
 }
 

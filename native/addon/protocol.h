@@ -14,7 +14,7 @@ namespace dwcas {
 // clang-format off
 
 // Indexes of 32-bit operands. What each call reads and writes is in lib/addon.ts.
-#define DWCAS_WORDS(X) X(Slot) X(Status) X(Tag) X(Count) X(Mode) X(Round)
+#define DWCAS_WORDS(X) X(Slot) X(Status) X(Tag) X(Count) X(Mode) X(Round) X(KeyLength)
 
 // What an item's bits mean. From Latin1 on, they name a payload.
 #define DWCAS_TAGS(X)                       \
@@ -24,19 +24,23 @@ namespace dwcas {
 #define DWCAS_STRUCTURES(X)                                       \
   X(Ring) X(MichaelScott) X(DualQueue) X(SelfLink) X(Reversing)   \
   X(Treiber) X(Elimination) X(DualStack) X(Llsc) X(Tagged)        \
-  X(Mutex) X(FairSemaphore) X(UnfairSemaphore) X(FreeList)
+  X(Mutex) X(FairSemaphore) X(UnfairSemaphore) X(FreeList)        \
+  X(SortedList) X(HashTable)
 
 // clang-format on
 
 #define DWCAS_WIDE_OPERATIONS(X) X(Load) X(Exchange) X(Add) X(CompareExchange)
 
 // Bits of the Mode word. A pop has the set of tags that it wants in the low 16.
-#define DWCAS_MODES(X)                                                      \
-  X(Waiting, 1 << 16)  /* The call is one of the thread's waiting takes. */ \
-  X(Giving, 1 << 17)   /* The wait is for room, not for an item. */         \
-  X(Blocking, 1 << 18) /* The caller will block if it gets no lock. */      \
-  X(Lent, 1 << 19)     /* The permit comes back if the thread ends. */      \
-  X(Outbox, 1 << 20)   /* The bytes to push are in the outbox, not the inbox. */
+#define DWCAS_MODES(X)                                                         \
+  X(Waiting, 1 << 16)   /* The call is one of the thread's waiting takes. */   \
+  X(Giving, 1 << 17)    /* The wait is for room, not for an item. */           \
+  X(Blocking, 1 << 18)  /* The caller will block if it gets no lock. */        \
+  X(Lent, 1 << 19)      /* The permit comes back if the thread ends. */        \
+  X(Outbox, 1 << 20)    /* The payload is in the outbox, not the inbox. */     \
+  X(Text, 1 << 21)      /* The payload is the first argument, a string. */     \
+  X(View, 1 << 22)      /* The payload is the first argument, a byte array. */ \
+  X(Expecting, 1 << 23) /* Put only in place of the version in values 1 and 2. */
 
 #define DWCAS_ENUMERATOR(name) k##name,
 enum class Word : uint8_t { DWCAS_WORDS(DWCAS_ENUMERATOR) };
@@ -53,6 +57,7 @@ inline constexpr uint32_t kMaxThreads = 1024;
 inline constexpr uint32_t kMaxCapacity = uint32_t{1} << 30;
 inline constexpr uint64_t kMaxRegionBudget = uint64_t{1} << 36;
 inline constexpr size_t kBoxBytes = size_t{64} << 10;
+inline constexpr size_t kKeyBoxBytes = size_t{4} << 10;
 
 // A longer byte array is copied straight into its result, not through the inbox.
 inline constexpr size_t kMaxInboxedBytes = 2048;
@@ -61,10 +66,11 @@ inline constexpr size_t kMaxInboxedBytes = 2048;
 struct alignas(64) Exchange {
   std::array<uint32_t, 8> words;
   std::array<uint64_t, 4> values;
-  std::array<std::byte, kBoxBytes>
-      inbox;  // Results, and operands that are written at the last moment.
-  std::array<std::byte, kBoxBytes>
-      outbox;  // The encoder's: getters may make other calls meanwhile.
+  // Results, and operands that are written at the last moment.
+  std::array<std::byte, kBoxBytes> inbox;
+  // The encoder's: getters may make other calls meanwhile.
+  std::array<std::byte, kBoxBytes> outbox;
+  std::array<std::byte, kKeyBoxBytes> key;
 
   uint32_t& operator[](Word word) { return words[static_cast<size_t>(word)]; }
 };

@@ -41,7 +41,7 @@ Directory& directory() {
 }
 
 Status build_any(const Blueprint& blueprint, std::unique_ptr<SharedObject>& built) {
-  for (Builder* builder : {build_queue, build_stack, build_lock, build_free_list}) {
+  for (Builder* builder : {build_queue, build_stack, build_lock, build_table, build_free_list}) {
     if (const Status status = builder(blueprint, built); status != Status::kInvalid) return status;
   }
   return Status::kInvalid;
@@ -57,11 +57,11 @@ Registered::~Registered() {
 
 namespace registry {
 
-Status open(const std::u16string& name, const Blueprint& blueprint, std::string token,
-            std::string signature, std::shared_ptr<Registered>& found) {
+Status open(const std::u16string& name, const Blueprint& blueprint, std::string signature,
+            std::shared_ptr<Registered>& found) {
   // Made before the lock is taken, because its destructor takes it too.
   const auto fresh = std::make_shared<Registered>();
-  fresh->token = std::move(token);
+  fresh->token = blueprint.token;
   fresh->name = name;
   fresh->signature = std::move(signature);
 

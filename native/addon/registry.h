@@ -24,8 +24,8 @@ struct Registered {
 namespace registry {
 
 // Sets `found` to the object called `name`, or else to a new one. An empty name matches nothing.
-Status open(const std::u16string& name, const Blueprint& blueprint, std::string token,
-            std::string signature, std::shared_ptr<Registered>& found);
+Status open(const std::u16string& name, const Blueprint& blueprint, std::string signature,
+            std::shared_ptr<Registered>& found);
 
 // Null if there is no such object, or no longer.
 std::shared_ptr<Registered> find(const std::string& token);

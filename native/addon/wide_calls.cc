@@ -24,7 +24,7 @@ Pair update(Pair* cell, Next next) {
 // and 3. The cell's index is in the Count word. kDeclined is a failed comparison.
 Status wide(Call& call) {
   std::span<uint64_t> elements;
-  if (!call.typed_argument(napi_biguint64_array, elements)) return Status::kInvalid;
+  if (!call.typed_argument(0, napi_biguint64_array, elements)) return Status::kInvalid;
   const size_t index = call[Word::kCount];
   if (index >= elements.size() / 2) return Status::kOutOfRange;
   if (reinterpret_cast<uintptr_t>(elements.data()) % alignof(Pair) != 0) return Status::kMisaligned;
@@ -57,6 +57,6 @@ Status wide(Call& call) {
 
 }  // namespace
 
-void export_wide_calls(Exports& exports) { exports.hot<wide, true>("wide"); }
+void export_wide_calls(Exports& exports) { exports.hot<wide, 1>("wide"); }
 
 }  // namespace dwcas

@@ -1,14 +1,14 @@
 // Byte strings of any length, as chains of extents, within an exact budget.
 //
-// A payload is charged its length plus 8, rounded up to 64. It belongs to one thread at a time, and
-// passes between them with the item that names it, so its bytes need no atomics. Lock-free, in time
+// A payload is charged its length plus 8, rounded up to 64. A container's payload belongs to one
+// thread at a time; a table's is read by many, who validate what they read. Lock-free, in time
 // linear in the length.
 #pragma once
 
-#include <cstring>
 #include <span>
 
 #include "memory/budget.h"
+#include "memory/byte_access.h"
 #include "memory/granule_heap.h"
 #include "memory/status.h"
 
@@ -24,9 +24,12 @@ struct Payload {
   }
 };
 
+// Values with this tag or a higher one name a Payload; the others are whole in their bits.
+inline constexpr uint32_t kFirstPayloadTag = 4;
+
 inline constexpr uint64_t kMaxPayloadBytes = uint64_t{1} << 30;
 
-template <class M>
+template <class M, class Bytes = OwnedBytes>
 class PayloadStore {
  public:
   // Cut into single granules, each with its header, a payload takes up to 1.5 times its charge.
@@ -36,25 +39,29 @@ class PayloadStore {
         heap_(arena, granules_for(max_bytes) * 3 / 2 + 1) {}
 
   // kOk, kFull, kTooLarge or kOutOfMemory. A failure keeps nothing.
-  Status store(Caller& caller, std::span<const std::byte> bytes, Payload& payload) {
+  Status store(Caller& caller, std::span<const std::byte> bytes, Payload& stored) {
     if (!could_fit(bytes.size())) return Status::kTooLarge;
-    payload = {0, static_cast<uint32_t>(bytes.size())};
+    stored = {};
     if (bytes.empty()) return Status::kOk;
     if (!budget_.take(caller, granules_for(bytes.size()))) return Status::kFull;
-    for (uint32_t* link = &payload.first; !bytes.empty();) {
-      const Extent extent = heap_.allocate(caller, granules_for(bytes.size()));
-      if (extent.count == 0) {
-        consume(caller, payload, nullptr);
-        return Status::kOutOfMemory;
-      }
-      *link = extent.first;
-      Header& header = header_at(extent.first);
-      header = {extent.count, 0};
-      const size_t part = std::min(bytes.size(), room_in(header));
-      std::memcpy(&header + 1, bytes.data(), part);
+    Extent extent = heap_.allocate(caller, granules_for(bytes.size()));
+    const Payload payload{extent.first, static_cast<uint32_t>(bytes.size())};
+    while (extent.count != 0) {
+      const size_t part = std::min(bytes.size(), room_in(extent.count));
+      std::byte* start = heap_.address(extent.first);
+      Bytes::write(start + sizeof(Header), bytes.data(), part);
       bytes = bytes.subspan(part);
-      link = &header.next;
+      const Extent next =
+          bytes.empty() ? Extent{} : heap_.allocate(caller, granules_for(bytes.size()));
+      const Header header{extent.count, next.first};
+      Bytes::write(start, &header, sizeof header);
+      extent = next;
     }
+    if (!bytes.empty()) {
+      consume(caller, payload, nullptr);
+      return Status::kOutOfMemory;
+    }
+    stored = payload;
     return Status::kOk;
   }
 
@@ -64,14 +71,35 @@ class PayloadStore {
     size_t done = 0;
     for (uint32_t granule = payload.first; granule != 0;) {
       const Header header = header_at(granule);
-      const size_t part = std::min(payload.length - done, room_in(header));
-      if (out != nullptr) std::memcpy(out + done, &header_at(granule) + 1, part);
+      const size_t part = std::min(payload.length - done, room_in(header.granules));
+      if (out != nullptr) Bytes::read(heap_.address(granule) + sizeof header, out + done, part);
       done += part;
       heap_.free(caller, {granule, header.granules});
       granule = header.next;
     }
     budget_.give(caller, granules_for(payload.length));
   }
+
+  // Calls `visit(start, offset, size)` on each part of a payload that another thread may free,
+  // until it returns false. `alive()` says that the payload has not been freed yet. It is asked
+  // before each address is trusted, and its last answer is returned: if false, what was read is
+  // garbage.
+  template <class Alive, class Visit>
+  [[nodiscard]] bool inspect(Payload payload, Alive alive, Visit visit) const {
+    if (!alive()) return false;
+    for (size_t done = 0, granule = payload.first; done < payload.length;) {
+      const Header header = header_at(static_cast<uint32_t>(granule));
+      if (!alive()) return false;
+      const size_t part = std::min(payload.length - done, room_in(header.granules));
+      if (!visit(heap_.address(static_cast<uint32_t>(granule)) + sizeof header, done, part)) break;
+      done += part;
+      granule = header.next;
+    }
+    return alive();
+  }
+
+  // In granules. An owner may charge its own records to it.
+  Budget<M>& budget() { return budget_; }
 
   [[nodiscard]] bool could_fit(size_t length) const { return length <= longest_; }
 
@@ -87,12 +115,14 @@ class PayloadStore {
     return round_up(length + sizeof(Header), kGranuleBytes) / kGranuleBytes;
   }
 
-  static size_t room_in(Header header) {
-    return size_t{header.granules} * kGranuleBytes - sizeof(Header);
+  static size_t room_in(uint32_t granules) {
+    return size_t{granules} * kGranuleBytes - sizeof(Header);
   }
 
-  [[nodiscard]] Header& header_at(uint32_t granule) const {
-    return *reinterpret_cast<Header*>(heap_.address(granule));
+  [[nodiscard]] Header header_at(uint32_t granule) const {
+    Header header{};
+    Bytes::read(heap_.address(granule), &header, sizeof header);
+    return header;
   }
 
   uint64_t longest_;

@@ -15,9 +15,6 @@
 
 namespace dwcas {
 
-// Items with this tag or a higher one name a Payload; the others are whole in their bits.
-inline constexpr uint32_t kFirstPayloadTag = 4;
-
 template <class M, class Algorithm>
 class Channel final : HandOverListener {
   static constexpr bool kDual = requires { Algorithm::kServesOldestFirst; };

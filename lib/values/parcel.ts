@@ -1,21 +1,15 @@
-// From a value to a push. Staging does all that can run user code or throw; sending can be repeated.
+// From a value to the operands of a native call. Staging does all that can run user code or throw;
+// loading can be repeated.
 import * as connection from '../addon.js';
 import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
 import { Encoder } from '../codec/encoder.js';
 import { isLatin1 } from '../codec/format.js';
 import { tooLarge } from '../codec/writer.js';
-import { Layout, Mode, type Status, Tag, Word } from '../protocol.js';
+import { Layout, Mode, Tag, Word } from '../protocol.js';
+import { type Codec, encodeWith } from './codec.js';
 
 // As constants of this module, the compiler builds their addresses into the code.
 const { addon, floats, inbox, unsigneds, words } = connection;
-
-/** Turns items into bytes and back, in place of the built-in encoding. */
-export interface Codec<T> {
-  /** The bytes are copied before the push returns, so the array may be reused. */
-  encode(value: T): Uint8Array;
-  /** The bytes are the caller's to keep. */
-  decode(bytes: Uint8Array): T;
-}
 
 interface Parcel {
   readonly tag: Tag;
@@ -28,8 +22,6 @@ export type Staged = number | boolean | null | bigint | string | Parcel;
 
 export const CONSTANTS: readonly (boolean | null)[] = [false, true, null];
 
-// kMaxNativeText in native/addon/text.h.
-const LONGEST_NATIVE_TEXT = Layout.BoxBytes / 4 - 1;
 // V8 keeps arrays this short on its heap, and would have to move one to give out its address.
 const LONGEST_ON_HEAP = 64;
 
@@ -58,16 +50,11 @@ function stageStructured(value: unknown, limit: number): Parcel {
 export function stage<T>(value: T, codec: Codec<T> | undefined, limit: number): Staged {
   if (value === undefined)
     throw wrongType('value', 'anything but undefined, which means empty', value);
-  if (codec !== undefined) {
-    const bytes = codec.encode(value);
-    if (typedArrayKind(bytes) !== 'Uint8Array')
-      throw wrongType('The result of codec.encode', 'a Uint8Array', bytes);
-    return wrap(Tag.Custom, bytes);
-  }
+  if (codec !== undefined) return wrap(Tag.Custom, encodeWith(codec, value));
   if (typeof value === 'number' || typeof value === 'boolean' || value === null)
     return value as Staged;
   if (typeof value === 'string')
-    return value.length <= LONGEST_NATIVE_TEXT ? value : stageLongText(value, limit);
+    return value.length <= Layout.NativeText ? value : stageLongText(value, limit);
   if (typeof value === 'bigint' && value >= -(2n ** 63n) && value < 2n ** 64n) return value;
   // An empty view may be a detached one, which the encoder refuses.
   if (
@@ -94,42 +81,37 @@ export function weigh(staged: Staged): number {
     : 0;
 }
 
-function sendParcel({ tag, bytes, length }: Parcel): void {
+function loadParcel({ tag, bytes, length }: Parcel): Uint8Array | undefined {
   words[Word.Tag] = tag;
   if (bytes !== outbox && length > LONGEST_ON_HEAP) {
-    addon.pushView(bytes);
-    return;
+    words[Word.Mode] = Mode.View;
+    return bytes;
   }
   if (bytes !== outbox && length > 0) inbox.set(bytes);
   words[Word.Mode] = bytes === outbox ? Mode.Outbox : 0;
   words[Word.Count] = length;
-  addon.pushBox();
+  return undefined;
 }
 
-function sendRareScalar(staged: bigint | boolean | null): void {
+function loadScalar(staged: number | bigint | boolean | null): void {
+  words[Word.Mode] = 0;
   if (typeof staged === 'bigint') {
     words[Word.Tag] = staged < 0n ? Tag.Int64 : Tag.Uint64;
     unsigneds[0] = staged;
   } else {
-    words[Word.Tag] = Tag.Constant;
-    floats[0] = CONSTANTS.indexOf(staged);
+    words[Word.Tag] = typeof staged === 'number' ? Tag.Number : Tag.Constant;
+    floats[0] = typeof staged === 'number' ? staged : CONSTANTS.indexOf(staged);
   }
-  addon.pushScalar();
 }
 
-export function sendNumber(slot: number, value: number): Status {
-  words[Word.Slot] = slot;
-  words[Word.Tag] = Tag.Number;
-  floats[0] = value;
-  addon.pushScalar();
-  return words[Word.Status];
-}
-
-export function send(slot: number, staged: Staged): Status {
-  if (typeof staged === 'number') return sendNumber(slot, staged);
-  words[Word.Slot] = slot;
-  if (typeof staged === 'string') addon.pushText(staged);
-  else if (typeof staged === 'object' && staged !== null) sendParcel(staged);
-  else sendRareScalar(staged);
-  return words[Word.Status];
+/** Writes Tag, Mode and the rest to the exchange buffer, and returns the call's argument. */
+export function load(staged: Staged): string | Uint8Array | undefined {
+  if (typeof staged === 'string') {
+    words[Word.Tag] = Tag.Latin1;
+    words[Word.Mode] = Mode.Text;
+    return staged;
+  }
+  if (typeof staged === 'object' && staged !== null) return loadParcel(staged);
+  loadScalar(staged);
+  return undefined;
 }

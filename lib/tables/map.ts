@@ -1,0 +1,132 @@
+import * as connection from '../addon.js';
+import { checkFunction } from '../arguments.js';
+import type { Attachment, Handle } from '../attachment.js';
+import { failure } from '../failure.js';
+import { Limit, Status, Structure, Tag, Word } from '../protocol.js';
+import { Setup } from '../setup.js';
+import { type AttachOptions, type Codec, decodeWith } from '../values/codec.js';
+import { type Staged, stage } from '../values/parcel.js';
+import { allocate, unpack } from '../values/unpack.js';
+import { type Key, loadKey } from './keys.js';
+import { ABSENT, type SetOptions, Table, tableDesign, type Version, wasFound } from './table.js';
+
+const { addon, floats, words } = connection;
+
+/** Options of a {@link SharedMap}. */
+export interface SharedMapOptions<V> extends SetOptions, AttachOptions<V> {}
+
+/** Names a {@link SharedMap} to another thread. */
+export type SharedMapHandle<K extends Key = Key, V = unknown> = Handle<'SharedMap', [K, V]>;
+
+const design = tableDesign('SharedMap', Structure.HashTable, ['maxBytes', 'codec']);
+
+/** The last lookup's payload, if it was too long for the inbox. */
+let long: Buffer | undefined;
+
+function takeLong(): Buffer {
+  const bytes = long as Buffer;
+  long = undefined;
+  return bytes;
+}
+
+/** A lock-free hash map that any thread of the process can use. Values are copied in and out. */
+export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMap', K, [K, V]> {
+  readonly #attachment: Attachment;
+  readonly #codec: Codec<V> | undefined;
+  readonly #limit: number;
+
+  constructor(options?: SharedMapOptions<V>) {
+    const { attachment, codec } = Setup.create<V>(design, options);
+    super(attachment);
+    this.#attachment = attachment;
+    this.#codec = codec;
+    this.#limit = Math.min(Number(attachment.link.settings.maxBytes), Limit.ValueBytes);
+  }
+
+  /** Attaches this thread to the map that `handle` names. */
+  static from<K extends Key = Key, V = unknown>(
+    handle: SharedMapHandle<K, V>,
+    options?: AttachOptions<V>,
+  ): SharedMap<K, V> {
+    return new SharedMap<K, V>(Setup.from<V>(design, handle, options));
+  }
+
+  /** Attaches to the process's map of that name, creating it if need be, atomically. */
+  static open<K extends Key = Key, V = unknown>(
+    name: string,
+    options?: SharedMapOptions<V>,
+  ): SharedMap<K, V> {
+    return new SharedMap<K, V>(Setup.open<V>(design, name, options));
+  }
+
+  /** A copy of the key's value, or undefined if it has none. */
+  get(key: K): V | undefined {
+    const text = this.#lookUp(key);
+    return wasFound() ? this.#decode(text) : undefined;
+  }
+
+  /** Stores a copy of `value`. Past `maxBytes` it throws `ERR_OUT_OF_MEMORY` and changes nothing. */
+  set(key: K, value: V): this {
+    this.put(key, this.#stage(value), undefined);
+    return this;
+  }
+
+  /** As {@link set} if the key has no value, atomically. Returns whether it stored. */
+  setIfAbsent(key: K, value: V): boolean {
+    return this.put(key, this.#stage(value), ABSENT);
+  }
+
+  /**
+   * Atomically replaces the key's value with `change(old)`, and returns that. If the key is written
+   * meanwhile, `change` runs again, so it should have no effects.
+   */
+  update(key: K, change: (old: V | undefined) => V): V {
+    checkFunction('change', change);
+    for (;;) {
+      const text = this.#lookUp(key);
+      const version: Version = wasFound() ? [floats[1], floats[2]] : ABSENT;
+      const next = change(version === ABSENT ? undefined : this.#decode(text));
+      if (this.put(key, this.#stage(next), version)) return next;
+    }
+  }
+
+  /** As {@link keys}, each with a value that it had during the walk. */
+  *entries(): IterableIterator<[K, V]> {
+    for (const key of this.keys()) {
+      const value = this.get(key);
+      if (value !== undefined) yield [key, value];
+    }
+  }
+
+  /** The values of {@link entries}. */
+  *values(): IterableIterator<V> {
+    for (const [, value] of this.entries()) yield value;
+  }
+
+  /** The same as {@link entries}. */
+  [Symbol.iterator](): IterableIterator<[K, V]> {
+    return this.entries();
+  }
+
+  #stage(value: V): Staged {
+    return stage(value, this.#codec, this.#limit);
+  }
+
+  #lookUp(key: K): string | undefined {
+    const longKey = loadKey(key);
+    words[Word.Slot] = this.#attachment.slot;
+    let text = addon.get(undefined, longKey);
+    while (words[Word.Status] === Status.TooLarge) {
+      long = allocate(words[Word.Count]);
+      text = addon.get(long, longKey);
+    }
+    return text;
+  }
+
+  #decode(text: string | undefined): V {
+    if (words[Word.Tag] !== Tag.Custom) return unpack(text, takeLong) as V;
+    const bytes = unpack(text, takeLong) as Uint8Array;
+    if (this.#codec === undefined) throw failure(Status.Declined);
+    return decodeWith(this.#codec, bytes);
+  }
+}

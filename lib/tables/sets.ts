@@ -1,0 +1,63 @@
+import type { Handle } from '../attachment.js';
+import { Structure } from '../protocol.js';
+import { Setup } from '../setup.js';
+import type { Key } from './keys.js';
+import { ABSENT, type SetOptions, Table, tableDesign } from './table.js';
+
+/** Names a {@link SortedSet} to another thread. */
+export type SortedSetHandle<K extends Key = Key> = Handle<'SortedSet', K>;
+
+/** Names a {@link SharedSet} to another thread. */
+export type SharedSetHandle<K extends Key = Key> = Handle<'SharedSet', K>;
+
+const sorted = tableDesign('SortedSet', Structure.SortedList, ['maxBytes']);
+const hashed = tableDesign('SharedSet', Structure.HashTable, ['maxBytes']);
+
+abstract class KeySet<Kind extends string, K extends Key> extends Table<Kind, K, K> {
+  /** Adds the key, and returns whether it was new. Throws `ERR_OUT_OF_MEMORY` past `maxBytes`. */
+  add(key: K): boolean {
+    return this.put(key, 0, ABSENT);
+  }
+
+  /** The same as {@link keys}. */
+  [Symbol.iterator](): IterableIterator<K> {
+    return this.keys();
+  }
+}
+
+/**
+ * A lock-free set in ascending order: numbers, then bigints, then strings. It is a linked list, so
+ * an operation takes time linear in its size unless the thread's keys ascend.
+ */
+export class SortedSet<K extends Key = Key> extends KeySet<'SortedSet', K> {
+  constructor(options?: SetOptions) {
+    super(Setup.create(sorted, options).attachment);
+  }
+
+  /** Attaches this thread to the set that `handle` names. */
+  static from<K extends Key = Key>(handle: SortedSetHandle<K>): SortedSet<K> {
+    return new SortedSet<K>(Setup.from(sorted, handle) as never);
+  }
+
+  /** Attaches to the process's sorted set of that name, creating it if need be, atomically. */
+  static open<K extends Key = Key>(name: string, options?: SetOptions): SortedSet<K> {
+    return new SortedSet<K>(Setup.open(sorted, name, options) as never);
+  }
+}
+
+/** A lock-free hash set, in no particular order. */
+export class SharedSet<K extends Key = Key> extends KeySet<'SharedSet', K> {
+  constructor(options?: SetOptions) {
+    super(Setup.create(hashed, options).attachment);
+  }
+
+  /** Attaches this thread to the set that `handle` names. */
+  static from<K extends Key = Key>(handle: SharedSetHandle<K>): SharedSet<K> {
+    return new SharedSet<K>(Setup.from(hashed, handle) as never);
+  }
+
+  /** Attaches to the process's hash set of that name, creating it if need be, atomically. */
+  static open<K extends Key = Key>(name: string, options?: SetOptions): SharedSet<K> {
+    return new SharedSet<K>(Setup.open(hashed, name, options) as never);
+  }
+}

@@ -1,0 +1,125 @@
+import * as connection from '../addon.js';
+import { checkInteger } from '../arguments.js';
+import type { Attachment } from '../attachment.js';
+import { SharedObject } from '../base.js';
+import { tooLarge } from '../codec/writer.js';
+import { DwcasError } from '../errors.js';
+import { failure } from '../failure.js';
+import { Limit, Mode, Status, type Structure, Word } from '../protocol.js';
+import type { Design } from '../setup.js';
+import { load, type Staged } from '../values/parcel.js';
+import { allocate } from '../values/unpack.js';
+import { decodeKey, type Key, loadKey, loadKeyBytes } from './keys.js';
+
+const { addon, floats, inbox, words } = connection;
+
+/** Options of a set. */
+export interface SetOptions {
+  /** The most bytes of entries that it holds: 256 MiB by default. */
+  maxBytes?: number | undefined;
+}
+
+/** One life of one entry, as native code reports it. */
+export type Version = readonly [entry: number, life: number];
+
+export const ABSENT: Version = [0, 0];
+
+const DEFAULT_MAX_BYTES = 256 * 2 ** 20;
+
+export function tableDesign(kind: string, structure: Structure, options: string[]): Design {
+  return {
+    kind,
+    options,
+    plan({ maxBytes = DEFAULT_MAX_BYTES }) {
+      const limit = checkInteger('maxBytes', maxBytes, 1, Limit.MaxBytes);
+      return { settings: { kind, maxBytes: limit }, structure, count: 0, limit };
+    },
+  };
+}
+
+/** Whether the last call found its key. */
+export function wasFound(): boolean {
+  const status: Status = words[Word.Status];
+  if (status === Status.Ok || status === Status.Empty) return status === Status.Ok;
+  throw failure(status);
+}
+
+/** What sets and maps have in common. Every operation on one key is linearizable and lock-free. */
+export abstract class Table<Kind extends string, K extends Key, T> extends SharedObject<Kind, T> {
+  readonly #attachment: Attachment;
+
+  /** @internal */
+  protected constructor(attachment: Attachment) {
+    super(attachment);
+    this.#attachment = attachment;
+  }
+
+  /** Whether the key is there. */
+  has(key: K): boolean {
+    words[Word.Slot] = this.#attachment.slot;
+    addon.has(undefined, loadKey(key));
+    return wasFound();
+  }
+
+  /** Removes the key, and returns whether it was there. */
+  delete(key: K): boolean {
+    words[Word.Slot] = this.#attachment.slot;
+    addon.remove(undefined, loadKey(key));
+    return wasFound();
+  }
+
+  /** Deletes the keys one by one. Those that other threads add meanwhile may stay. */
+  clear(): void {
+    for (const key of this.keys()) this.delete(key);
+  }
+
+  /** How many keys it holds. Exact when no other thread is changing it. */
+  get size(): number {
+    return this.#attachment.count(addon.countKeys);
+  }
+
+  /** Yields no key twice, and every key that is there from the start to the end. */
+  *keys(): IterableIterator<K> {
+    for (let key = this.#after(new Uint8Array(0)); key !== undefined; key = this.#after(key)) {
+      yield decodeKey(key) as K;
+    }
+  }
+
+  /** @internal False if the key's entry is not the `expected` one. */
+  protected put(key: K, staged: Staged, expected: Version | undefined): boolean {
+    const longKey = loadKey(key);
+    const payload = load(staged);
+    if (expected !== undefined) {
+      words[Word.Mode] |= Mode.Expecting;
+      floats[1] = expected[0];
+      floats[2] = expected[1];
+    }
+    words[Word.Slot] = this.#attachment.slot;
+    addon.put(payload, longKey);
+    const status: Status = words[Word.Status];
+    if (status === Status.Ok || status === Status.Declined) return status === Status.Ok;
+    throw this.#refusal(status);
+  }
+
+  /** @internal */
+  protected summary(): object {
+    return { size: this.size };
+  }
+
+  #refusal(status: Status): Error {
+    const { kind, maxBytes } = this.#attachment.link.settings;
+    if (status === Status.TooLarge) return tooLarge(Math.min(Number(maxBytes), Limit.ValueBytes));
+    if (status !== Status.Full) return failure(status);
+    return new DwcasError('ERR_OUT_OF_MEMORY', `The ${kind} is full: maxBytes is ${maxBytes}`);
+  }
+
+  #after(key: Uint8Array): Uint8Array | undefined {
+    for (let into: Buffer | undefined; ; into = allocate(words[Word.Count])) {
+      words[Word.Slot] = this.#attachment.slot;
+      addon.next(into, loadKeyBytes(key));
+      if (words[Word.Status] === Status.TooLarge) continue;
+      if (!wasFound()) return undefined;
+      return words[Word.Count] > inbox.length ? into : inbox.slice(0, words[Word.Count]);
+    }
+  }
+}

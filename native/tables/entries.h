@@ -1,0 +1,194 @@
+// The entries of a set or a map: a key and a value that never change while the entry is in a list.
+//
+// An entry is one cache line, and holds a short key and a scalar value itself. It is reused as soon
+// as it is unlinked, so a reader copies what it wants and then checks that the entry is still in
+// the same life. Readers write nothing, so one that stalls holds no memory back. Lock-free.
+#pragma once
+
+#include <array>
+#include <compare>
+
+#include "containers/item.h"
+#include "memory/node_pool.h"
+#include "memory/payload_store.h"
+#include "tables/key.h"
+
+namespace dwcas {
+
+// A value to be stored: `bytes` if its tag is that of a payload, and otherwise its bits.
+struct Value {
+  Item item;
+  std::span<const std::byte> bytes;
+};
+
+// One life of one entry. A null `ref` stands for no entry.
+struct Version {
+  Ref ref = 0;
+  uint64_t life = 0;
+
+  friend bool operator==(const Version&, const Version&) = default;
+};
+
+// What an entry held at one instant.
+struct EntryView {
+  Version version;
+  Item value;
+  uint32_t inline_length;
+};
+
+template <class M>
+class Entries {
+ public:
+  static constexpr size_t kInlineKeyBytes = 24;
+
+  struct Entry {
+    CountedWord<M> link;
+    Field<M, uint64_t> stamp;  // 48 bits of life, the value's tag, and the inline key's length.
+    Field<M, uint64_t> value;
+    Field<M, uint32_t> order;
+    Field<M, Ref> pool_link;
+    std::array<Field<M, uint64_t>, kInlineKeyBytes / 8> key;  // Or a Payload, in the first.
+  };
+  static_assert(sizeof(Entry) == kGranuleBytes);
+
+  static uint32_t most(uint64_t max_bytes) {
+    return static_cast<uint32_t>(max_bytes / kGranuleBytes + 2);
+  }
+
+  // The spare entries make up for those that other threads hide while they move them.
+  Entries(Arena& arena, uint64_t max_bytes)
+      : pool_(arena, most(max_bytes) + arena.threads() * (node_batch(most(max_bytes)) + 1),
+              node_batch(most(max_bytes))),
+        payloads_(arena, max_bytes) {}
+
+  Entry& operator[](Ref entry) const { return pool_[entry]; }
+
+  // kOk, kFull, kTooLarge or kOutOfMemory. A failure keeps nothing.
+  Status make(Caller& caller, uint32_t order, const Key& key, Value value, Ref& made) {
+    const bool is_inline = key.size() <= kInlineKeyBytes;
+    const bool is_payload = value.item.tag >= kFirstPayloadTag;
+    if (!payloads_.could_fit(key.size() + value.bytes.size())) return Status::kTooLarge;
+    if (!payloads_.budget().take(caller, 1)) return Status::kFull;
+    Payload key_bytes{};
+    Payload value_bytes{};
+    Status status = is_inline ? Status::kOk : payloads_.store(caller, key.bytes(), key_bytes);
+    if (status == Status::kOk && is_payload) {
+      status = payloads_.store(caller, value.bytes, value_bytes);
+    }
+    made = status == Status::kOk ? pool_.acquire(caller) : 0;
+    if (made == 0) {
+      give_back(caller, key_bytes, value_bytes);
+      return status == Status::kOk ? Status::kOutOfMemory : status;
+    }
+
+    Entry& entry = pool_[made];
+    entry.stamp.set(entry.stamp.get() | value.item.tag << kTagShift |
+                    (is_inline ? key.size() : kNotInline));
+    entry.value.set(is_payload ? value_bytes.bits() : value.item.bits);
+    entry.order.set(order);
+    if (!is_inline) entry.key[0].set(key_bytes.bits());
+    for (size_t at = 0; is_inline && at < key.size(); at += 8) {
+      entry.key[at / 8].set(key.word_at(at));
+    }
+    return Status::kOk;
+  }
+
+  // For an entry that the caller unlinked, or never linked.
+  void free(Caller& caller, Ref ref) {
+    const EntryView last = view(ref);
+    Entry& entry = pool_[ref];
+    // First, so that whoever reads reused bytes then finds that this life is over.
+    entry.stamp.set((last.version.life + 1) << kLifeShift);
+    give_back(caller, Payload::from_bits(last.inline_length == kNotInline ? entry.key[0].get() : 0),
+              Payload::from_bits(last.value.tag >= kFirstPayloadTag ? last.value.bits : 0));
+    pool_.release(caller, ref);
+  }
+
+  // May mix two lives; the caller validates afterwards.
+  [[nodiscard]] EntryView view(Ref ref) const {
+    const uint64_t stamp = pool_[ref].stamp.get();
+    return {{ref, stamp >> kLifeShift},
+            {pool_[ref].value.get(), static_cast<uint8_t>(stamp >> kTagShift)},
+            static_cast<uint8_t>(stamp)};
+  }
+
+  [[nodiscard]] bool alive(Version version) const {
+    return pool_[version.ref].stamp.get() >> kLifeShift == version.life;
+  }
+
+  // The entry's key against `key`. Meaningless unless `linked()` still holds afterwards.
+  template <class Linked>
+  [[nodiscard]] std::strong_ordering compare(const EntryView& seen, const Key& key,
+                                             Linked linked) const {
+    auto result = std::strong_ordering::equal;
+    const auto same_part = [&](const void* start, size_t offset, size_t size) {
+      const auto* word = static_cast<const Field<M, uint64_t>*>(start);
+      for (size_t at = offset; at < std::min(offset + size, key.size()); at += 8) {
+        const uint64_t mine = (word++)->get();
+        if (mine == key.word_at(at)) continue;
+        result = Key::precedes(mine, key.word_at(at)) ? std::strong_ordering::less
+                                                      : std::strong_ordering::greater;
+        return false;
+      }
+      return offset + size < key.size();
+    };
+    const Entry& entry = pool_[seen.version.ref];
+    size_t length = seen.inline_length;
+    if (length == kNotInline) {
+      const auto payload = Payload::from_bits(entry.key[0].get());
+      length = payload.length;
+      if (!payloads_.inspect(payload, linked, same_part)) return result;
+    } else {
+      same_part(entry.key.data(), 0, length);
+    }
+    return std::is_eq(result) ? length <=> key.size() : result;
+  }
+
+  // These two ask `place(length)` where to copy to, and copy nothing if that is null. They return
+  // false if the entry's life has ended, and what they gave is then garbage.
+  template <class Place>
+  [[nodiscard]] bool read_key(const EntryView& seen, Place place) const {
+    const Entry& entry = pool_[seen.version.ref];
+    if (seen.inline_length == kNotInline) return read(seen, entry.key[0].get(), place);
+    if (std::byte* out = place(seen.inline_length)) {
+      Bytes::read(reinterpret_cast<const std::byte*>(entry.key.data()), out, seen.inline_length);
+    }
+    return alive(seen.version);
+  }
+
+  template <class Place>
+  [[nodiscard]] bool read_value(const EntryView& seen, Place place) const {
+    return seen.value.tag < kFirstPayloadTag || read(seen, seen.value.bits, place);
+  }
+
+ private:
+  using Bytes = RacedBytes<M>;
+
+  static constexpr uint32_t kNotInline = 0xff;
+  static constexpr unsigned kTagShift = 8;
+  static constexpr unsigned kLifeShift = 16;
+
+  template <class Place>
+  [[nodiscard]] bool read(const EntryView& seen, uint64_t bits, Place place) const {
+    const auto payload = Payload::from_bits(bits);
+    std::byte* out = place(payload.length);
+    const auto same_life = [&] { return alive(seen.version); };
+    if (out == nullptr) return same_life();
+    return payloads_.inspect(payload, same_life,
+                             [&](const std::byte* start, size_t at, size_t size) {
+                               Bytes::read(start, out + at, size);
+                               return true;
+                             });
+  }
+
+  void give_back(Caller& caller, Payload key, Payload value) {
+    payloads_.consume(caller, key, nullptr);
+    payloads_.consume(caller, value, nullptr);
+    payloads_.budget().give(caller, 1);
+  }
+
+  NodePool<M, Entry> pool_;
+  PayloadStore<M, Bytes> payloads_;
+};
+
+}  // namespace dwcas

@@ -1,0 +1,100 @@
+// A set or a map: a Harris-Michael list under one of the indexes. A set's values are all alike.
+// Every operation on a key is linearizable and lock-free.
+#pragma once
+
+#include <optional>
+
+#include "tables/indexes.h"
+
+namespace dwcas {
+
+template <class M, class Index, class List = HarrisMichaelList<M>>
+class Table {
+ public:
+  struct Local {
+    Caller caller;
+    Version finger;
+  };
+
+  Table(Arena& arena, uint64_t max_bytes, HashSeed seed)
+      : list_(arena, max_bytes, Index::sentinels(max_bytes)),
+        index_(arena, max_bytes, seed),
+        size_(arena) {}
+
+  bool has(Local& local, const Key& key) {
+    return list_.find(local.caller, locate(local, key)).found;
+  }
+
+  // Finds the key's entry. A value with a payload is copied to `place(tag, length)`, unless that is
+  // null; it may be asked more than once.
+  template <class Place>
+  bool get(Local& local, const Key& key, EntryView& entry, Place place) {
+    for (const Search search = locate(local, key);;) {
+      const auto at = list_.find(local.caller, search);
+      if (!at.found) return false;
+      entry = at.entry;
+      const auto place_value = [&](size_t length) { return place(entry.value.tag, length); };
+      if (list_.entries.read_value(entry, place_value)) return true;
+    }
+  }
+
+  // With `expected`, it is kDeclined unless the key's entry, or its absence, is that. Otherwise
+  // kOk, kFull, kTooLarge or kOutOfMemory. A failure changes nothing.
+  Status put(Local& local, const Key& key, Value value, std::optional<Version> expected) {
+    Caller& caller = local.caller;
+    const Search search = locate(local, key);
+    for (Ref fresh = 0;;) {
+      const auto at = list_.find(caller, search);
+      if (expected && *expected != (at.found ? at.entry.version : Version{})) {
+        if (fresh != 0) list_.entries.free(caller, fresh);
+        return Status::kDeclined;
+      }
+      if (fresh == 0) {
+        const Status status = list_.entries.make(caller, search.order, key, value, fresh);
+        if (status != Status::kOk) return status;
+      }
+      if (!list_.try_put(caller, search, at, fresh)) continue;
+      if (!at.found) size_.add(caller, 1);
+      if (!at.found && at.passed >= kLongSearch) index_.crowded(list_, caller, size_);
+      return Status::kOk;
+    }
+  }
+
+  // It needs no memory.
+  bool remove(Local& local, const Key& key) {
+    for (const Search search = locate(local, key);;) {
+      const auto at = list_.find(local.caller, search);
+      if (!at.found) return false;
+      if (!list_.try_remove(local.caller, search, at)) continue;
+      size_.remove(local.caller, 1);
+      return true;
+    }
+  }
+
+  // Copies to `place(length)` the key that follows `key`, which need not be present, or the first
+  // key if `key` is empty. The order never changes, so a walk meets no key twice and misses none
+  // that stays.
+  template <class Place>
+  bool next(Local& local, const Key& key, Place place) {
+    for (const Search search = key.size() == 0 ? Search{0, 0, key} : locate(local, key);;) {
+      const auto at = list_.template find<Stop::kAfterKey>(local.caller, search);
+      if (!at.found) return false;
+      if (list_.entries.read_key(at.entry, place)) return true;
+    }
+  }
+
+  uint64_t size(Local& local) { return size_.total(local.caller); }
+
+ private:
+  static constexpr uint32_t kLongSearch = 2;
+
+  Search locate(Local& local, const Key& key) {
+    return index_.locate(list_, local.caller, key, local.finger);
+  }
+
+  List list_;
+  Index index_;
+  Tally<M> size_;
+};
+
+}  // namespace dwcas
