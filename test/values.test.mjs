@@ -3,15 +3,17 @@ import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { pack, unpack } from 'msgpackr';
 import { expect, it } from 'vitest';
-import { Queue } from '../dist/index.mjs';
+import { Queue, SharedMap } from '../dist/index.mjs';
 import { runProcess } from './support/threads.mjs';
 import { awkward } from './support/values.mjs';
 
 const queue = new Queue();
+const map = new SharedMap();
 
+// Through a queue and then a map.
 function pass(value) {
   assert.equal(queue.tryPush(value), true);
-  return queue.tryPop();
+  return map.set('key', queue.tryPop()).get('key');
 }
 
 // The printed form adds key order and the places of cycles, and takes invalid dates as equal.

@@ -89,9 +89,8 @@ class TableMemberOf final : public TableMember {
     if (value.item.tag >= kFirstPayloadTag && !read_payload(call, value.item.tag, value.bytes)) {
       return Status::kInvalid;
     }
-    return table_.put(
-        local_, key, value,
-        call.has_mode(kModeExpecting) ? std::optional(read_version(exchange)) : std::nullopt);
+    const Version expected = read_version(exchange);
+    return table_.put(local_, key, value, call.has_mode(kModeExpecting) ? &expected : nullptr);
   }
 
   Status remove(Call& /*call*/, const Key& key) override {

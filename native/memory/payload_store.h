@@ -35,7 +35,7 @@ class PayloadStore {
   // Cut into single granules, each with its header, a payload takes up to 1.5 times its charge.
   PayloadStore(Arena& arena, uint64_t max_bytes)
       : longest_(std::min(max_bytes, kMaxPayloadBytes)),
-        budget_(arena, granules_for(max_bytes), kCreditChunk),
+        budget_(arena, granules_for(max_bytes), credit_chunk(granules_for(max_bytes))),
         heap_(arena, granules_for(max_bytes) * 3 / 2 + 1) {}
 
   // kOk, kFull, kTooLarge or kOutOfMemory. A failure keeps nothing.
@@ -109,7 +109,10 @@ class PayloadStore {
     uint32_t next;
   };
 
-  static constexpr uint64_t kCreditChunk = 1024;
+  // Credit on the move is hidden from other threads, so it is kept to a small part of the whole.
+  static uint64_t credit_chunk(uint64_t granules) {
+    return std::clamp<uint64_t>(granules / 32, 1, 1024);
+  }
 
   static uint64_t granules_for(uint64_t length) {
     return round_up(length + sizeof(Header), kGranuleBytes) / kGranuleBytes;

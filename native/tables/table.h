@@ -2,8 +2,6 @@
 // Every operation on a key is linearizable and lock-free.
 #pragma once
 
-#include <optional>
-
 #include "tables/indexes.h"
 
 namespace dwcas {
@@ -40,12 +38,12 @@ class Table {
 
   // With `expected`, it is kDeclined unless the key's entry, or its absence, is that. Otherwise
   // kOk, kFull, kTooLarge or kOutOfMemory. A failure changes nothing.
-  Status put(Local& local, const Key& key, Value value, std::optional<Version> expected) {
+  Status put(Local& local, const Key& key, Value value, const Version* expected) {
     Caller& caller = local.caller;
     const Search search = locate(local, key);
     for (Ref fresh = 0;;) {
       const auto at = list_.find(caller, search);
-      if (expected && *expected != (at.found ? at.entry.version : Version{})) {
+      if (expected != nullptr && *expected != (at.found ? at.entry.version : Version{})) {
         if (fresh != 0) list_.entries.free(caller, fresh);
         return Status::kDeclined;
       }
@@ -85,6 +83,9 @@ class Table {
 
   uint64_t size(Local& local) { return size_.total(local.caller); }
 
+ protected:
+  List list_;
+
  private:
   static constexpr uint32_t kLongSearch = 2;
 
@@ -92,7 +93,6 @@ class Table {
     return index_.locate(list_, local.caller, key, local.finger);
   }
 
-  List list_;
   Index index_;
   Tally<M> size_;
 };

@@ -1,6 +1,25 @@
-// One suite for every algorithm. It needs no test runner, so it also runs under an emulator.
+// The conformance suite, as [name, check] pairs. It needs no test runner, so it also runs under an
+// emulator and on other runtimes.
+import { lockCases, locks, singleLockCases } from './locks.mjs';
+import mapCases from './map.mjs';
 import oneThread from './one-thread.mjs';
+import primitiveCases from './primitives.mjs';
+import { subjects } from './subjects.mjs';
+import { tableCases, tables } from './tables.mjs';
 import threads from './threads.mjs';
 import waiting from './waiting.mjs';
 
-export const cases = Object.entries({ ...oneThread, ...waiting, ...threads });
+const forEach = (list, checks) =>
+  list.flatMap((subject) =>
+    Object.entries(checks).map(([name, check]) => [
+      `${subject.name} ${name}`,
+      () => check(subject),
+    ]),
+  );
+
+export const cases = [
+  ...forEach(subjects, { ...oneThread, ...waiting, ...threads }),
+  ...forEach(locks, lockCases),
+  ...forEach(tables, tableCases),
+  ...Object.entries({ ...singleLockCases, ...mapCases, ...primitiveCases }),
+];

@@ -1,10 +1,15 @@
+// The conformance suite without a test runner.   Usage: node standalone.mjs [pattern]
 import { platform } from '../../dist/index.mjs';
 import { cases } from './cases.mjs';
-import { subjects } from './subjects.mjs';
 
-for (const subject of subjects) {
-  for (const [, check] of cases) await check(subject);
+const chosen = cases.filter(([name]) => new RegExp(process.argv[2] ?? '').test(name));
+if (chosen.length === 0) throw new Error('No case matches');
+for (const [name, check] of chosen) {
+  try {
+    await check();
+  } catch (error) {
+    console.error(`Failed: ${name}`);
+    throw error;
+  }
 }
-console.log(
-  `${subjects.length * cases.length} conformance cases passed on ${platform.instruction}`,
-);
+console.log(`${chosen.length} conformance cases passed on ${platform.instruction}`);

@@ -4,6 +4,8 @@
 #include <array>
 #include <utility>
 
+#include "checker/search.h"
+
 namespace dwcas::test {
 namespace {
 
@@ -91,27 +93,10 @@ class Model {
   bool closed_ = false;
 };
 
-// The search of Wing and Gong. `history` is in the order in which operations began.
-bool search(const std::vector<Operation>& history, uint64_t done, const Model& model) {
-  uint64_t first_end = UINT64_MAX;
-  for (size_t i = 0; i < history.size() && history[i].began < first_end; ++i) {
-    if ((done >> i & 1) != 0) continue;
-    const Operation& operation = history[i];
-    first_end = std::min(first_end, operation.ended);
-    const bool contended = std::ranges::any_of(history, [&](const Operation& other) {
-      return &other != &operation && other.began < operation.ended && operation.began < other.ended;
-    });
-    Model next = model;
-    if (next.apply(operation, contended) && search(history, done | uint64_t{1} << i, next))
-      return true;
-  }
-  return first_end == UINT64_MAX;
-}
-
 }  // namespace
 
 bool linearizable(const std::vector<Operation>& history, Specification specification) {
-  return search(history, 0, Model(specification));
+  return has_sequential_order(history, Model(specification));
 }
 
 }  // namespace dwcas::test

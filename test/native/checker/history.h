@@ -1,4 +1,4 @@
-// A record of concurrent operations on a container, and the search for a sequential explanation.
+// A record of concurrent operations on a container, and the model that must explain it.
 #pragma once
 
 #include <cstdint>

@@ -50,6 +50,43 @@ void check_lock(Arguments... arguments) {
   check_safe([=] { return std::make_unique<Contending<Lock>>(arguments...); }, 10'000);
 }
 
+// One thread releases, and then takes a permit if there is one. The other waits for one. It is a
+// fault to take being woken as having it.
+template <bool kTrustsWakeUps>
+class Signalling final : public Scenario {
+  using Semaphore = UnfairSemaphore<Checked>;
+
+ public:
+  [[nodiscard]] int threads() const override { return 2; }
+
+  void run(int thread) override {
+    Semaphore::Local local{};
+    semaphore_.join(local, thread, threads_);
+    const auto acquire = [&] { return semaphore_.try_acquire(local, true) == Status::kOk; };
+    if (thread == 0) {
+      semaphore_.release(local);
+      if (!acquire()) return;
+    } else {
+      while (semaphore_.waiters(local, Side::kTake).enlist(local.caller, WaitMode::kBlocked),
+             !acquire()) {
+        threads_.park(thread);
+        if (kTrustsWakeUps) break;
+      }
+    }
+    require(++holders_ == 1, "two holders");
+    step();
+    --holders_;
+    semaphore_.release(local);
+  }
+
+  void verify() override {}
+
+ private:
+  ParkedThreads<Checked> threads_;
+  Semaphore semaphore_ = build<Semaphore>(0U, kMaxTokens);
+  int holders_ = 0;
+};
+
 }  // namespace
 
 TEST_CASE("mutex") { check_lock<Mutex<Checked>>(1U, kWaiters); }
@@ -58,6 +95,11 @@ TEST_CASE("fair semaphore") { check_lock<FairSemaphore<Checked>>(1U, 1U, kWaiter
 
 TEST_CASE("unfair semaphore") {
   for (const uint32_t max : {1U, 2U, kMaxTokens}) check_lock<UnfairSemaphore<Checked>>(1U, max);
+}
+
+TEST_CASE("caught: a semaphore that treats a wake-up as a permit") {
+  check_wrong([] { return std::make_unique<Signalling<true>>(); }, "two holders");
+  check_safe([] { return std::make_unique<Signalling<false>>(); });
 }
 
 }  // namespace dwcas::test

@@ -1,6 +1,7 @@
-// The node pool and payload storage: nothing is given out twice, and at rest all of it can be had.
+// The pools and payload storage: nothing is given out twice, and at rest all of it can be had.
 #include "checker/script.h"
 #include "memory/payload_store.h"
+#include "memory/slot_pool.h"
 
 namespace dwcas::test {
 namespace {
@@ -56,6 +57,30 @@ struct Nodes {
   NodePool<Checked, ItemNode<Checked>> pool = build<decltype(pool)>(kCount, 2U);
 };
 
+struct Slots {
+  static constexpr uint32_t kCount = 4;
+
+  Ref take(Caller& /*caller*/, uint8_t mark) {
+    const Ref slot = pool.try_acquire();
+    marks[slot] = mark;
+    return slot;
+  }
+
+  void give(Caller& /*caller*/, Ref slot, uint8_t mark) {
+    require(marks[slot] == mark && pool.release(slot), "a slot had two owners");
+  }
+
+  void require_whole(Caller& /*caller*/) {
+    require(!pool.release(1), "a free slot was released");
+    uint32_t seen = 0;
+    for (uint32_t i = 0; i <= kCount; ++i) seen |= 1U << pool.try_acquire();
+    require(seen == (2U << kCount) - 1, "a slot leaked or was freed twice");
+  }
+
+  SlotPool<Checked> pool = build<SlotPool<Checked>>(kCount);
+  std::array<uint8_t, kCount + 1> marks{};
+};
+
 struct Payloads {
   static constexpr size_t kBytes = 12'000;
 
@@ -94,7 +119,7 @@ struct Payloads {
 
 }  // namespace
 
-TEST_CASE_TEMPLATE("memory", Resource, Nodes, Payloads) {
+TEST_CASE_TEMPLATE("memory", Resource, Nodes, Slots, Payloads) {
   const Factory factory = [] { return std::make_unique<Borrowing<Resource>>(); };
   check_safe(factory, 10'000);
   CHECK(explore_frozen(factory).report() == "");

@@ -5,20 +5,6 @@
 #include "containers/reversing.h"
 
 namespace dwcas::test {
-namespace {
-
-void check_caught(const Factory& factory, const Outcome& outcome, const std::string& reason) {
-  CHECK(outcome.failure == reason);
-  CHECK(replay(factory, outcome.schedule).report() == outcome.report());
-}
-
-// Right when nothing is preempted, so the fault is in the concurrency.
-void check_wrong(const Factory& factory) {
-  CHECK(explore_all(factory, 0).report() == "");
-  check_caught(factory, explore_all(factory, 2), "not linearizable");
-}
-
-}  // namespace
 
 TEST_CASE("caught: a stack without a counter") {
   check_wrong(scripted<TreiberStack<Checked, UncountedTop<Checked>>>(Order::kLifo,

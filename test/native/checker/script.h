@@ -148,6 +148,18 @@ inline void check_safe(const Factory& factory, int random_runs = 3000) {
   CHECK(explore_randomly(factory, random_runs).report() == "");
 }
 
+inline void check_caught(const Factory& factory, const Outcome& outcome,
+                         const std::string& reason) {
+  CHECK(outcome.failure == reason);
+  CHECK(replay(factory, outcome.schedule).report() == outcome.report());
+}
+
+// Right when nothing is preempted, so the fault is in the concurrency.
+inline void check_wrong(const Factory& factory, const char* reason = "not linearizable") {
+  CHECK(explore_all(factory, 0).report() == "");
+  check_caught(factory, explore_all(factory, 2), reason);
+}
+
 template <class Algorithm, class... Extra>
 void check_scripts(Order order, const std::vector<Script>& scripts, Extra... extra) {
   for (size_t index = 0; index < scripts.size(); ++index) {
