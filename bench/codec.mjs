@@ -30,12 +30,12 @@ function isExact(copy, value) {
   }
 }
 
-const { make, matches } = workloads.objects;
+const { make, idOf } = workloads.objects;
 for (let round = 0; round < 5; round++) {
   for (const { name, copy, times } of candidates) {
     const start = performance.now();
     for (let n = 0; n < COUNT; n++)
-      if (!matches(copy(make(n)), n)) throw new Error(`${name} is wrong`);
+      if (idOf(copy(make(n))) !== n) throw new Error(`${name} is wrong`);
     times.push(((performance.now() - start) * 1e6) / COUNT);
   }
 }
