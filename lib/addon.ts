@@ -46,7 +46,7 @@ interface Addon {
 
   /** These three take the side in Mode and the number of waiting takes in Count. */
   arm(): void;
-  /** Also Round, and the milliseconds left in value 0. */
+  /** Also the milliseconds left in value 0. */
   block(): void;
   stopWaiting(): void;
   /** The take's place in line in Count. */

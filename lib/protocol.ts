@@ -6,7 +6,6 @@ export const enum Word {
   Tag,
   Count,
   Mode,
-  Round,
   KeyLength,
 }
 

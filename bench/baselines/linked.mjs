@@ -1,15 +1,20 @@
 // The Michael-Scott queue and the Treiber stack on Atomics, for numbers. A link is one Int32: a
 // 15-bit node under a 17-bit count, since 64-bit Atomics allocate a bigint. As in dwcas, each
-// thread keeps a batch of free nodes, and the shared words have cache lines of their own.
+// thread keeps a batch of free nodes, the shared words have cache lines of their own, and the loser
+// of a race backs off.
+import { spin } from '../contestants/styles.mjs';
+
 const [HEAD, TAIL, FREE, NODES] = [0, 32, 64, 96];
 const NODE = 0x7fff;
-const BATCH = 32;
+const BATCH = 64;
 const SPARE = 16 * BATCH;
 
 // A node is its link, the next node in its batch, and a value. A free batch links to the next.
 const linkOf = (word) => NODES + 4 * (word & NODE);
 const slotOf = (word) => (linkOf(word) >> 1) + 1;
 const then = (seen, word) => ((seen | NODE) + 1) | (word & NODE);
+
+const yieldLine = (losses) => spin(1000 << Math.min(losses, 3));
 
 class Pooled {
   static allocate(capacity) {
@@ -36,7 +41,7 @@ class Pooled {
   }
 
   link(top, node) {
-    for (;;) {
+    for (let losses = 0; ; yieldLine(losses++)) {
       const seen = this.words[top];
       this.relink(node, seen);
       if (this.swap(top, seen, node)) return;
@@ -44,7 +49,7 @@ class Pooled {
   }
 
   unlink(top) {
-    for (;;) {
+    for (let losses = 0; ; yieldLine(losses++)) {
       const seen = Atomics.load(this.words, top);
       if ((seen & NODE) === 0 || this.swap(top, seen, this.words[linkOf(seen)])) return seen & NODE;
     }
@@ -100,7 +105,7 @@ export class AtomicsQueue extends Pooled {
     if (node === 0) return false;
     this.values[slotOf(node)] = value;
     this.relink(node, 0);
-    for (;;) {
+    for (let losses = 0; ; yieldLine(losses++)) {
       const tail = Atomics.load(words, TAIL);
       const next = Atomics.load(words, linkOf(tail));
       if (Atomics.load(words, TAIL) !== tail) continue;
@@ -112,7 +117,7 @@ export class AtomicsQueue extends Pooled {
 
   tryPop() {
     const { words } = this;
-    for (;;) {
+    for (let losses = 0; ; yieldLine(losses++)) {
       const head = Atomics.load(words, HEAD);
       const next = Atomics.load(words, linkOf(head));
       // A second item shows that the tail has moved on, without a look at its cache line.

@@ -9,10 +9,14 @@ const NAP_AFTER_STEPS = 100_000;
 const neverSet = new Int32Array(new SharedArrayBuffer(4));
 let idle = 1;
 
+export function spin(steps) {
+  for (let i = 0; i < steps; i++) idle = Math.imul(idle, 3) | 1;
+}
+
 /** Stays off the shared cache lines. A thread that keeps missing lets another have its core. */
 export function backOff(steps, misses) {
   if (misses * (steps + 20) >= NAP_AFTER_STEPS) Atomics.wait(neverSet, 0, 0, 0.05);
-  else for (let i = 0; i < steps; i++) idle = Math.imul(idle, 3) | 1;
+  else spin(steps);
 }
 
 export function polling(queue, steps) {

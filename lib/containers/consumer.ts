@@ -53,6 +53,11 @@ export class Consumer<T> {
     throw failure(status);
   }
 
+  /** The same, unless earlier calls of this thread are waiting. */
+  tryPopInTurn(): T | undefined {
+    return this.#attachment.link.takers.length === 0 ? this.tryPop(0) : undefined;
+  }
+
   /** For iterators, to which being closed is no error. */
   readonly takeOrEnd: Attempt<T | typeof END> = (mode) => {
     const item = this.tryPop(mode);

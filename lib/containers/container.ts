@@ -10,7 +10,7 @@ import {
   readWaitOptions,
   type WaitOptions,
 } from '../waiting/options.js';
-import { sampledTurnIsOverdue } from '../waiting/turn.js';
+import { turnIsOverdue } from '../waiting/turn.js';
 import { Consumer, END } from './consumer.js';
 import { ItemIterator } from './iterator.js';
 import { Producer } from './producer.js';
@@ -55,11 +55,7 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Share
   /** Takes an item once there is one. Rejects with `ERR_CLOSED` once closed and drained. */
   pop(options?: WaitOptions): Promise<T> {
     try {
-      return this.#consumer.wait(
-        this.#consumer.takeOne,
-        readWaitOptions(options),
-        sampledTurnIsOverdue(),
-      );
+      return this.#consumer.wait(this.#consumer.takeOne, readWaitOptions(options), turnIsOverdue());
     } catch (error) {
       return Promise.reject(error);
     }
@@ -98,7 +94,7 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Share
       return this.#consumer.wait(
         this.#consumer.takeMany(checkMax(max)),
         readWaitOptions(options),
-        sampledTurnIsOverdue(),
+        turnIsOverdue(),
       );
     } catch (error) {
       return Promise.reject(error);

@@ -19,7 +19,11 @@ export class ItemIterator<T> implements AsyncIterableIterator<T> {
 
   next(): Promise<IteratorResult<T>> {
     try {
-      return this.#consumer.wait(this.#attempt, FOR_EVER, turnIsOverdue());
+      const overdue = turnIsOverdue();
+      const value = overdue || this.#done ? undefined : this.#consumer.tryPopInTurn();
+      // Made right here, the compiler knows that the result has no `then` to look up.
+      if (value !== undefined) return Promise.resolve({ value, done: false });
+      return this.#consumer.wait(this.#attempt, FOR_EVER, overdue);
     } catch (error) {
       return Promise.reject(error);
     }

@@ -10,7 +10,7 @@ import type { Codec } from '../values/codec.js';
 import { keep, load, type Staged, stage, weigh } from '../values/parcel.js';
 import { block } from '../waiting/block.js';
 import { FOR_EVER, MISS, type Patience } from '../waiting/options.js';
-import { sampledTurnIsOverdue } from '../waiting/turn.js';
+import { turnIsOverdue } from '../waiting/turn.js';
 
 const { addon, floats, inboxNumbers, words } = connection;
 
@@ -54,7 +54,7 @@ export class Producer<T> {
     const staged = this.#stage(value);
     const list = this.#attachment.link.givers;
     if (list.length === 0 && this.#send(staged)) {
-      return sampledTurnIsOverdue() ? list.wait(this, () => {}, FOR_EVER, true) : DONE;
+      return turnIsOverdue() ? list.wait(this, () => {}, FOR_EVER, true) : DONE;
     }
     if (this.#attachment.slot === 0) throw failure(Status.Invalid);
     if (weigh(staged) > this.#limit) throw tooLarge(this.#limit);

@@ -1,10 +1,12 @@
 // Acquiring and releasing, for one attachment to a mutex, a semaphore or a latch.
-import { addon, words } from '../addon.js';
+import * as connection from '../addon.js';
 import type { Attachment } from '../attachment.js';
 import { failure } from '../failure.js';
 import { Mode, Status, Word } from '../protocol.js';
 import { block } from '../waiting/block.js';
 import { type Attempt, MISS, readBlockOptions, readWaitOptions } from '../waiting/options.js';
+
+const { addon, words } = connection;
 
 /** Given a link's slot, this also works after one of several attachments has been disposed. */
 export function releaseThrough(slot: number, mode: number): Status {
@@ -25,14 +27,7 @@ export class Gate<Result> {
   }
 
   attempt(mode: number): Result | typeof MISS {
-    words[Word.Slot] = this.attachment.slot;
-    words[Word.Mode] = mode;
-    addon.acquire();
-    const status: Status = words[Word.Status];
-    if (status === Status.Ok || status === Status.OwnerDied)
-      return this.#result(status === Status.OwnerDied);
-    if (status === Status.Empty) return MISS;
-    throw failure(status);
+    return this.#outcome(this.#acquire(mode));
   }
 
   async wait(options: unknown, mode = 0): Promise<Result> {
@@ -44,8 +39,10 @@ export class Gate<Result> {
   }
 
   block(options: unknown): Result {
-    const timeout = readBlockOptions(options);
-    const result = this.attempt(Mode.Blocking);
+    const timeout = options === undefined ? Infinity : readBlockOptions(options);
+    const status = this.#acquire(Mode.Blocking);
+    if (status === Status.Ok) return this.#result(false);
+    const result = this.#outcome(status);
     return result === MISS ? block(this.attachment.link.takers, this.#retry(0), timeout) : result;
   }
 
@@ -57,6 +54,20 @@ export class Gate<Result> {
 
   available(): number {
     return this.attachment.count(addon.available);
+  }
+
+  #acquire(mode: number): Status {
+    words[Word.Slot] = this.attachment.slot;
+    words[Word.Mode] = mode;
+    addon.acquire();
+    return words[Word.Status];
+  }
+
+  #outcome(status: Status): Result | typeof MISS {
+    if (status === Status.Ok || status === Status.OwnerDied)
+      return this.#result(status === Status.OwnerDied);
+    if (status === Status.Empty) return MISS;
+    throw failure(status);
   }
 
   #retry(extra: number): Attempt<Result> {

@@ -1,23 +1,20 @@
 // Blocking waits. Each try is made from here, not from native code, so a terminated thread stops
 // before it takes anything.
 import { performance } from 'node:perf_hooks';
-import { addon, floats, words } from '../addon.js';
+import { addon, floats } from '../addon.js';
 import { failure, timedOut } from '../failure.js';
-import { Mode, Status, Word } from '../protocol.js';
+import { Mode, Status } from '../protocol.js';
 import { type Attempt, MISS } from './options.js';
 import type { WaitList } from './wait-list.js';
-
-const LAST_ROUND = 2 ** 30;
 
 /** Repeats an attempt that has just missed. `list` holds the thread's promises on the same side. */
 export function block<T>(list: WaitList, attempt: Attempt<T>, timeout: number): T {
   const deadline = timeout === Infinity ? timeout : performance.now() + timeout;
   try {
-    for (let round = 0; ; round = Math.min(round + 1, LAST_ROUND)) {
+    for (;;) {
       const left = timeout === Infinity ? timeout : deadline - performance.now();
       if (left > 0) {
         floats[0] = left;
-        words[Word.Round] = round;
         const status = list.tell(addon.block, list.length + 1);
         if (status !== Status.Ok && status !== Status.Declined) throw failure(status);
       }

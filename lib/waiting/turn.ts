@@ -5,30 +5,31 @@ import { setImmediate } from 'node:timers';
 // A marker is queued after this long, and callers give way if it has not run after as long again.
 const STRETCH_MILLISECONDS = 2;
 
-let since = 0;
-let markerQueued = false;
+// Reading the clock costs as much as an item, so a loop that is this quick reads it less often.
+const QUICK_MILLISECONDS = 0.02;
+const CALLS_PER_LOOK = 16;
+
+// Fields, unlike variables of a module, hold a fraction without allocating.
+const clock = { since: 0.5, lastLook: 0.5, callsToSkip: 0, markerQueued: false };
 
 function marker(): void {
-  markerQueued = false;
-  since = performance.now();
+  clock.markerQueued = false;
+  clock.since = performance.now();
 }
 
-/** Whether the event loop has gone without a turn for a few milliseconds. */
-export function turnIsOverdue(): boolean {
+function look(): boolean {
   const now = performance.now();
-  if (now - since < STRETCH_MILLISECONDS) return false;
-  if (markerQueued) return true;
-  markerQueued = true;
-  since = now;
+  clock.callsToSkip = now - clock.lastLook < QUICK_MILLISECONDS ? CALLS_PER_LOOK - 1 : 0;
+  clock.lastLook = now;
+  if (now - clock.since < STRETCH_MILLISECONDS) return false;
+  if (clock.markerQueued) return true;
+  clock.markerQueued = true;
+  clock.since = now;
   setImmediate(marker);
   return false;
 }
 
-const CALLS_PER_LOOK = 16;
-let calls = 0;
-
-/** The same, for calls that may not be in a loop at all: only one in many reads the clock. */
-export function sampledTurnIsOverdue(): boolean {
-  calls = (calls + 1) % CALLS_PER_LOOK;
-  return calls === 0 && turnIsOverdue();
+/** Whether the event loop has gone without a turn for a few milliseconds. */
+export function turnIsOverdue(): boolean {
+  return clock.callsToSkip-- <= 0 && look();
 }

@@ -124,7 +124,7 @@ class Exports {
   }
 
   template <class T, Status (*Function)(Call&, T&)>
-  static Status on_member(Call& call) {
+  DWCAS_ALWAYS_INLINE static Status on_member(Call& call) {
     T* member = call.member<T>();
     return member == nullptr ? Status::kInvalid : Function(call, *member);
   }

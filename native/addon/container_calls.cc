@@ -10,7 +10,7 @@ namespace {
 
 constexpr size_t kNumbersPerBox = kBoxBytes / sizeof(double);
 
-Status push_scalar(Call& call, ContainerMember& container) {
+DWCAS_ALWAYS_INLINE Status push_scalar(Call& call, ContainerMember& container) {
   const uint32_t tag = call[Word::kTag];
   if (tag >= kFirstPayloadTag) return Status::kInvalid;
   const Item item{call.client.exchange.values[0], tag};
@@ -41,7 +41,8 @@ DWCAS_NEVER_INLINE void return_payload(Call& call, ContainerMember& container, I
   return_if_text(call, item.tag, length);
 }
 
-Status return_item(Call& call, ContainerMember& container, Status status, Item item) {
+DWCAS_ALWAYS_INLINE Status return_item(Call& call, ContainerMember& container, Status status,
+                                       Item item) {
   if (status != Status::kOk) return status;
   call[Word::kTag] = item.tag;
   if (item.tag < kFirstPayloadTag) {
@@ -52,7 +53,7 @@ Status return_item(Call& call, ContainerMember& container, Status status, Item i
   return status;
 }
 
-Status pop(Call& call, ContainerMember& container) {
+DWCAS_ALWAYS_INLINE Status pop(Call& call, ContainerMember& container) {
   Item item{};
   const Status status = container.dispatch([&](auto& member) {
     return member.pop(item, {call[Word::kMode] & kAnyTag.mask}, call.has_mode(kModeWaiting));

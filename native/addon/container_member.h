@@ -11,6 +11,7 @@
 
 namespace dwcas {
 
+static_assert(kMaxInboxedBytes >= kShortestUnread);
 static_assert(static_cast<uint32_t>(Tag::kCustom) < 1U << kTagBits);
 
 class ContainerMember : public WaitingMember {
@@ -140,6 +141,7 @@ class ContainerMemberOf final
   void close() override { shared_.close(local_); }
   bool closed() override { return shared_.closed(local_); }
   uint64_t size() override { return shared_.size(local_); }
+  uint64_t moved() override { return shared_.moved(local_); }
 
  private:
   void accept(Item item) {
@@ -158,7 +160,7 @@ class ContainerMemberOf final
 };
 
 template <class Action>
-Status ContainerMember::dispatch(Action action) {
+DWCAS_ALWAYS_INLINE Status ContainerMember::dispatch(Action action) {
   return is_ring_ ? action(static_cast<ContainerMemberOf<Ring<Machine>>&>(*this)) : action(*this);
 }
 

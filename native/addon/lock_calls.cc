@@ -90,8 +90,8 @@ Status build_lock(const Blueprint& blueprint, std::unique_ptr<SharedObject>& bui
 }
 
 void export_lock_calls(Exports& exports) {
-  exports.method<LockMember, acquire>("acquire");
-  exports.method<LockMember, release>("release");
+  exports.fastest<LockMember, acquire>("acquire");
+  exports.fastest<LockMember, release>("release");
   exports.method<LockMember, available>("available");
 }
 

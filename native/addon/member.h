@@ -1,7 +1,9 @@
 // A shared object, and one thread's membership of it, with the structure's type erased.
 #pragma once
 
+#include <chrono>
 #include <memory>
+#include <optional>
 #include <string_view>
 #include <utility>
 
@@ -33,13 +35,22 @@ class WaitingMember : public Member {
  public:
   using Member::Member;
 
+  ~WaitingMember() override {
+    if (blocked_since) ThreadTable::instance().hurry();
+  }
+
   virtual const Caller& caller() = 0;
   virtual WaitSet<Machine>& waiters(Side side) = 0;
   virtual Status expect(uint32_t takes) = 0;
   virtual bool withdraw(uint32_t index) = 0;
 
-  // Where the thread is enlisted as blocked, if anywhere.
-  WaitSet<Machine>* blocked_in = nullptr;
+  // How many items the thread has pushed and popped.
+  virtual uint64_t moved() { return 0; }
+
+  // The state of wait_calls.cc.
+  uint64_t moved_at_last_miss = 0;
+  std::optional<std::chrono::steady_clock::time_point> blocked_since;
+  WaitSet<Machine>* blocked_in = nullptr;  // Where it is enlisted as blocked, if anywhere.
 };
 
 // Implements WaitingMember, as the base of `Interface`, for any structure that can be waited on.

@@ -14,7 +14,7 @@ namespace dwcas {
 // clang-format off
 
 // Indexes of 32-bit operands. What each call reads and writes is in lib/addon.ts.
-#define DWCAS_WORDS(X) X(Slot) X(Status) X(Tag) X(Count) X(Mode) X(Round) X(KeyLength)
+#define DWCAS_WORDS(X) X(Slot) X(Status) X(Tag) X(Count) X(Mode) X(KeyLength)
 
 // What an item's bits mean. From Latin1 on, they name a payload.
 #define DWCAS_TAGS(X)                       \

@@ -3,6 +3,17 @@
 #include <algorithm>
 
 namespace dwcas {
+namespace {
+
+using std::chrono::milliseconds;
+using Clock = std::chrono::steady_clock;
+
+// Node cannot stop a thread during a native call, so no sleep is longer than a slice.
+constexpr milliseconds kSlice{250};
+constexpr milliseconds kHurriedSlice{4};
+constexpr milliseconds kHurry{100};
+
+}  // namespace
 
 ThreadTable& ThreadTable::instance() {
   // Never destroyed: workers may still be running while the process exits.
@@ -32,6 +43,18 @@ void ThreadTable::exit(uint32_t id) {
   while (record.ringing.load() != 0) os::yield();
   const std::lock_guard lock(mutex_);
   record.taken = false;
+}
+
+void ThreadTable::sleep(uint32_t id, std::chrono::nanoseconds limit) {
+  const std::chrono::nanoseconds slice =
+      Clock::now() < hurry_until_.load() ? kHurriedSlice : kSlice;
+  records_[id].parker.wait(std::min(limit, slice));
+}
+
+void ThreadTable::hurry() {
+  const auto now = Clock::now();
+  if (hurry_until_.exchange(now + kHurry) > now) return;
+  for (uint32_t id = 0; id < high_water(); ++id) records_[id].parker.signal();
 }
 
 void ThreadTable::wake(uint32_t id, WaitMode mode) {

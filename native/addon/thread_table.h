@@ -4,6 +4,7 @@
 
 #include <array>
 #include <atomic>
+#include <chrono>
 #include <mutex>
 #include <optional>
 
@@ -30,7 +31,12 @@ class ThreadTable final : public Threads {
 
   void wake(uint32_t id, WaitMode mode) override;
 
-  Parker<Machine>& parker(uint32_t id) { return records_[id].parker; }
+  // Sleeps until the thread is woken, for at most `limit` and one slice.
+  void sleep(uint32_t id, std::chrono::nanoseconds limit);
+
+  // A thread was stopped in its sleep. As a process exits, Node stops its workers one after
+  // another, so for a moment the other sleepers take short slices.
+  void hurry();
 
  private:
   struct alignas(arch::kFalseSharingRange) Record {
@@ -40,6 +46,7 @@ class ThreadTable final : public Threads {
     bool taken = false;  // Guarded by mutex_.
   };
 
+  std::atomic<std::chrono::steady_clock::time_point> hurry_until_{};
   std::mutex mutex_;
   std::array<Record, kMaxThreads> records_;
 };

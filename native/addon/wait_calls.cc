@@ -9,15 +9,30 @@
 namespace dwcas {
 namespace {
 
-// Node cannot stop a thread during a native call, so no sleep is longer than this.
-constexpr double kSleepSliceMilliseconds = 100;
+using Clock = std::chrono::steady_clock;
+using std::chrono::nanoseconds;
 
-// Before it sleeps, a blocked thread spins for this many tries. It never yields: beside a busy
-// thread that gives away a whole time slice, whereas a sleeper is run as soon as it is woken.
-constexpr uint32_t kSpinRounds = 6;
-// A microsecond or two. A thread that tries again sooner takes the cache line from the other end
-// for every item.
-constexpr uint32_t kPausesPerSpin = 96;
+// A thread that tries again at once takes the cache line from the other end for every item. So
+// after a miss it stays away for a time that grows with the run of items before it: a stream moves
+// in bursts, while a lone request is still answered promptly.
+constexpr nanoseconds kAwayPerItem{150};
+constexpr uint64_t kLongestRun = 128;
+// An event loop stays away too, before it asks to be woken, but only after a run this long.
+constexpr uint64_t kStreamingRun = 4;
+
+// Before it sleeps, a blocked thread spins for about what a sleep and a wake-up would cost. It
+// never yields: beside a busy thread that gives away a whole time slice, whereas a sleeper is run
+// as soon as it is woken.
+constexpr nanoseconds kSpin{25'000};
+
+uint64_t take_run(WaitingMember& member) {
+  const uint64_t moved = member.moved();
+  return std::min(moved - std::exchange(member.moved_at_last_miss, moved), kLongestRun);
+}
+
+void stay_away(uint64_t run) {
+  for (const auto end = Clock::now() + kAwayPerItem * run; Clock::now() < end;) arch::pause();
+}
 
 Side side_of(const Call& call) { return call.has_mode(kModeGiving) ? Side::kGive : Side::kTake; }
 
@@ -30,6 +45,10 @@ Status expect(const Call& call, WaitingMember& member) {
 Status arm(Call& call, WaitingMember& member) {
   const Status status = expect(call, member);
   if (status != Status::kOk) return status;
+  if (const uint64_t run = take_run(member); run >= kStreamingRun) {
+    stay_away(run);
+    return Status::kDeclined;
+  }
   const bool enlisted = member.waiters(side_of(call)).enlist(member.caller(), WaitMode::kAsync);
   return enlisted ? Status::kDeclined : Status::kOk;
 }
@@ -40,20 +59,20 @@ void stop_blocking(WaitingMember& member) {
 
 void sleep(const Call& call, WaitingMember& member) {
   const auto left = std::bit_cast<double>(call.client.exchange.values[0]);
-  const std::chrono::duration<double, std::milli> slice(
-      left > 0 ? std::min(left, kSleepSliceMilliseconds) : 0);
+  const std::chrono::duration<double, std::milli> limit(left > 0 ? std::min(left, 1e9) : 0);
   const uint32_t id = member.caller().id;
-  ThreadTable::instance().parker(id).wait(std::chrono::ceil<std::chrono::nanoseconds>(slice));
+  ThreadTable::instance().sleep(id, std::chrono::ceil<nanoseconds>(limit));
   std::exchange(member.blocked_in, nullptr)->strike(id, WaitMode::kBlocked);
 }
 
-// What a blocked thread does after its try number Round has failed.
+// What a blocked thread does after a try has failed.
 Status block(Call& call, WaitingMember& member) {
   if (const Status status = expect(call, member); status != Status::kOk) return status;
-  const uint32_t round = call[Word::kRound];
+  const auto now = Clock::now();
+  if (!member.blocked_since) member.blocked_since = now;
   WaitSet<Machine>& waiters = member.waiters(side_of(call));
-  if (round < kSpinRounds) {
-    for (uint32_t i = kPausesPerSpin; i != 0; --i) arch::pause();
+  if (now - *member.blocked_since < kSpin) {
+    stay_away(std::max<uint64_t>(take_run(member), 1));
   } else if (member.blocked_in == &waiters) {
     sleep(call, member);
   } else {
@@ -65,6 +84,7 @@ Status block(Call& call, WaitingMember& member) {
 }
 
 Status stop_waiting(Call& call, WaitingMember& member) {
+  member.blocked_since.reset();
   stop_blocking(member);
   return expect(call, member);
 }

@@ -1,5 +1,5 @@
 // The only door to architecture-specific code. The file behind it supplies kName, kHasExclusives,
-// instruction(), supported(), pause(), prefetch_for_write() and raw_compare_exchange().
+// instruction(), supported(), pause(), the prefetches and raw_compare_exchange().
 #pragma once
 
 #include <atomic>
@@ -33,6 +33,7 @@ namespace dwcas::arch {
 // Words that different threads write are kept this far apart: x86 prefetches lines in pairs, and
 // Apple's lines are this long.
 inline constexpr size_t kFalseSharingRange = 128;
+inline constexpr size_t kCacheLine = 64;
 
 // ThreadSanitizer cannot see into asm, so a scope around it declares the ordering that it gives.
 class SanitizerBarrier {
@@ -72,6 +73,13 @@ class alignas(16) AtomicPair {
       if (again == high) return {low, high};
       high = again;
     }
+  }
+
+  [[nodiscard]] uint64_t load_low() const { return low_.load(); }
+
+  // May be torn, so it is only a guess for compare_exchange to confirm. Relaxed for that reason.
+  [[nodiscard]] Pair peek() const {
+    return {low_.load(std::memory_order_relaxed), high_.load(std::memory_order_relaxed)};
   }
 
   bool compare_exchange(Pair& expected, Pair desired) {

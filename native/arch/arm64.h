@@ -39,6 +39,7 @@ inline bool raw_compare_exchange(Pair* target, Pair& expected, Pair desired) {
                  : llsc::compare_exchange(target, expected, desired);
 }
 
+inline void prefetch_for_read(const void* address) { __builtin_prefetch(address, 0); }
 inline void prefetch_for_write(const void* address) { __builtin_prefetch(address, 1); }
 
 // YIELD is a no-op on cores without SMT; ISB takes about as long as x86's PAUSE.

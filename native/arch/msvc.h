@@ -16,6 +16,7 @@ inline constexpr const char* kName = "arm64";
 // The compiler picks the instruction; this names the one that its default target, ARMv8.0, has.
 inline const char* instruction() { return "ldxp/stxp"; }
 inline bool supported() { return true; }
+inline void prefetch_for_read(const void* address) { __prefetch(address); }
 inline void prefetch_for_write(const void* address) { __prefetch(address); }
 inline void pause() { __isb(_ARM64_BARRIER_SY); }
 
@@ -24,6 +25,9 @@ inline void pause() { __isb(_ARM64_BARRIER_SY); }
 inline constexpr const char* kName = "x64";
 
 inline const char* instruction() { return "cmpxchg16b"; }
+inline void prefetch_for_read(const void* address) {
+  _mm_prefetch(static_cast<const char*>(address), _MM_HINT_T0);
+}
 inline void prefetch_for_write(const void* address) { _m_prefetchw(address); }
 inline void pause() { _mm_pause(); }
 

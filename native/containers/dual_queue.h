@@ -18,7 +18,7 @@ class DualQueue : public ReservationQueue<M> {
 
  public:
   DualQueue(Arena& arena, uint32_t capacity, uint32_t max_waiters = kMaxReservations)
-      : Base(arena, capacity, max_waiters), room_(arena, capacity, node_batch(capacity)) {}
+      : Base(arena, capacity, max_waiters), room_(arena, capacity, page_size(capacity)) {}
 
   Status push(Caller& caller, Item item) {
     const Ref node = nodes_.prepare_item(caller, room_, item);
@@ -26,7 +26,7 @@ class DualQueue : public ReservationQueue<M> {
     for (;;) {
       const auto now = this->snapshot();
       if (now.last.link.has(kClosedFlag)) {  // Linearization point: the snapshot.
-        nodes_.end_item(caller, room_, node);
+        release_within(room_, nodes_.pool, caller, node);
         return Status::kClosed;
       }
       // Linearization point: the slot's swap, or the link's.
@@ -39,7 +39,7 @@ class DualQueue : public ReservationQueue<M> {
 
   // Takes a stored item, and reserves nothing.
   Status pop(Caller& caller, Item& item, TagSet wanted) {
-    for (;;) {
+    for (uint32_t losses = 0;; M::back_off(losses++)) {
       const auto now = this->snapshot();
       if (!has_items(now)) return drained(now.last.link);  // Linearization point: the snapshot.
       const Counted head = now.first.from;
@@ -47,7 +47,7 @@ class DualQueue : public ReservationQueue<M> {
       if (!wanted.has(item.tag)) {
         if (ends_.head->load() == head) return Status::kDeclined;
       } else if (ends_.head->replace(head, now.first.link.ref())) {  // Linearization point.
-        nodes_.end_item(caller, room_, head.ref());
+        release_within(room_, nodes_.pool, caller, head.ref());
         return Status::kOk;
       }
     }
@@ -64,7 +64,7 @@ class DualQueue : public ReservationQueue<M> {
     Ref node = 0;
     if (!this->try_finish(caller, ticket, node)) return false;
     item = nodes_.pool[node].item();
-    nodes_.end_item(caller, room_, node);
+    release_within(room_, nodes_.pool, caller, node);
     return true;
   }
 

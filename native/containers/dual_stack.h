@@ -19,15 +19,15 @@ class DualStack {
   DualStack(Arena& arena, uint32_t capacity, uint32_t max_waiters = kMaxReservations)
       : nodes_(arena, capacity, max_waiters),
         top_(arena.header<CountedWord<M>>()),
-        room_(arena, capacity, node_batch(capacity)) {}
+        room_(arena, capacity, page_size(capacity)) {}
 
   Status push(Caller& caller, Item item) {
     const Ref node = nodes_.prepare_item(caller, room_, item);
     if (node == 0) return refusal(*this, caller);
-    for (;;) {
+    for (uint32_t losses = 0;; M::back_off(losses++)) {
       const Counted top = settled_top(caller);
       if (top.has(kClosedFlag)) {  // Linearization point: the load.
-        nodes_.end_item(caller, room_, node);
+        release_within(room_, nodes_.pool, caller, node);
         return Status::kClosed;
       }
       nodes_.pool[node].link.reset(top.ref());
@@ -41,7 +41,7 @@ class DualStack {
 
   // Takes a stored item, and reserves nothing.
   Status pop(Caller& caller, Item& item, TagSet wanted) {
-    for (;;) {
+    for (uint32_t losses = 0;; M::back_off(losses++)) {
       const Counted top = settled_top(caller);
       if (!has_items(top)) return drained(top);  // Linearization point: the load.
       const DualNode<M>& first = nodes_.pool[top.ref()];
@@ -144,7 +144,7 @@ class DualStack {
 
   Item retire(Caller& caller, Ref node) {
     const Item item = nodes_.pool[node].item();
-    nodes_.end_item(caller, room_, node);
+    release_within(room_, nodes_.pool, caller, node);
     return item;
   }
 

@@ -31,16 +31,17 @@ class EliminationStack : public TreiberStack<M> {
         mailboxes_(arena),
         tunings_(arena) {}
 
+  // Each partner first sees the stack open and not full. The later of those two instants falls
+  // within both calls, and is the linearization point of the push and, straight after it, the pop.
   Status push(Caller& caller, Item item) {
-    return this->push_with(caller, item,
-                           [&](Ref node) { return meet(caller, kOffering | node) != 0; });
+    return this->push_with(caller, item, [&](Ref node, uint32_t /*losses*/) {
+      return this->accepts() && meet(caller, kOffering | node) != 0;
+    });
   }
 
   Status pop(Caller& caller, Item& item, TagSet wanted) {
-    return this->pop_with(caller, item, wanted, [&](Counted top) -> Ref {
-      // Both partners must have seen the stack open, so that the pair can precede any close.
-      if (top.has(kClosedFlag) || wanted != kAnyTag) return 0;
-      return meet(caller, kAsking);
+    return this->pop_with(caller, item, wanted, [&](uint32_t /*losses*/) -> Ref {
+      return wanted == kAnyTag && this->accepts() ? meet(caller, kAsking) : 0;
     });
   }
 
@@ -77,7 +78,6 @@ class EliminationStack : public TreiberStack<M> {
     if (!mailbox.replace(posted, 0)) {  // The withdrawal fails only if someone has matched us.
       node = pushing ? posted.ref() : mailbox.load().ref();
     } else if (opposite) {
-      // Linearization point of the push and, straight after it, of the pop.
       if (mailboxes_[visitor - 1].replace(theirs, pushing ? kDelivered | posted.ref() : 0)) {
         node = pushing ? posted.ref() : theirs.ref();
       }

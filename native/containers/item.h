@@ -51,7 +51,6 @@ template <class M>
 struct ItemNode {
   Field<M, uint64_t> bits;
   Field<M, uint32_t> tag;
-  Field<M, Ref> pool_link;
 
   // May mix two lives of the node; the caller validates afterwards.
   [[nodiscard]] Item item() const { return {bits.get(), tag.get()}; }

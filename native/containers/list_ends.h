@@ -3,7 +3,7 @@
 #pragma once
 
 #include "containers/item.h"
-#include "memory/node_pool.h"
+#include "memory/pool.h"
 
 namespace dwcas {
 
@@ -15,16 +15,18 @@ struct ListEnds {
     Counted link;
   };
 
-  ListEnds(Arena& arena, NodePool<M, Node>& pool)
+  ListEnds(Arena& arena, Pool<M, Node>& pool)
       : head(arena.header<CountedWord<M>>()), tail(arena.header<CountedWord<M>>()) {
-    if (const Ref dummy = pool.acquire_first(arena)) {
+    if (const Ref dummy = arena.backed() ? pool.acquire({}) : 0) {
       head->reset(dummy);
       tail->reset(dummy);
+    } else {
+      arena.fail();
     }
   }
 
   // Helps a lagging `tail` forward on the way.
-  Last find_last(const NodePool<M, Node>& pool) {
+  Last find_last(const Pool<M, Node>& pool) {
     for (;;) {
       const Counted seen = tail->load();
       const Counted link = pool[seen.ref()].link.load();
@@ -35,13 +37,13 @@ struct ListEnds {
   }
 
   // Afterwards `tail` is past the old last node, whichever thread moved it.
-  bool try_append(const NodePool<M, Node>& pool, Last last, Ref node, uint64_t flags = 0) {
+  bool try_append(const Pool<M, Node>& pool, Last last, Ref node, uint64_t flags = 0) {
     if (!pool[last.tail.ref()].link.replace(last.link, flags | node)) return false;
     tail->replace(last.tail, node);
     return true;
   }
 
-  void close(const NodePool<M, Node>& pool) {
+  void close(const Pool<M, Node>& pool) {
     for (;;) {
       const Last last = find_last(pool);
       if (pool[last.tail.ref()].link.replace(last.link, kClosedFlag))
@@ -49,7 +51,7 @@ struct ListEnds {
     }
   }
 
-  bool closed(const NodePool<M, Node>& pool) { return find_last(pool).link.has(kClosedFlag); }
+  bool closed(const Pool<M, Node>& pool) { return find_last(pool).link.has(kClosedFlag); }
 
   CountedWord<M>* head;
   CountedWord<M>* tail;

@@ -1,7 +1,7 @@
 // The linked first-in, first-out queue of Maged Michael and Michael Scott (1996).
 //
 // Use it when the queue must grow without a fixed bound; otherwise the ring is faster. A push is
-// two 128-bit compare-and-swaps and a pop is one, plus the pool's. It costs 32 bytes an item.
+// two 128-bit compare-and-swaps and a pop is one. It costs 32 bytes an item.
 // Every operation is lock-free.
 #pragma once
 
@@ -13,25 +13,26 @@ template <class M>
 class MichaelScottQueue {
  public:
   MichaelScottQueue(Arena& arena, uint32_t capacity)
-      : pool_(arena, capacity + 1), ends_(arena, pool_) {}
+      : pool_(arena, capacity + 1), ends_(arena, pool_), popped_(arena), capacity_(capacity) {}
 
   Status push(Caller& caller, Item item) {
     const Ref node = pool_.acquire(caller);
     if (node == 0) return refusal(*this, caller);
     pool_[node].hold(item);
     pool_[node].link.reset(0);
-    for (;;) {
-      const auto last = ends_.find_last(pool_);
-      if (last.link.has(kClosedFlag)) {  // Linearization point: the link's load.
+    for (uint32_t losses = 0;; M::back_off(losses++)) {
+      const Last last = ends_.find_last(pool_);
+      const bool closed = last.link.has(kClosedFlag);
+      if (closed || is_full(caller, last)) {  // Linearization point: the link's load.
         pool_.release(caller, node);
-        return Status::kClosed;
+        return closed ? Status::kClosed : Status::kFull;
       }
       if (ends_.try_append(pool_, last, node)) return Status::kOk;  // Linearization point.
     }
   }
 
   Status pop(Caller& caller, Item& item, TagSet wanted) {
-    for (;;) {
+    for (uint32_t losses = 0;;) {
       const Counted head = ends_.head->load();
       const Counted first = pool_[head.ref()].link.load();
       if (ends_.head->load() != head) continue;
@@ -49,17 +50,32 @@ class MichaelScottQueue {
       } else if (ends_.head->replace(head, first.ref())) {  // Linearization point.
         pool_.release(caller, head.ref());
         return Status::kOk;
+      } else {
+        M::back_off(losses++);
       }
     }
   }
 
   void close(Caller& /*caller*/) { ends_.close(pool_); }
   bool closed(Caller& /*caller*/) { return ends_.closed(pool_); }
-  bool has_room(const Caller& caller) { return pool_.has_free(caller); }
+  bool has_room(const Caller& caller) { return !is_full(caller, ends_.find_last(pool_)); }
 
  private:
-  NodePool<M, LinkedNode<M>> pool_;
+  using Last = typename ListEnds<M, LinkedNode<M>>::Last;
+
+  // The counts of the two ends are the pushes and the pops so far. Each thread remembers the last
+  // count of pops that it saw, and visits the consumers' cache line only if that is not enough.
+  bool is_full(const Caller& caller, const Last& last) {
+    uint64_t& popped = popped_[caller.id];
+    if (last.tail.count < popped + capacity_) return false;
+    popped = ends_.head->load().count;
+    return last.tail.count >= popped + capacity_;
+  }
+
+  Pool<M, LinkedNode<M>> pool_;
   ListEnds<M, LinkedNode<M>> ends_;
+  PerThread<uint64_t> popped_;
+  uint32_t capacity_;
 };
 
 }  // namespace dwcas

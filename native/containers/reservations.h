@@ -20,7 +20,7 @@
 
 #include "containers/item.h"
 #include "memory/budget.h"
-#include "memory/node_pool.h"
+#include "memory/pool.h"
 
 namespace dwcas {
 
@@ -53,30 +53,17 @@ class Reservations {
   };
 
   Reservations(Arena& arena, uint32_t items, uint32_t limit)
-      : pool(arena, items + limit + 1 + spare_nodes(arena, items + limit),
-             node_batch(items + limit)),
-        count_(arena.header<Counter>()),
-        limit_(limit) {}
+      : pool(arena, items + limit + 1), count_(arena.header<Counter>()), limit_(limit) {}
 
   // Items and reservations share the pool, so each has an allowance of its own. Returns 0 past it.
   Ref prepare_item(Caller& caller, Budget<M>& room, Item item) {
-    if (!room.take(caller, 1)) return 0;
-    const Ref node = prepare(caller);
-    if (node == 0) {
-      room.give(caller, 1);
-    } else {
-      pool[node].hold(item);
-    }
+    const Ref node = prepare(acquire_within(room, pool, caller));
+    if (node != 0) pool[node].hold(item);
     return node;
   }
 
-  void end_item(Caller& caller, Budget<M>& room, Ref node) {
-    pool.release(caller, node);
-    room.give(caller, 1);
-  }
-
   Ref prepare_request(Caller& caller) {
-    const Ref node = count_->fetch_add(1) < limit_ ? prepare(caller) : 0;
+    const Ref node = count_->fetch_add(1) < limit_ ? prepare(pool.acquire(caller)) : 0;
     if (node == 0) count_->fetch_sub(1);
     return node;
   }
@@ -151,7 +138,7 @@ class Reservations {
     return true;
   }
 
-  NodePool<M, DualNode<M>> pool;
+  Pool<M, DualNode<M>> pool;
 
  private:
   using Counter = typename M::template Atomic<uint32_t>;
@@ -162,14 +149,8 @@ class Reservations {
 
   static constexpr unsigned kOwnerShift = 40;
 
-  // These make up for the nodes that other threads hide while they move them.
-  static uint32_t spare_nodes(const Arena& arena, uint32_t needed) {
-    return arena.threads() * (node_batch(needed) + 1);
-  }
-
-  // A node with a null link and an open slot, or 0.
-  Ref prepare(Caller& caller) {
-    const Ref node = pool.acquire(caller);
+  // Gives a node, unless it is 0, a null link and an open slot.
+  Ref prepare(Ref node) {
     if (node != 0) {
       pool[node].link.reset(0);
       pool[node].slot.reset(0);

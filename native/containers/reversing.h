@@ -7,6 +7,7 @@
 #pragma once
 
 #include "containers/treiber.h"
+#include "memory/budget.h"
 
 namespace dwcas {
 
@@ -33,12 +34,22 @@ class ReversingQueue : private TreiberStack<M, UncountedTop<M>> {
 
  public:
   ReversingQueue(Arena& arena, uint32_t capacity)
-      : Base(arena, capacity), consumer_(arena.header<Consumer>()) {}
+      : Base(arena, capacity, UINT32_MAX),
+        room_(arena, capacity, page_size(capacity)),
+        consumer_(arena.header<Consumer>()) {}
 
   using Base::close;
   using Base::closed;
-  using Base::has_room;
-  using Base::push;
+
+  // The stack's depth leaves out the consumer's list, so a budget keeps the capacity.
+  Status push(Caller& caller, Item item) {
+    if (!room_.take(caller, 1)) return refusal(*this, caller);
+    const Status status = Base::push(caller, item);
+    if (status != Status::kOk) room_.give(caller, 1);
+    return status;
+  }
+
+  bool has_room(const Caller& caller) { return room_.has_any(caller); }
 
   // The first thread to call this is the consumer until it resigns; others get kSecondConsumer.
   Status pop(Caller& caller, Item& item, TagSet wanted) {
@@ -51,6 +62,7 @@ class ReversingQueue : private TreiberStack<M, UncountedTop<M>> {
     }
     if (!wanted.has(this->pool_[list].tag.get())) return Status::kDeclined;
     item = this->take_next(caller, list);  // Linearization point.
+    room_.give(caller, 1);
     return Status::kOk;
   }
 
@@ -83,6 +95,7 @@ class ReversingQueue : private TreiberStack<M, UncountedTop<M>> {
     return reversed;
   }
 
+  Budget<M> room_;
   Consumer* consumer_;
 };
 

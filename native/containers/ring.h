@@ -28,35 +28,27 @@ class Ring {
     publish(*tail_, {first_lap, 0});
   }
 
-  DWCAS_ALWAYS_INLINE Status push(Caller& /*caller*/, Item item) {
-    for (Position at = read(*tail_);;) {
-      arch::Pair cell = seek_tail(at);
-      if ((cell.high & kClosed) != 0) return Status::kClosed;  // Linearization point: the load.
-      if ((cell.high & kFilled) != 0) return Status::kFull;    // Likewise.
-      const arch::Pair filled{item.bits, cell.high | kFilled | item.tag};
-      const bool won = cells_[at.index].compare_exchange(cell, filled);  // Linearization point.
-      if (won) {
-        advance(*tail_, at);
-        return Status::kOk;
-      }
-    }
+  // A thread that has an end to itself knows the cell and its stamp, and goes straight to the swap.
+  DWCAS_ALWAYS_INLINE Status push(Caller& caller, Item item) {
+    const Position at{caller.pushed.lap, caller.pushed.index};
+    if (caller.pushed.alone && try_fill(caller, at, item)) [[likely]]
+      return Status::kOk;
+    return seek_and_push(caller, item);
   }
 
-  DWCAS_ALWAYS_INLINE Status pop(Caller& /*caller*/, Item& item, TagSet wanted) {
-    for (Position at = read(*head_);;) {
-      arch::Pair cell = seek_head(at);
-      const uint64_t closed = cell.high & kClosed;
-      // Linearization point of both refusals: the load.
-      if ((cell.high & kFilled) == 0) return closed != 0 ? Status::kClosed : Status::kEmpty;
-      item = {cell.low, static_cast<uint32_t>(cell.high & kTagMask)};
-      if (!wanted.has(item.tag)) return Status::kDeclined;
-      const arch::Pair emptied{0, empty_stamp(at.lap + 1) | closed};
-      const bool won = cells_[at.index].compare_exchange(cell, emptied);  // Linearization point.
-      if (won) {
-        advance(*head_, at);
+  DWCAS_ALWAYS_INLINE Status pop(Caller& caller, Item& item, TagSet wanted) {
+    if (caller.popped.alone) [[likely]] {
+      const Position at{caller.popped.lap, caller.popped.index};
+      const arch::Pair cell = cells_[at.index].peek();
+      item = item_in(cell);
+      if ((cell.high & ~kTagMask) == (empty_stamp(at.lap) | kFilled) && wanted.has(item.tag) &&
+          try_empty(caller, at, cell)) [[likely]] {
         return Status::kOk;
       }
     }
+    const Popped popped = seek_and_pop(caller, wanted);
+    item = {popped.bits, popped.tag};
+    return popped.status;
   }
 
   void close(Caller& /*caller*/) {
@@ -86,6 +78,17 @@ class Ring {
     uint32_t index;
   };
 
+  // Small enough to be returned in registers.
+  struct Popped {
+    uint64_t bits;
+    uint32_t tag;
+    Status status;
+  };
+
+  static Item item_in(arch::Pair cell) {
+    return {cell.low, static_cast<uint32_t>(cell.high & kTagMask)};
+  }
+
   static uint64_t empty_stamp(uint64_t lap) { return lap << kLapShift; }
   static uint64_t laps_popped(uint64_t stamp) { return stamp >> kLapShift; }
   static uint64_t laps_pushed(uint64_t stamp) {
@@ -108,12 +111,65 @@ class Ring {
     hint.store(at.lap << index_bits_ | at.index, std::memory_order_release);
   }
 
+  DWCAS_NEVER_INLINE Status seek_and_push(Caller& caller, Item item) {
+    uint32_t losses = 0;
+    for (Position at = read(*tail_);; M::back_off(losses++), at = read(*tail_)) {
+      const arch::Pair cell = seek_tail(at);
+      caller.pushed.alone = (cell.high & kFilled) == 0 && is_at(caller.pushed, at);
+      if ((cell.high & kClosed) != 0) return Status::kClosed;  // Linearization point: the load.
+      if ((cell.high & kFilled) != 0) return Status::kFull;    // Likewise.
+      if (try_fill(caller, at, item)) return Status::kOk;
+    }
+  }
+
+  DWCAS_NEVER_INLINE Popped seek_and_pop(Caller& caller, TagSet wanted) {
+    uint32_t losses = 0;
+    for (Position at = read(*head_);; M::back_off(losses++), at = read(*head_)) {
+      const arch::Pair cell = seek_head(at);
+      const Item item = item_in(cell);
+      caller.popped.alone = is_at(caller.popped, at);
+      // Linearization point of the refusals: the load.
+      if ((cell.high & kFilled) == 0) {
+        return {0, 0, (cell.high & kClosed) != 0 ? Status::kClosed : Status::kEmpty};
+      }
+      if (!wanted.has(item.tag)) return {0, 0, Status::kDeclined};
+      if (try_empty(caller, at, cell)) return {item.bits, item.tag, Status::kOk};
+    }
+  }
+
+  static bool is_at(Bookmark mark, Position at) {
+    return mark.lap == at.lap && mark.index == at.index;
+  }
+
+  // For these two, every position before `at` must have been used.
+  DWCAS_ALWAYS_INLINE bool try_fill(Caller& caller, Position at, Item item) {
+    arch::Pair empty{0, empty_stamp(at.lap)};
+    // Linearization point.
+    if (!cells_[at.index].compare_exchange(empty, {item.bits, empty.high | kFilled | item.tag}))
+      return false;
+    advance(*tail_, caller.pushed, at);
+    return true;
+  }
+
+  DWCAS_ALWAYS_INLINE bool try_empty(Caller& caller, Position at, arch::Pair cell) {
+    // Linearization point.
+    if (!cells_[at.index].compare_exchange(cell,
+                                           {0, empty_stamp(at.lap + 1) | (cell.high & kClosed)}))
+      return false;
+    advance(*head_, caller.popped, at);
+    return true;
+  }
+
   // The other end wrote the coming cells last. Fetching them early hides the trip between cores,
   // which otherwise costs more than the rest of the operation.
-  void advance(Hint& hint, Position used) const {
-    publish(hint, next(used));
-    if (used.index + kPrefetchCells < capacity_)
+  DWCAS_ALWAYS_INLINE void advance(Hint& hint, Bookmark& mark, Position used) const {
+    const Position following = next(used);
+    mark.lap = following.lap;
+    mark.index = following.index;
+    publish(hint, following);
+    if (used.index + kPrefetchCells < capacity_) {
       arch::prefetch_for_write(cells_ + used.index + kPrefetchCells);
+    }
   }
 
   // Moves `at` to the first position that one end has not used, and returns that cell.
@@ -140,7 +196,7 @@ class Ring {
   }
 
   static constexpr uint32_t kStaleHint = 1;
-  static constexpr uint32_t kPrefetchCells = 12;
+  static constexpr uint32_t kPrefetchCells = 24;
 
   Cell* cells_;
   Hint* head_;

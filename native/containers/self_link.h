@@ -7,7 +7,8 @@
 #pragma once
 
 #include "containers/item.h"
-#include "memory/node_pool.h"
+#include "memory/budget.h"
+#include "memory/pool.h"
 
 namespace dwcas {
 
@@ -16,18 +17,19 @@ class SelfLinkQueue {
  public:
   SelfLinkQueue(Arena& arena, uint32_t capacity)
       : pool_(arena, capacity),
+        room_(arena, capacity, page_size(capacity)),
         head_(arena.header<CountedWord<M>>()),
         tail_(arena.header<CountedWord<M>>()) {}
 
   Status push(Caller& caller, Item item) {
-    const Ref node = pool_.acquire(caller);
+    const Ref node = acquire_within(room_, pool_, caller);
     if (node == 0) return refusal(*this, caller);
     pool_[node].hold(item);
     pool_[node].link.reset(node);
-    for (;;) {
+    for (uint32_t losses = 0;; M::back_off(losses++)) {
       const Settled now = settle();
       if (now.end.has(kClosedFlag)) {  // Linearization point: the load of the end.
-        pool_.release(caller, node);
+        release_within(room_, pool_, caller, node);
         return Status::kClosed;
       }
       if (end_word(now).replace(now.end, node)) {  // Linearization point.
@@ -38,14 +40,14 @@ class SelfLinkQueue {
   }
 
   Status pop(Caller& caller, Item& item, TagSet wanted) {
-    for (;;) {
+    for (uint32_t losses = 0;; M::back_off(losses++)) {
       const Settled now = settle();
       if (now.vacant()) return drained(now.tail);  // Linearization point: the load of `tail`.
       item = pool_[now.head.ref()].item();
       if (!wanted.has(item.tag)) {
         if (head_->load() == now.head) return Status::kDeclined;
       } else if (try_unlink_first(now)) {
-        pool_.release(caller, now.head.ref());
+        release_within(room_, pool_, caller, now.head.ref());
         return Status::kOk;
       }
     }
@@ -60,7 +62,7 @@ class SelfLinkQueue {
   }
 
   bool closed(Caller& /*caller*/) { return settle().end.has(kClosedFlag); }
-  bool has_room(const Caller& caller) { return pool_.has_free(caller); }
+  bool has_room(const Caller& caller) { return room_.has_any(caller); }
 
  private:
   // `end` is the word that a push swaps: the last node's self-link, or a null `tail`.
@@ -106,7 +108,8 @@ class SelfLinkQueue {
     return true;
   }
 
-  NodePool<M, LinkedNode<M>> pool_;
+  Pool<M, LinkedNode<M>> pool_;
+  Budget<M> room_;
   CountedWord<M>* head_;
   CountedWord<M>* tail_;
 };

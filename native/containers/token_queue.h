@@ -24,29 +24,21 @@ class TokenQueue : public ReservationQueue<M> {
     if (arena.backed()) nodes_.pool[ends_.tail->load().ref()].link.reset(tokens * kOneToken);
   }
 
-  bool try_take() {
-    for (;;) {
-      const auto last = ends_.find_last(nodes_.pool);
-      if (tokens(last.link) == 0) return false;  // Linearization point: the link's load.
-      // Linearization point.
-      if (this->last_link(last).replace(last.link, last.link.word - kOneToken)) return true;
-    }
+  // The null link as a thread last left it. While it is unchanged nobody has come to wait, so the
+  // thread's next operation is one swap, with nothing to read first.
+  struct Memo {
+    CountedWord<M>* word = nullptr;
+    Counted link{};
+  };
+
+  DWCAS_ALWAYS_INLINE bool try_take(Memo& memo) {
+    return (tokens(memo.link) != 0 && try_add(memo, 0 - kOneToken)) || find_and_take(memo);
   }
 
   // Serves the oldest reservation, or stores the token. False if `max` are stored already.
-  bool give(Caller& caller) {
-    for (;;) {
-      const auto now = this->snapshot();
-      if (now.has_requests()) {
-        if (this->try_serve(caller, now, 0)) return true;
-        continue;
-      }
-      if (tokens(now.last.link) >= max_) return false;  // Linearization point: the snapshot.
-      // Linearization point.
-      if (this->last_link(now.last).replace(now.last.link, now.last.link.word + kOneToken)) {
-        return true;
-      }
-    }
+  DWCAS_ALWAYS_INLINE bool give(Caller& caller, Memo& memo) {
+    return (memo.word != nullptr && tokens(memo.link) < max_ && try_add(memo, kOneToken)) ||
+           find_and_give(caller, memo);
   }
 
   Status reserve(Caller& caller, Ticket& ticket) {
@@ -68,6 +60,35 @@ class TokenQueue : public ReservationQueue<M> {
 
   static uint32_t tokens(Counted null_link) {
     return static_cast<uint32_t>(null_link.word / kOneToken);
+  }
+
+  static bool try_add(Memo& memo, uint64_t change) {
+    const uint64_t word = memo.link.word + change;
+    // Linearization point of taking a token, and of storing one.
+    memo = memo.word->replace(memo.link, word) ? Memo{memo.word, memo.link.then(word)} : Memo{};
+    return memo.word != nullptr;
+  }
+
+  DWCAS_NEVER_INLINE bool find_and_take(Memo& memo) {
+    for (;;) {
+      const auto last = ends_.find_last(nodes_.pool);
+      if (tokens(last.link) == 0) return false;  // Linearization point: the link's load.
+      memo = {&this->last_link(last), last.link};
+      if (try_add(memo, 0 - kOneToken)) return true;
+    }
+  }
+
+  DWCAS_NEVER_INLINE bool find_and_give(Caller& caller, Memo& memo) {
+    for (;;) {
+      const auto now = this->snapshot();
+      if (now.has_requests()) {
+        if (this->try_serve(caller, now, 0)) return true;
+        continue;
+      }
+      if (tokens(now.last.link) >= max_) return false;  // Linearization point: the snapshot.
+      memo = {&this->last_link(now.last), now.last.link};
+      if (try_add(memo, kOneToken)) return true;
+    }
   }
 
   uint32_t max_;

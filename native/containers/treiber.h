@@ -1,11 +1,12 @@
 // The linked last-in, first-out stack of IBM System/370 and R. K. Treiber (1986): the default.
 //
-// A push or a pop is one compare-and-swap on `top`, plus the pool's, so all threads share one cache
-// line. It costs 24 bytes an item. Every operation is lock-free.
+// A push or a pop is one compare-and-swap on `top`, so all threads share one cache line, and one
+// that loses a race backs off. Each node records its depth, which makes "full" exact. It costs 24
+// bytes an item. Every operation is lock-free.
 #pragma once
 
 #include "containers/item.h"
-#include "memory/node_pool.h"
+#include "memory/pool.h"
 
 namespace dwcas {
 
@@ -16,6 +17,7 @@ class CountedTop {
   CountedTop(Arena& arena, uint32_t /*capacity*/) : word_(arena.header<CountedWord<M>>()) {}
 
   [[nodiscard]] Counted load() const { return word_->load(); }
+  [[nodiscard]] Ref ref() const { return word_->ref(); }
   bool replace(Counted seen, uint64_t word) { return word_->replace(seen, word); }
   typename M::AtomicPair& pair() { return word_->pair(); }
 
@@ -26,14 +28,20 @@ class CountedTop {
 template <class M, class Top = CountedTop<M>>
 class TreiberStack {
  public:
-  TreiberStack(Arena& arena, uint32_t capacity) : pool_(arena, capacity), top_(arena, capacity) {}
+  TreiberStack(Arena& arena, uint32_t capacity) : TreiberStack(arena, capacity, capacity) {}
 
   Status push(Caller& caller, Item item) {
-    return push_with(caller, item, [](Ref /*node*/) { return false; });
+    return push_with(caller, item, [](Ref /*node*/, uint32_t losses) {
+      M::back_off(losses);
+      return false;
+    });
   }
 
   Status pop(Caller& caller, Item& item, TagSet wanted) {
-    return pop_with(caller, item, wanted, [](Counted /*top*/) { return Ref{0}; });
+    return pop_with(caller, item, wanted, [](uint32_t losses) {
+      M::back_off(losses);
+      return Ref{0};
+    });
   }
 
   // Takes every item in one step, as a chain for take_next(), newest first.
@@ -60,35 +68,52 @@ class TreiberStack {
   }
 
   bool closed(Caller& /*caller*/) { return top_.load().has(kClosedFlag); }
-  bool has_room(const Caller& caller) { return pool_.has_free(caller); }
-  [[nodiscard]] bool empty() const { return top_.load().ref() == 0; }
+  bool has_room(const Caller& /*caller*/) { return accepts(); }
+  [[nodiscard]] bool empty() const { return top_.ref() == 0; }
 
  protected:
   struct Node : ItemNode<M> {
     Field<M, Ref> link;
+    Field<M, uint32_t> depth;
   };
 
-  // After each lost race, `elsewhere(node)` may give the node to a pop and return true.
+  TreiberStack(Arena& arena, uint32_t nodes, uint32_t max_depth)
+      : pool_(arena, nodes), top_(arena, nodes), max_depth_(max_depth) {}
+
+  // Whether, at one instant, it was open and not full.
+  [[nodiscard]] bool accepts() const {
+    for (;;) {
+      const Counted top = top_.load();
+      const bool full = depth_of(top) >= max_depth_;
+      if (top_.load() == top) return !full && !top.has(kClosedFlag);
+    }
+  }
+
+  // After each lost race, `elsewhere(node, losses)` may give the node to a pop and return true.
   template <class Elsewhere>
   Status push_with(Caller& caller, Item item, Elsewhere elsewhere) {
     const Ref node = pool_.acquire(caller);
     if (node == 0) return refusal(*this, caller);
     pool_[node].hold(item);
-    for (;;) {
+    for (uint32_t losses = 0;; ++losses) {
       const Counted top = top_.load();
-      if (top.has(kClosedFlag)) {  // Linearization point: the load.
+      const uint32_t depth = depth_of(top);
+      if (top.has(kClosedFlag) || depth >= max_depth_) {  // Linearization point: the load.
+        if (top_.load() != top) continue;
         pool_.release(caller, node);
-        return Status::kClosed;
+        return top.has(kClosedFlag) ? Status::kClosed : Status::kFull;
       }
       pool_[node].link.set(top.ref());
-      if (top_.replace(top, node) || elsewhere(node)) return Status::kOk;  // Linearization point.
+      pool_[node].depth.set(depth + 1);
+      // Linearization point.
+      if (top_.replace(top, node) || elsewhere(node, losses)) return Status::kOk;
     }
   }
 
-  // After each lost race, `elsewhere(top)` may return a node that it got from a push.
+  // After each lost race, `elsewhere(losses)` may return a node that it got from a push.
   template <class Elsewhere>
   Status pop_with(Caller& caller, Item& item, TagSet wanted, Elsewhere elsewhere) {
-    for (;;) {
+    for (uint32_t losses = 0;; ++losses) {
       const Counted top = top_.load();
       if (top.ref() == 0) return drained(top);  // Linearization point: the load.
       const Node& first = pool_[top.ref()];
@@ -97,7 +122,7 @@ class TreiberStack {
         continue;
       }
       const bool won = top_.replace(top, top.flags() | first.link.get());  // Linearization point.
-      if (const Ref node = won ? top.ref() : elsewhere(top)) {
+      if (const Ref node = won ? top.ref() : elsewhere(losses)) {
         item = retire(caller, node);
         return Status::kOk;
       }
@@ -110,8 +135,15 @@ class TreiberStack {
     return item;
   }
 
-  NodePool<M, Node> pool_;
+  Pool<M, Node> pool_;
   Top top_;
+
+ private:
+  [[nodiscard]] uint32_t depth_of(Counted top) const {
+    return top.ref() == 0 ? 0 : pool_[top.ref()].depth.get();
+  }
+
+  uint32_t max_depth_;
 };
 
 }  // namespace dwcas

@@ -71,4 +71,19 @@ class Budget {
   uint64_t chunk_;
 };
 
+// A node of `pool` for one unit of `room`, or 0.
+template <class M, class Pool>
+auto acquire_within(Budget<M>& room, Pool& pool, Caller& caller) {
+  const bool allowed = room.take(caller, 1);
+  const auto node = allowed ? pool.acquire(caller) : 0;
+  if (allowed && node == 0) room.give(caller, 1);
+  return node;
+}
+
+template <class M, class Pool>
+void release_within(Budget<M>& room, Pool& pool, Caller& caller, uint32_t node) {
+  pool.release(caller, node);
+  room.give(caller, 1);
+}
+
 }  // namespace dwcas

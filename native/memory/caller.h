@@ -38,14 +38,23 @@ class HandOverListener {
   ~HandOverListener() = default;
 };
 
+// The position after the one that a thread last used, at one end of a ring.
+struct Bookmark {
+  uint64_t lap = 0;
+  uint32_t index = 0;
+  bool alone = false;  // Nobody else used that end between the thread's last two calls.
+};
+
 // One per thread and structure.
 struct Caller {
   uint32_t id = 0;
   Threads* threads = nullptr;
   HandOverListener* listener = nullptr;
-  // Set when an operation freed or moved nodes or bytes. Another thread may have found none in the
-  // meantime, so the layer that lets threads wait for room must wake them, and clear this.
+  // Set when an operation freed or moved part of a Budget. Another thread may have found none in
+  // the meantime, so the layer that lets threads wait for room must wake them, and clear this.
   bool made_room = false;
+  Bookmark pushed{};
+  Bookmark popped{};
 };
 
 // A T for each thread id, on cache lines of its own. The next thread with an id inherits its T.

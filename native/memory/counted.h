@@ -34,6 +34,9 @@ class CountedWord {
     return {pair.low, pair.high};
   }
 
+  // One load, where a whole snapshot takes three.
+  [[nodiscard]] Ref ref() const { return static_cast<Ref>(pair_.load_low()); }
+
   bool replace(Counted seen, uint64_t word) {
     arch::Pair expected{seen.word, seen.count};
     return pair_.compare_exchange(expected, {word, seen.count + 1});

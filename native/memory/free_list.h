@@ -14,9 +14,7 @@ class FreeList {
         links_(arena.growing_array<Field<M, Ref>>(size_t{count} + 1)) {}
 
   // Must succeed for a number before it is first pushed.
-  bool commit(Ref first, uint32_t count) {
-    return os::commit(links_ + first, count * sizeof *links_);
-  }
+  bool commit(Ref number) { return os::commit(links_ + number, sizeof *links_); }
 
   void push(Ref number) {
     for (;;) {
@@ -34,8 +32,6 @@ class FreeList {
       if (top_->replace(top, links_[top.ref()].get())) return top.ref();  // Linearization point.
     }
   }
-
-  [[nodiscard]] bool empty() const { return top_->load().ref() == 0; }
 
  private:
   CountedWord<M>* top_;

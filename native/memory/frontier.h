@@ -2,8 +2,6 @@
 // reused keeps a region's touched pages to the most that were ever needed at once. Lock-free.
 #pragma once
 
-#include <algorithm>
-
 #include "memory/counted.h"
 #include "memory/region.h"
 
@@ -12,27 +10,18 @@ namespace dwcas {
 template <class M>
 class Frontier {
  public:
-  struct Run {
-    Ref first;
-    uint32_t count;
-  };
-
   Frontier(Arena& arena, uint32_t limit) : used_(arena.header<Counter>()), limit_(limit) {}
 
-  // Takes up to `wanted` numbers, once `commit(run)` has backed them. The run is empty if there are
-  // none left or it could not.
+  // The next number, once `commit(number)` has backed it. 0 if there is none left or it could not.
   template <class Commit>
-  Run advance(uint32_t wanted, Commit commit) {
-    for (uint32_t used = used_->load(); used < limit_;) {
-      const Run run{used + 1, std::min(wanted, limit_ - used)};
-      if (!commit(run)) break;
-      if (used_->compare_exchange_strong(used, used + run.count)) return run;
+  Ref advance(Commit commit) {
+    for (uint32_t used = used_->load(); used < limit_ && commit(used + 1);) {
+      if (used_->compare_exchange_strong(used, used + 1)) return used + 1;
     }
-    return {0, 0};
+    return 0;
   }
 
   [[nodiscard]] uint32_t used() const { return used_->load(); }
-  [[nodiscard]] bool exhausted() const { return used() == limit_; }
 
  private:
   using Counter = typename M::template Atomic<uint32_t>;

@@ -1,18 +1,22 @@
-// Byte strings of any length, as chains of extents, within an exact budget.
+// Byte strings of any length, as chains of extents, within an exact budget. Any free granule
+// serves any payload, so the store cannot be fragmented into refusing.
 //
 // A payload is charged its length plus 8, rounded up to 64. A container's payload belongs to one
 // thread at a time; a table's is read by many, who validate what they read. Lock-free, in time
 // linear in the length.
 #pragma once
 
+#include <array>
 #include <span>
 
 #include "memory/budget.h"
 #include "memory/byte_access.h"
-#include "memory/granule_heap.h"
+#include "memory/pool.h"
 #include "memory/status.h"
 
 namespace dwcas {
+
+inline constexpr uint32_t kGranuleBytes = 64;
 
 struct Payload {
   uint32_t first;  // Granule; 0 when `length` is 0.
@@ -44,15 +48,15 @@ class PayloadStore {
     stored = {};
     if (bytes.empty()) return Status::kOk;
     if (!budget_.take(caller, granules_for(bytes.size()))) return Status::kFull;
-    Extent extent = heap_.allocate(caller, granules_for(bytes.size()));
+    Extent extent = heap_.acquire_run(caller, granules_for(bytes.size()));
     const Payload payload{extent.first, static_cast<uint32_t>(bytes.size())};
     while (extent.count != 0) {
       const size_t part = std::min(bytes.size(), room_in(extent.count));
-      std::byte* start = heap_.address(extent.first);
+      std::byte* start = address(extent.first);
       Bytes::write(start + sizeof(Header), bytes.data(), part);
       bytes = bytes.subspan(part);
       const Extent next =
-          bytes.empty() ? Extent{} : heap_.allocate(caller, granules_for(bytes.size()));
+          bytes.empty() ? Extent{} : heap_.acquire_run(caller, granules_for(bytes.size()));
       const Header header{extent.count, next.first};
       Bytes::write(start, &header, sizeof header);
       extent = next;
@@ -72,9 +76,9 @@ class PayloadStore {
     for (uint32_t granule = payload.first; granule != 0;) {
       const Header header = header_at(granule);
       const size_t part = std::min(payload.length - done, room_in(header.granules));
-      if (out != nullptr) Bytes::read(heap_.address(granule) + sizeof header, out + done, part);
+      if (out != nullptr) Bytes::read(address(granule) + sizeof header, out + done, part);
       done += part;
-      heap_.free(caller, {granule, header.granules});
+      heap_.release_run(caller, {granule, header.granules});
       granule = header.next;
     }
     budget_.give(caller, granules_for(payload.length));
@@ -91,7 +95,7 @@ class PayloadStore {
       const Header header = header_at(static_cast<uint32_t>(granule));
       if (!alive()) return false;
       const size_t part = std::min(payload.length - done, room_in(header.granules));
-      if (!visit(heap_.address(static_cast<uint32_t>(granule)) + sizeof header, done, part)) break;
+      if (!visit(address(static_cast<uint32_t>(granule)) + sizeof header, done, part)) break;
       done += part;
       granule = header.next;
     }
@@ -122,15 +126,17 @@ class PayloadStore {
     return size_t{granules} * kGranuleBytes - sizeof(Header);
   }
 
+  [[nodiscard]] std::byte* address(uint32_t granule) const { return heap_[granule].data(); }
+
   [[nodiscard]] Header header_at(uint32_t granule) const {
     Header header{};
-    Bytes::read(heap_.address(granule), &header, sizeof header);
+    Bytes::read(address(granule), &header, sizeof header);
     return header;
   }
 
   uint64_t longest_;
   Budget<M> budget_;
-  GranuleHeap<M> heap_;
+  Pool<M, std::array<std::byte, kGranuleBytes>> heap_;
 };
 
 }  // namespace dwcas

@@ -53,6 +53,8 @@ class Arena {
     failed_ = failed_ || (backed() && !os::commit(start, bytes));
   }
 
+  void fail() { failed_ = true; }
+
   // Whether a constructor may write to what it carved.
   [[nodiscard]] bool backed() const { return base_ != nullptr && !failed_; }
 

@@ -35,10 +35,8 @@ class SlotPool {
   using Flag = typename M::template Atomic<uint32_t>;
 
   Ref fresh_slot() {
-    const auto commit = [this](auto run) {
-      return os::commit(taken_ + run.first, sizeof(Flag)) && free_.commit(run.first, 1);
-    };
-    return frontier_.advance(1, commit).first;
+    return frontier_.advance(
+        [this](Ref slot) { return os::commit(taken_ + slot, sizeof(Flag)) && free_.commit(slot); });
   }
 
   Flag* taken_;

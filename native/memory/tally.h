@@ -14,6 +14,13 @@ class Tally {
   void add(const Caller& caller, uint64_t items) { bump(counts_[caller.id].added, items); }
   void remove(const Caller& caller, uint64_t items) { bump(counts_[caller.id].removed, items); }
 
+  // How many items the caller has added and removed.
+  [[nodiscard]] uint64_t moved_by(const Caller& caller) const {
+    const Counts& mine = counts_[caller.id];
+    return mine.added.load(std::memory_order_relaxed) +
+           mine.removed.load(std::memory_order_relaxed);
+  }
+
   // Wait-free.
   [[nodiscard]] uint64_t total(const Caller& caller) const {
     uint64_t removed = 0;

@@ -3,6 +3,7 @@
 // AtomicPair.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 
 #include "arch/arch.h"
@@ -19,6 +20,12 @@ struct Machine {
   static constexpr bool kHasExclusives = arch::kHasExclusives;
 
   static void pause() { arch::pause(); }
+
+  // After a lost race. While the loser stays away, the winner has the cache line for a run of
+  // operations, where otherwise every one of them would fetch it from the other core.
+  DWCAS_NEVER_INLINE static void back_off(uint32_t losses) {
+    for (uint32_t i = 64U << std::min(losses, 3U); i != 0; --i) arch::pause();
+  }
 
   static void sleep(Atomic<uint32_t>& word, uint32_t expected, std::chrono::nanoseconds limit) {
     os::sleep(word, expected, limit);

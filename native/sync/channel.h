@@ -15,6 +15,10 @@
 
 namespace dwcas {
 
+// Of what take_all() removes, only payloads at least this long may be put back. That bounds how
+// many items can be waiting to be served again.
+inline constexpr size_t kShortestUnread = 2048;
+
 template <class M, class Algorithm>
 class Channel final : HandOverListener {
   static constexpr bool kDual = requires { Algorithm::kServesOldestFirst; };
@@ -30,7 +34,8 @@ class Channel final : HandOverListener {
   template <class... Extra>
   Channel(Arena& arena, uint32_t capacity, uint64_t max_bytes, Extra... extra)
       : algorithm_(arena, capacity, extra...),
-        returned_(arena, (kDual ? kMaxReservations : 0) + kReturnedPerThread * arena.threads()),
+        returned_(arena, (kDual ? kMaxReservations : 0) + arena.threads() +
+                             static_cast<uint32_t>(max_bytes / kShortestUnread)),
         consumers_(arena),
         producers_(arena),
         tally_(arena),
@@ -77,12 +82,16 @@ class Channel final : HandOverListener {
   // Removes an item, which must then go to deliver() or put_back(). Only a take that is `waiting`
   // may have what the thread's reservations have received.
   DWCAS_ALWAYS_INLINE Status take(Local& local, Item& item, TagSet wanted, bool waiting = false) {
-    Status status = returned_.empty() ? Status::kEmpty : take_returned(local.caller, item, wanted);
-    if (status != Status::kEmpty) return status;
+    if (!returned_.empty()) [[unlikely]] {
+      Item returned{};  // So that `item` can stay in registers.
+      const Status status = take_returned(local.caller, returned, wanted);
+      item = returned;
+      if (status != Status::kEmpty) return status;
+    }
     if constexpr (kDual) {
       if (waiting && !local.tickets.empty()) return take_reserved(local, item, wanted);
     }
-    status = algorithm_.pop(local.caller, item, wanted);
+    const Status status = algorithm_.pop(local.caller, item, wanted);
     if constexpr (kDual) {
       // An item in another thread's reservation comes back if that thread ends.
       if (status == Status::kClosed && tally_.total(local.caller) != 0) return Status::kEmpty;
@@ -144,6 +153,7 @@ class Channel final : HandOverListener {
 
   bool closed(Local& local) { return algorithm_.closed(local.caller); }
   uint64_t size(Local& local) { return tally_.total(local.caller); }
+  uint64_t moved(Local& local) { return tally_.moved_by(local.caller); }
 
   WaitSet<M>& waiters(Local& /*local*/, Side side) {
     return side == Side::kTake ? consumers_ : producers_;
@@ -176,9 +186,6 @@ class Channel final : HandOverListener {
   }
 
  private:
-  // An item in hand, and a batch of the pool's nodes on the move.
-  static constexpr uint32_t kReturnedPerThread = 2 + node_batch(UINT32_MAX);
-
   void handed_over(Caller& caller, uint32_t owner) override {
     consumers_.notify_thread(caller, owner);
   }

@@ -14,6 +14,7 @@ class FairSemaphore final : HandOverListener {
   struct Local {
     Caller caller;
     Tickets<TokenQueue<M>> tickets;
+    typename TokenQueue<M>::Memo memo;
   };
 
   FairSemaphore(Arena& arena, uint32_t permits, uint32_t max,
@@ -23,16 +24,18 @@ class FairSemaphore final : HandOverListener {
   void join(Local& local, uint32_t id, Threads& threads) { local.caller = {id, &threads, this}; }
 
   // kOk or kEmpty. Only a call that is `waiting` may have what the thread's reservations received.
-  Status try_acquire(Local& local, bool waiting) {
+  DWCAS_ALWAYS_INLINE Status try_acquire(Local& local, bool waiting) {
     Item nothing{};
     const bool acquired = waiting && !local.tickets.empty()
                               ? local.tickets.collect(tokens_, local.caller, nothing)
-                              : tokens_.try_take();
+                              : tokens_.try_take(local.memo);
     return acquired ? Status::kOk : Status::kEmpty;
   }
 
   // kOk, or kFull if `max` permits are available already.
-  Status release(Local& local) { return tokens_.give(local.caller) ? Status::kOk : Status::kFull; }
+  DWCAS_ALWAYS_INLINE Status release(Local& local) {
+    return tokens_.give(local.caller, local.memo) ? Status::kOk : Status::kFull;
+  }
 
   uint64_t available() { return tokens_.available(); }
 

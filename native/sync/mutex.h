@@ -27,7 +27,7 @@ class Mutex {
   void join(Local& local, uint32_t id, Threads& threads) { tokens_.join(local, id, threads); }
 
   // kOk, kOwnerDied or kEmpty.
-  Status try_acquire(Local& local, bool waiting) {
+  DWCAS_ALWAYS_INLINE Status try_acquire(Local& local, bool waiting) {
     const bool had_token = waiting && local.spinning;
     if (!had_token && tokens_.try_acquire(local, waiting) != Status::kOk) return Status::kEmpty;
     const bool locked = try_set_flag(local);
@@ -44,7 +44,7 @@ class Mutex {
   }
 
   // kOk or kNotOwner.
-  Status release(Local& local) {
+  DWCAS_ALWAYS_INLINE Status release(Local& local) {
     if (!local.holding) return Status::kNotOwner;
     local.holding = false;
     if (limited_) {

@@ -48,7 +48,8 @@ class WaitSet {
   // Announces `items` new items. With nobody waiting, this is one load of a line that rarely
   // changes.
   void notify(const Caller& caller, size_t items) {
-    if (count_->load() != 0) wake_some(caller, items);
+    if (count_->load() != 0) [[unlikely]]
+      wake_some(caller, items);
   }
 
   void notify_all(const Caller& caller) { notify(caller, SIZE_MAX); }

@@ -9,8 +9,8 @@
 #include <compare>
 
 #include "containers/item.h"
-#include "memory/node_pool.h"
 #include "memory/payload_store.h"
+#include "memory/pool.h"
 #include "tables/key.h"
 
 namespace dwcas {
@@ -46,7 +46,6 @@ class Entries {
     Field<M, uint64_t> stamp;  // 48 bits of life, the value's tag, and the inline key's length.
     Field<M, uint64_t> value;
     Field<M, uint32_t> order;
-    Field<M, Ref> pool_link;
     std::array<Field<M, uint64_t>, kInlineKeyBytes / 8> key;  // Or a Payload, in the first.
   };
   static_assert(sizeof(Entry) == kGranuleBytes);
@@ -55,11 +54,8 @@ class Entries {
     return static_cast<uint32_t>(max_bytes / kGranuleBytes + 2);
   }
 
-  // The spare entries make up for those that other threads hide while they move them.
   Entries(Arena& arena, uint64_t max_bytes)
-      : pool_(arena, most(max_bytes) + arena.threads() * (node_batch(most(max_bytes)) + 1),
-              node_batch(most(max_bytes))),
-        payloads_(arena, max_bytes) {}
+      : pool_(arena, most(max_bytes)), payloads_(arena, max_bytes) {}
 
   Entry& operator[](Ref entry) const { return pool_[entry]; }
 
@@ -187,7 +183,7 @@ class Entries {
     payloads_.budget().give(caller, 1);
   }
 
-  NodePool<M, Entry> pool_;
+  Pool<M, Entry> pool_;
   PayloadStore<M, Bytes> payloads_;
 };
 

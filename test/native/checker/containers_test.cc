@@ -52,7 +52,9 @@ TEST_CASE("ring, as positions and laps pass 2^31 and 2^32") {
   }
 }
 
-TEST_CASE("michael-scott") { check_scripts<MichaelScottQueue<Checked>>(Order::kFifo, kCommon); }
+TEST_CASE("michael-scott") {
+  check_scripts<MichaelScottQueue<Checked>>(Order::kExactFifo, kCommon);
+}
 
 TEST_CASE("self-link") { check_scripts<SelfLinkQueue<Checked>>(Order::kFifo, kCommon); }
 

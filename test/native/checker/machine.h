@@ -51,6 +51,8 @@ struct Checked {
 
   struct AtomicPair {
     [[nodiscard]] arch::Pair load() const { return pair.load(); }
+    [[nodiscard]] uint64_t load_low() const { return load().low; }
+    [[nodiscard]] arch::Pair peek() const { return {load().low, load().high}; }
     bool compare_exchange(arch::Pair& expected, arch::Pair desired) {
       return pair.compare_exchange_strong(expected, desired);
     }
@@ -76,6 +78,7 @@ struct Checked {
   static constexpr bool kHasExclusives = true;
 
   static void pause() { step(); }
+  static void back_off(uint32_t /*losses*/) {}
 
   static void sleep(Atomic<uint32_t>& word, uint32_t expected, std::chrono::nanoseconds /*limit*/) {
     if (word.load() == expected) sleep_on(&word);

@@ -34,11 +34,12 @@ class Borrowing final : public Scenario {
 };
 
 struct Nodes {
-  static constexpr uint32_t kCount = 5;
+  static constexpr uint32_t kCount = 8;
 
   Ref take(Caller& caller, uint8_t mark) {
     const Ref node = pool.acquire(caller);
-    if (node != 0) pool[node].tag.set(mark);
+    require(node != 0, "the pool ran out");
+    pool[node].tag.set(mark);
     return node;
   }
 
@@ -48,13 +49,15 @@ struct Nodes {
   }
 
   void require_whole(Caller& caller) {
-    uint32_t seen = 0;
-    for (uint32_t i = 0; i < kCount; ++i) seen |= 1U << pool.acquire(caller);
-    require(seen == (2U << kCount) - 2 && !pool.has_free(caller),
-            "a node leaked or was freed twice");
+    uint64_t seen = 0;
+    for (caller.id = 0; caller.id < kThreads; ++caller.id) {
+      while (const Ref node = pool.acquire(caller)) seen += uint64_t{1} << node;
+    }
+    // Pages 1 to 25, of two nodes each.
+    require(seen == (uint64_t{1} << 52) - 4, "a node leaked or was freed twice");
   }
 
-  NodePool<Checked, ItemNode<Checked>> pool = build<decltype(pool)>(kCount, 2U);
+  Pool<Checked, ItemNode<Checked>> pool = build<decltype(pool)>(kCount);
 };
 
 struct Slots {

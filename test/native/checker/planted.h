@@ -74,7 +74,7 @@ class TailFirstQueue : public NeverClosed {
     Atomic<Ref> link;
   };
 
-  NodePool<Checked, Node> pool_;
+  Pool<Checked, Node> pool_;
   Atomic<Ref>* head_;
   Atomic<Ref>* tail_;
 };

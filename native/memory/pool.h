@@ -1,0 +1,137 @@
+// A pool of numbered blocks that are reused at once and never unmapped: list nodes, table entries
+// and the granules of payloads.
+//
+// Blocks come in pages of up to 64, with a mask of the free ones, and a page is on the IBM free
+// list exactly when its shared mask is not zero. A thread claims all of a page's free blocks at
+// once and gathers those that it frees page by page, so most calls touch no shared word. Neighbours
+// merge by being adjacent bits, so however the blocks were shuffled, they are handed out in runs
+// that can be prefetched. Every thread has spare pages, so the pool enforces no capacity: its user
+// does. Lock-free.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+
+#include "memory/caller.h"
+#include "memory/free_list.h"
+#include "memory/frontier.h"
+
+namespace dwcas {
+
+// Adjacent blocks within one page. No block is numbered 0.
+struct Extent {
+  Ref first;
+  uint32_t count;
+};
+
+// How many of `count` blocks make a page.
+constexpr uint32_t page_size(uint64_t count) {
+  return static_cast<uint32_t>(std::bit_floor(std::clamp<uint64_t>(count / 4, 1, 64)));
+}
+
+template <class M, class Block>
+class Pool {
+ public:
+  // It has a block while at most `count` are in use, and one more by each thread.
+  Pool(Arena& arena, uint64_t count)
+      : page_bits_(static_cast<uint32_t>(std::countr_zero(page_size(count)))),
+        page_count_(static_cast<uint32_t>(count >> page_bits_) + 1 +
+                    kHiddenPagesPerThread * arena.threads()),
+        blocks_(arena.growing_array<Block>((size_t{page_count_} + 1) << page_bits_)),
+        masks_(arena.growing_array<Mask>(size_t{page_count_} + 1)),
+        hands_(arena),
+        pages_(arena, page_count_),
+        frontier_(arena, page_count_) {}
+
+  Block& operator[](Ref block) const { return blocks_[block]; }
+
+  // Between 1 and `wanted` blocks, or none if the system has no memory.
+  DWCAS_ALWAYS_INLINE Extent acquire_run(const Caller& caller, uint64_t wanted) {
+    Hands& hands = hands_[caller.id];
+    // What the thread has just freed is still in its cache.
+    Claim& claim = hands.giving.mask != 0 ? hands.giving : hands.taking;
+    if (claim.mask == 0 && !claim_page(claim)) return {0, 0};
+    const auto start = static_cast<uint32_t>(std::countr_zero(claim.mask));
+    const auto run = static_cast<uint64_t>(wanted == 1 ? 1 : std::countr_one(claim.mask >> start));
+    const auto count = static_cast<uint32_t>(std::min(run, wanted));
+    claim.mask &= ~mask_of(start, count);
+    return {claim.page << page_bits_ | start, count};
+  }
+
+  DWCAS_ALWAYS_INLINE void release_run(const Caller& caller, Extent extent) {
+    Claim& claim = hands_[caller.id].giving;
+    const Ref page = extent.first >> page_bits_;
+    if (claim.page != page) turn_page(claim, page);
+    claim.mask |= mask_of(extent.first - (page << page_bits_), extent.count);
+  }
+
+  DWCAS_ALWAYS_INLINE Ref acquire(const Caller& caller) { return acquire_run(caller, 1).first; }
+  DWCAS_ALWAYS_INLINE void release(const Caller& caller, Ref block) {
+    release_run(caller, {block, 1});
+  }
+
+ private:
+  using Mask = typename M::template Atomic<uint64_t>;
+
+  // Its two claims, one page on its way to or from the list, and the block in its hands.
+  static constexpr uint32_t kHiddenPagesPerThread = 4;
+  // With this many of a page's blocks in play, the whole page is worth fetching from another core.
+  static constexpr int kDense = 16;
+
+  struct Claim {
+    uint64_t mask;
+    Ref page;
+  };
+
+  // Private to one thread.
+  struct Hands {
+    Claim taking;
+    Claim giving;
+  };
+
+  static uint64_t mask_of(uint32_t start, uint32_t count) {
+    return (~uint64_t{0} >> (64 - count)) << start;
+  }
+
+  [[nodiscard]] size_t page_bytes() const { return sizeof(Block) << page_bits_; }
+
+  void prefetch(Ref page, void (*fetch)(const void*)) const {
+    const auto* start = reinterpret_cast<const std::byte*>(blocks_ + (page << page_bits_));
+    for (size_t at = 0; at < page_bytes(); at += arch::kCacheLine) fetch(start + at);
+  }
+
+  DWCAS_NEVER_INLINE bool claim_page(Claim& claim) {
+    Ref page = pages_.pop();
+    if (page == 0) {
+      claim = {mask_of(0, 1U << page_bits_), fresh_page()};
+      if (claim.page != 0) return true;
+      page = pages_.pop();  // The frontier never comes back, so empty here is exact.
+    }
+    claim = {page == 0 ? 0 : masks_[page].exchange(0), page};
+    if (std::popcount(claim.mask) >= kDense) prefetch(page, arch::prefetch_for_write);
+    return page != 0;
+  }
+
+  Ref fresh_page() {
+    return frontier_.advance([this](Ref page) {
+      return os::commit(blocks_ + (page << page_bits_), page_bytes()) &&
+             os::commit(masks_ + page, sizeof(Mask)) && pages_.commit(page);
+    });
+  }
+
+  DWCAS_NEVER_INLINE void turn_page(Claim& claim, Ref page) {
+    if (std::popcount(claim.mask) >= kDense) prefetch(page, arch::prefetch_for_read);
+    if (claim.mask != 0 && masks_[claim.page].fetch_or(claim.mask) == 0) pages_.push(claim.page);
+    claim = {0, page};
+  }
+
+  uint32_t page_bits_;
+  uint32_t page_count_;
+  Block* blocks_;
+  Mask* masks_;
+  PerThread<Hands> hands_;
+  FreeList<M> pages_;
+  Frontier<M> frontier_;
+};
+
+}  // namespace dwcas
