@@ -23,8 +23,8 @@ const MAX_NAME_LENGTH = 4096;
 
 export class Attachment {
   readonly link: Link;
-  /** 0 once disposed, which native code refuses. */
-  slot: number;
+  /** 0 once disposed, which native code refuses. Starting as an integer keeps V8 storing it as one. */
+  slot = 0;
 
   private constructor(link: Link) {
     this.link = link;

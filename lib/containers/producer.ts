@@ -98,8 +98,10 @@ export class Producer<T> {
   }
 
   #accepted(status: Status): boolean {
-    if (status === Status.Ok) return true;
-    if (status === Status.Full) return false;
+    return status === Status.Ok || (status !== Status.Full && this.#refuse(status));
+  }
+
+  #refuse(status: Status): never {
     throw status === Status.TooLarge ? tooLarge(this.#limit) : failure(status);
   }
 

@@ -31,6 +31,7 @@ uint32_t Attachments::attach(std::shared_ptr<Registered> registered, napi_value 
   slot_of_[registered.get()] = slot;
   free_slots_.pop_back();
 
+  if (slot < rings_.size() && member->is_ring()) rings_[slot] = member.get();
   slots_[slot] = {std::move(registered), std::move(member), nullptr};
   napi_create_reference(env_, owner, 0, &slots_[slot].owner);
   int64_t total = 0;
@@ -43,6 +44,7 @@ void Attachments::detach(uint32_t slot) {
   Slot& entry = slots_[slot];
   if (entry.owner != nullptr) napi_delete_reference(env_, entry.owner);
   slot_of_.erase(entry.registered.get());
+  if (slot < rings_.size()) rings_[slot] = nullptr;
   entry.member.reset();  // While the region is still there.
   entry = {};
   free_slots_.push_back(slot);

@@ -3,6 +3,7 @@
 
 #include <node_api.h>
 
+#include <array>
 #include <map>
 #include <memory>
 #include <vector>
@@ -30,6 +31,12 @@ class Attachments {
     return slot < slots_.size() ? slots_[slot].member.get() : nullptr;
   }
 
+  // Null unless the slot is among the first, and holds a ring. It saves the default queue two
+  // dependent loads and a virtual call.
+  [[nodiscard]] Member* quick_ring(uint32_t slot) const {
+    return slot < rings_.size() ? rings_[slot] : nullptr;
+  }
+
   // For a slot that is in use.
   [[nodiscard]] const Registered& registered(uint32_t slot) const {
     return *slots_[slot].registered;
@@ -46,6 +53,7 @@ class Attachments {
 
   napi_env env_;
   uint32_t thread_;
+  std::array<Member*, 256> rings_{};
   std::vector<Slot> slots_;
   std::vector<uint32_t> free_slots_;
   std::map<const Registered*, uint32_t> slot_of_;

@@ -55,6 +55,8 @@ inline void export_value(Napi::Object target, const char* name, napi_value value
   napi_define_properties(target.Env(), target, 1, &property);
 }
 
+inline bool no_short_cut(Client& /*client*/) { return false; }
+
 // Defines a client's functions on the object that it is given.
 class Exports {
  public:
@@ -74,11 +76,12 @@ class Exports {
 
   // A method without an argument whose every nanosecond counts. Asking Node-API whose function it
   // is costs a tenth of the call, so a client with a lane gets a copy of it that knows.
-  template <class T, Status (*Function)(Call&, T&)>
+  // That copy first tries `ShortCut`, which returns true if it has done the work.
+  template <class T, Status (*Function)(Call&, T&), bool (*ShortCut)(Client&) = no_short_cut>
   void fastest(const char* name) {
     if (client_.lane >= kLanes) return method<T, Function>(name);
-    define(name,
-           lane_entries<on_member<T, Function>>(std::make_index_sequence<kLanes>())[client_.lane]);
+    constexpr auto kRun = run_on_lane<on_member<T, Function>, ShortCut>;
+    define(name, lane_entries<kRun>(std::make_index_sequence<kLanes>())[client_.lane]);
   }
 
   // A hot call on the T in the Slot word.
@@ -113,14 +116,23 @@ class Exports {
     return call.result;
   }
 
-  template <Status (*Function)(Call&), size_t... kLane>
-  static std::array<napi_callback, kLanes> lane_entries(std::index_sequence<kLane...> /*lanes*/) {
-    return {&lane_entry<Function, kLane>...};
+  template <Status (*Function)(Call&), bool (*ShortCut)(Client&)>
+  DWCAS_NEVER_INLINE static napi_value run_on_lane(napi_env env, Client& client) {
+    if (ShortCut(client)) [[likely]] {
+      client.exchange[Word::kStatus] = static_cast<uint32_t>(Status::kOk);
+      return nullptr;
+    }
+    return run<Function>(env, client, nullptr);
   }
 
-  template <Status (*Function)(Call&), size_t kLane>
+  template <auto kRun, size_t... kLane>
+  static std::array<napi_callback, kLanes> lane_entries(std::index_sequence<kLane...> /*lanes*/) {
+    return {&lane_entry<kRun, kLane>...};
+  }
+
+  template <auto kRun, size_t kLane>
   static napi_value lane_entry(napi_env env, napi_callback_info /*info*/) {
-    return run<Function>(env, *lanes[kLane], nullptr);
+    return kRun(env, *lanes[kLane]);
   }
 
   template <class T, Status (*Function)(Call&, T&)>

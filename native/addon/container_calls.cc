@@ -10,11 +10,28 @@ namespace {
 
 constexpr size_t kNumbersPerBox = kBoxBytes / sizeof(double);
 
-DWCAS_ALWAYS_INLINE Status push_scalar(Call& call, ContainerMember& container) {
-  const uint32_t tag = call[Word::kTag];
-  if (tag >= kFirstPayloadTag) return Status::kInvalid;
-  const Item item{call.client.exchange.values[0], tag};
-  return container.dispatch([&](auto& member) { return member.push(item); });
+RingMember* quick_ring(Client& client) {
+  return static_cast<RingMember*>(client.attachments.quick_ring(client.exchange[Word::kSlot]));
+}
+
+DWCAS_ALWAYS_INLINE bool push_to_ring(Client& client) {
+  RingMember* ring = quick_ring(client);
+  const Item item{client.exchange.values[0], client.exchange[Word::kTag]};
+  return ring != nullptr && item.tag < kFirstPayloadTag && ring->try_push_alone(item);
+}
+
+DWCAS_ALWAYS_INLINE bool pop_from_ring(Client& client) {
+  RingMember* ring = quick_ring(client);
+  Item item{};
+  if (ring == nullptr || !ring->try_pop_number_alone(item)) return false;
+  client.exchange[Word::kTag] = static_cast<uint32_t>(Tag::kNumber);
+  client.exchange.values[0] = item.bits;
+  return true;
+}
+
+Status push_scalar(Call& call, ContainerMember& container) {
+  const Item item{call.client.exchange.values[0], call[Word::kTag]};
+  return item.tag < kFirstPayloadTag ? container.push(item) : Status::kInvalid;
 }
 
 Status push_bytes(Call& call, ContainerMember& container) {
@@ -41,8 +58,7 @@ DWCAS_NEVER_INLINE void return_payload(Call& call, ContainerMember& container, I
   return_if_text(call, item.tag, length);
 }
 
-DWCAS_ALWAYS_INLINE Status return_item(Call& call, ContainerMember& container, Status status,
-                                       Item item) {
+Status return_item(Call& call, ContainerMember& container, Status status, Item item) {
   if (status != Status::kOk) return status;
   call[Word::kTag] = item.tag;
   if (item.tag < kFirstPayloadTag) {
@@ -53,11 +69,10 @@ DWCAS_ALWAYS_INLINE Status return_item(Call& call, ContainerMember& container, S
   return status;
 }
 
-DWCAS_ALWAYS_INLINE Status pop(Call& call, ContainerMember& container) {
+Status pop(Call& call, ContainerMember& container) {
   Item item{};
-  const Status status = container.dispatch([&](auto& member) {
-    return member.pop(item, {call[Word::kMode] & kAnyTag.mask}, call.has_mode(kModeWaiting));
-  });
+  const Status status =
+      container.pop(item, {call[Word::kMode] & kAnyTag.mask}, call.has_mode(kModeWaiting));
   return return_item(call, container, status, item);
 }
 
@@ -99,11 +114,11 @@ Status size(Call& call, ContainerMember& container) {
 
 void export_container_calls(Exports& exports) {
   using Container = ContainerMember;
-  exports.fastest<Container, push_scalar>("pushScalar");
+  exports.fastest<Container, push_scalar, push_to_ring>("pushScalar");
   exports.method<Container, push_bytes, 1>("pushBytes");
   exports.method<Container, move_numbers<&Container::push_numbers>>("pushNumbers");
   exports.method<Container, move_numbers<&Container::pop_numbers>>("popNumbers");
-  exports.fastest<Container, pop>("pop");
+  exports.fastest<Container, pop, pop_from_ring>("pop");
   exports.method<Container, receive, 1>("receive");
   exports.method<Container, take_all>("takeAll");
   exports.method<Container, pop_taken>("popTaken");

@@ -20,11 +20,6 @@ class ContainerMember : public WaitingMember {
 
   ContainerMember() : WaitingMember(kFamily) {}
 
-  // Calls `action` with this member, as its own class if it is a ring. The default queue thereby
-  // runs inline, without an indirect call.
-  template <class Action>
-  Status dispatch(Action action);
-
   virtual Status push(Item item) = 0;
   virtual Status push_bytes(uint32_t tag, std::span<const std::byte> bytes) = 0;
 
@@ -44,12 +39,8 @@ class ContainerMember : public WaitingMember {
 
   virtual void close() = 0;
   virtual bool closed() = 0;
-  virtual uint64_t size() = 0;
 
   std::optional<Item> in_hand;
-
- protected:
-  bool is_ring_ = false;
 };
 
 template <class Algorithm>
@@ -66,19 +57,19 @@ class ContainerMemberOf final
   static constexpr auto kNumber = static_cast<uint32_t>(Tag::kNumber);
 
  public:
-  ContainerMemberOf(typename Base::Shared& shared, uint32_t thread) : Base(shared, thread) {
-    this->is_ring_ = std::is_same_v<Algorithm, Ring<Machine>>;
-  }
+  using Base::Base;
 
   ~ContainerMemberOf() override {
     put_back();
     discard_taken();
   }
 
-  DWCAS_ALWAYS_INLINE Status push(Item item) override { return shared_.push(local_, item); }
+  Status push(Item item) override { return shared_.push(local_, item); }
 
   Status push_bytes(uint32_t tag, std::span<const std::byte> bytes) override {
-    return shared_.push_bytes(local_, tag, bytes);
+    const Status status = shared_.push_bytes(local_, tag, bytes);
+    if (status == Status::kOk) ++payloads_moved_;
+    return status;
   }
 
   Status push_numbers(const std::byte* numbers, size_t& count) override {
@@ -102,7 +93,7 @@ class ContainerMemberOf final
     return status;
   }
 
-  DWCAS_ALWAYS_INLINE Status pop(Item& item, TagSet wanted, bool waiting) override {
+  Status pop(Item& item, TagSet wanted, bool waiting) override {
     if (in_hand) put_back();
     const Status status = shared_.take(local_, item, wanted, waiting);
     if (status == Status::kOk) accept(item);
@@ -141,7 +132,18 @@ class ContainerMemberOf final
   void close() override { shared_.close(local_); }
   bool closed() override { return shared_.closed(local_); }
   uint64_t size() override { return shared_.size(local_); }
-  uint64_t moved() override { return shared_.moved(local_); }
+  uint64_t moved() override { return shared_.moved(local_) + 3 * payloads_moved_; }
+
+  [[nodiscard]] bool is_ring() const override { return std::is_same_v<Algorithm, Ring<Machine>>; }
+
+  // Only for a ring.
+  DWCAS_ALWAYS_INLINE bool try_push_alone(Item item) {
+    return shared_.try_push_alone(local_, item);
+  }
+
+  DWCAS_ALWAYS_INLINE bool try_pop_number_alone(Item& item) {
+    return !in_hand && shared_.try_pop_alone(local_, item, {1U << kNumber});
+  }
 
  private:
   void accept(Item item) {
@@ -149,6 +151,7 @@ class ContainerMemberOf final
       shared_.delivered(local_, 1);
     } else {
       in_hand = item;
+      ++payloads_moved_;
     }
   }
 
@@ -157,12 +160,10 @@ class ContainerMemberOf final
   }
 
   typename Base::Shared::Chain taken_;
+  uint64_t payloads_moved_ = 0;
 };
 
-template <class Action>
-DWCAS_ALWAYS_INLINE Status ContainerMember::dispatch(Action action) {
-  return is_ring_ ? action(static_cast<ContainerMemberOf<Ring<Machine>>&>(*this)) : action(*this);
-}
+using RingMember = ContainerMemberOf<Ring<Machine>>;
 
 template <class Algorithm>
 Status build_container(const Blueprint& blueprint, std::unique_ptr<SharedObject>& built) {

@@ -25,6 +25,7 @@ class Member {
   virtual ~Member() = default;
 
   [[nodiscard]] bool is(Family family) const { return family_ == family; }
+  [[nodiscard]] virtual bool is_ring() const { return false; }
 
  private:
   Family family_;
@@ -44,8 +45,9 @@ class WaitingMember : public Member {
   virtual Status expect(uint32_t takes) = 0;
   virtual bool withdraw(uint32_t index) = 0;
 
-  // How many items the thread has pushed and popped.
+  // How many items the thread has pushed and popped. One with a payload counts as four.
   virtual uint64_t moved() { return 0; }
+  virtual uint64_t size() { return 0; }
 
   // The state of wait_calls.cc.
   uint64_t moved_at_last_miss = 0;

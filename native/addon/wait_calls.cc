@@ -18,23 +18,26 @@ using std::chrono::nanoseconds;
 constexpr nanoseconds kAwayPerItem{150};
 constexpr uint64_t kLongestRun = 128;
 // An event loop stays away too, before it asks to be woken, but only after a run this long.
-constexpr uint64_t kStreamingRun = 4;
+constexpr uint64_t kStreamingRun = 12;
 
 // Before it sleeps, a blocked thread spins for about what a sleep and a wake-up would cost. It
 // never yields: beside a busy thread that gives away a whole time slice, whereas a sleeper is run
 // as soon as it is woken.
 constexpr nanoseconds kSpin{25'000};
 
-uint64_t take_run(WaitingMember& member) {
+Side side_of(const Call& call) { return call.has_mode(kModeGiving) ? Side::kGive : Side::kTake; }
+
+// A producer may also stay away while the consumers work through a part of the backlog.
+uint64_t take_run(const Call& call, WaitingMember& member) {
   const uint64_t moved = member.moved();
-  return std::min(moved - std::exchange(member.moved_at_last_miss, moved), kLongestRun);
+  const uint64_t run = moved - std::exchange(member.moved_at_last_miss, moved);
+  const bool backlog = run != 0 && run < kLongestRun && side_of(call) == Side::kGive;
+  return std::min(backlog ? std::max(run, member.size() / 8) : run, kLongestRun);
 }
 
 void stay_away(uint64_t run) {
   for (const auto end = Clock::now() + kAwayPerItem * run; Clock::now() < end;) arch::pause();
 }
-
-Side side_of(const Call& call) { return call.has_mode(kModeGiving) ? Side::kGive : Side::kTake; }
 
 // The Count word is how many of the thread's takes are waiting.
 Status expect(const Call& call, WaitingMember& member) {
@@ -45,7 +48,7 @@ Status expect(const Call& call, WaitingMember& member) {
 Status arm(Call& call, WaitingMember& member) {
   const Status status = expect(call, member);
   if (status != Status::kOk) return status;
-  if (const uint64_t run = take_run(member); run >= kStreamingRun) {
+  if (const uint64_t run = take_run(call, member); run >= kStreamingRun) {
     stay_away(run);
     return Status::kDeclined;
   }
@@ -72,7 +75,7 @@ Status block(Call& call, WaitingMember& member) {
   if (!member.blocked_since) member.blocked_since = now;
   WaitSet<Machine>& waiters = member.waiters(side_of(call));
   if (now - *member.blocked_since < kSpin) {
-    stay_away(std::max<uint64_t>(take_run(member), 1));
+    stay_away(std::max<uint64_t>(take_run(call, member), 4) - 3);
   } else if (member.blocked_in == &waiters) {
     sleep(call, member);
   } else {

@@ -28,27 +28,30 @@ class Ring {
     publish(*tail_, {first_lap, 0});
   }
 
-  // A thread that has an end to itself knows the cell and its stamp, and goes straight to the swap.
   DWCAS_ALWAYS_INLINE Status push(Caller& caller, Item item) {
-    const Position at{caller.pushed.lap, caller.pushed.index};
-    if (caller.pushed.alone && try_fill(caller, at, item)) [[likely]]
-      return Status::kOk;
-    return seek_and_push(caller, item);
+    return try_push_alone(caller, item) ? Status::kOk : seek_and_push(caller, item);
   }
 
   DWCAS_ALWAYS_INLINE Status pop(Caller& caller, Item& item, TagSet wanted) {
-    if (caller.popped.alone) [[likely]] {
-      const Position at{caller.popped.lap, caller.popped.index};
-      const arch::Pair cell = cells_[at.index].peek();
-      item = item_in(cell);
-      if ((cell.high & ~kTagMask) == (empty_stamp(at.lap) | kFilled) && wanted.has(item.tag) &&
-          try_empty(caller, at, cell)) [[likely]] {
-        return Status::kOk;
-      }
-    }
+    if (try_pop_alone(caller, item, wanted)) return Status::kOk;
     const Popped popped = seek_and_pop(caller, wanted);
     item = {popped.bits, popped.tag};
     return popped.status;
+  }
+
+  // A thread that has an end to itself knows the cell and its stamp, and goes straight to the swap.
+  // False means only that this short cut did not work.
+  DWCAS_ALWAYS_INLINE bool try_push_alone(Caller& caller, Item item) {
+    return caller.pushed.alone && try_fill(caller, {caller.pushed.lap, caller.pushed.index}, item);
+  }
+
+  DWCAS_ALWAYS_INLINE bool try_pop_alone(Caller& caller, Item& item, TagSet wanted) {
+    if (!caller.popped.alone) return false;
+    const Position at{caller.popped.lap, caller.popped.index};
+    const arch::Pair cell = cells_[at.index].peek();
+    item = item_in(cell);
+    return (cell.high & ~kTagMask) == (empty_stamp(at.lap) | kFilled) && wanted.has(item.tag) &&
+           try_empty(caller, at, cell);
   }
 
   void close(Caller& /*caller*/) {
@@ -196,7 +199,7 @@ class Ring {
   }
 
   static constexpr uint32_t kStaleHint = 1;
-  static constexpr uint32_t kPrefetchCells = 24;
+  static constexpr uint32_t kPrefetchCells = 20;
 
   Cell* cells_;
   Hint* head_;

@@ -16,20 +16,53 @@ class FreeList {
   // Must succeed for a number before it is first pushed.
   bool commit(Ref number) { return os::commit(links_ + number, sizeof *links_); }
 
-  void push(Ref number) {
+  // Linked numbers that one thread holds. A zero `length` is the empty chain.
+  struct Chain {
+    Ref first;
+    Ref last;
+    uint32_t length;
+  };
+
+  void push(Ref number) { push_all({number, number, 1}); }
+
+  // Returns 0 if the list is empty.
+  Ref pop() { return pop_some(1).first; }
+
+  void append(Chain& chain, Ref number) {
+    if (chain.length++ == 0) {
+      chain.first = number;
+    } else {
+      links_[chain.last].set(number);
+    }
+    chain.last = number;
+  }
+
+  Ref remove_first(Chain& chain) const {
+    const Ref number = chain.first;
+    if (--chain.length != 0) chain.first = links_[number].get();
+    return number;
+  }
+
+  void push_all(Chain chain) {
     for (;;) {
       const Counted top = top_->load();
-      links_[number].set(top.ref());
-      if (top_->replace(top, number)) return;  // Linearization point.
+      links_[chain.last].set(top.ref());
+      if (top_->replace(top, chain.first)) return;  // Linearization point.
     }
   }
 
-  // Returns 0 if the list is empty.
-  Ref pop() {
+  // An unchanged count proves that none of the links that were followed has changed.
+  Chain pop_some(uint32_t most) {
     for (;;) {
       const Counted top = top_->load();
-      if (top.ref() == 0) return 0;  // Linearization point: the load.
-      if (top_->replace(top, links_[top.ref()].get())) return top.ref();  // Linearization point.
+      Chain chain{top.ref(), 0, 0};
+      Ref rest = top.ref();
+      for (; rest != 0 && chain.length < most; rest = links_[rest].get()) {
+        chain.last = rest;
+        ++chain.length;
+      }
+      // Linearization point: the swap, or the load if it is empty.
+      if (chain.length == 0 || top_->replace(top, rest)) return chain;
     }
   }
 

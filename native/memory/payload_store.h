@@ -76,9 +76,9 @@ class PayloadStore {
     for (uint32_t granule = payload.first; granule != 0;) {
       const Header header = header_at(granule);
       const size_t part = std::min(payload.length - done, room_in(header.granules));
+      heap_.release_run(caller, {granule, header.granules}, header.next != 0);
       if (out != nullptr) Bytes::read(address(granule) + sizeof header, out + done, part);
       done += part;
-      heap_.release_run(caller, {granule, header.granules});
       granule = header.next;
     }
     budget_.give(caller, granules_for(payload.length));

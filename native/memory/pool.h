@@ -45,12 +45,13 @@ class Pool {
 
   Block& operator[](Ref block) const { return blocks_[block]; }
 
-  // Between 1 and `wanted` blocks, or none if the system has no memory.
+  // Between 1 and `wanted` blocks, or none if the system has no memory. The caller must go on to
+  // ask for the rest, whose pages are taken from the list in the same step.
   DWCAS_ALWAYS_INLINE Extent acquire_run(const Caller& caller, uint64_t wanted) {
     Hands& hands = hands_[caller.id];
     // What the thread has just freed is still in its cache.
     Claim& claim = hands.giving.mask != 0 ? hands.giving : hands.taking;
-    if (claim.mask == 0 && !claim_page(claim)) return {0, 0};
+    if (claim.mask == 0 && !claim_page(hands, wanted)) return {0, 0};
     const auto start = static_cast<uint32_t>(std::countr_zero(claim.mask));
     const auto run = static_cast<uint64_t>(wanted == 1 ? 1 : std::countr_one(claim.mask >> start));
     const auto count = static_cast<uint32_t>(std::min(run, wanted));
@@ -58,16 +59,19 @@ class Pool {
     return {claim.page << page_bits_ | start, count};
   }
 
-  DWCAS_ALWAYS_INLINE void release_run(const Caller& caller, Extent extent) {
-    Claim& claim = hands_[caller.id].giving;
+  // With `more` to come at once, pages wait to go on the list in one step. The blocks remain the
+  // caller's to read until its next call.
+  DWCAS_ALWAYS_INLINE void release_run(const Caller& caller, Extent extent, bool more) {
+    Hands& hands = hands_[caller.id];
     const Ref page = extent.first >> page_bits_;
-    if (claim.page != page) turn_page(claim, page);
-    claim.mask |= mask_of(extent.first - (page << page_bits_), extent.count);
+    if (hands.giving.page != page) turn_page(hands, page);
+    hands.giving.mask |= mask_of(extent.first - (page << page_bits_), extent.count);
+    if (!more && hands.leaving.length != 0) pages_.push_all(std::exchange(hands.leaving, {}));
   }
 
   DWCAS_ALWAYS_INLINE Ref acquire(const Caller& caller) { return acquire_run(caller, 1).first; }
   DWCAS_ALWAYS_INLINE void release(const Caller& caller, Ref block) {
-    release_run(caller, {block, 1});
+    release_run(caller, {block, 1}, false);
   }
 
  private:
@@ -75,6 +79,7 @@ class Pool {
 
   // Its two claims, one page on its way to or from the list, and the block in its hands.
   static constexpr uint32_t kHiddenPagesPerThread = 4;
+  static constexpr uint64_t kMostPagesAtOnce = 32;
   // With this many of a page's blocks in play, the whole page is worth fetching from another core.
   static constexpr int kDense = 16;
 
@@ -87,6 +92,8 @@ class Pool {
   struct Hands {
     Claim taking;
     Claim giving;
+    typename FreeList<M>::Chain arriving;
+    typename FreeList<M>::Chain leaving;
   };
 
   static uint64_t mask_of(uint32_t start, uint32_t count) {
@@ -100,11 +107,17 @@ class Pool {
     for (size_t at = 0; at < page_bytes(); at += arch::kCacheLine) fetch(start + at);
   }
 
-  DWCAS_NEVER_INLINE bool claim_page(Claim& claim) {
-    Ref page = pages_.pop();
+  DWCAS_NEVER_INLINE bool claim_page(Hands& hands, uint64_t wanted) {
+    Claim& claim = hands.taking;
+    if (hands.arriving.length == 0) {
+      const uint64_t pages = std::clamp<uint64_t>(wanted >> page_bits_, 1, kMostPagesAtOnce);
+      hands.arriving = pages_.pop_some(static_cast<uint32_t>(pages));
+    }
+    Ref page = hands.arriving.length == 0 ? 0 : pages_.remove_first(hands.arriving);
     if (page == 0) {
-      claim = {mask_of(0, 1U << page_bits_), fresh_page()};
-      if (claim.page != 0) return true;
+      page = fresh_page();
+      claim = {page == 0 ? 0 : mask_of(0, 1U << page_bits_), page};
+      if (page != 0) return true;
       page = pages_.pop();  // The frontier never comes back, so empty here is exact.
     }
     claim = {page == 0 ? 0 : masks_[page].exchange(0), page};
@@ -119,9 +132,12 @@ class Pool {
     });
   }
 
-  DWCAS_NEVER_INLINE void turn_page(Claim& claim, Ref page) {
+  DWCAS_NEVER_INLINE void turn_page(Hands& hands, Ref page) {
+    Claim& claim = hands.giving;
     if (std::popcount(claim.mask) >= kDense) prefetch(page, arch::prefetch_for_read);
-    if (claim.mask != 0 && masks_[claim.page].fetch_or(claim.mask) == 0) pages_.push(claim.page);
+    if (claim.mask != 0 && masks_[claim.page].fetch_or(claim.mask) == 0) {
+      pages_.append(hands.leaving, claim.page);
+    }
     claim = {0, page};
   }
 

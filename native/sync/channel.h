@@ -50,6 +50,20 @@ class Channel final : HandOverListener {
     return status;
   }
 
+  // The ring's short cuts, for items that have no payload. After false, use push() or take().
+  DWCAS_ALWAYS_INLINE bool try_push_alone(Local& local, Item item) {
+    if (!algorithm_.try_push_alone(local.caller, item)) return false;
+    tally_.add(local.caller, 1);
+    consumers_.notify(local.caller, 1);
+    return true;
+  }
+
+  DWCAS_ALWAYS_INLINE bool try_pop_alone(Local& local, Item& item, TagSet wanted) {
+    if (!returned_.empty() || !algorithm_.try_pop_alone(local.caller, item, wanted)) return false;
+    delivered(local, 1);
+    return true;
+  }
+
   // Pushes `item_at(0)`, `item_at(1)` and so on, and sets `count` to how many were accepted.
   template <class ItemAt>
   Status push_many(Local& local, size_t& count, ItemAt item_at) {
