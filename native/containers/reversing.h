@@ -15,7 +15,7 @@ namespace dwcas {
 template <class M>
 class UncountedTop {
  public:
-  UncountedTop(Arena& arena, uint32_t /*capacity*/) : word_(arena.header<Word>()) {}
+  UncountedTop(Arena& arena, Ref /*highest*/) : word_(arena.header<Word>()) {}
 
   [[nodiscard]] Counted load() const { return {word_->load(), 0}; }
   bool replace(Counted seen, uint64_t word) {

@@ -1,7 +1,7 @@
 // The Treiber stack on a single-word compare-and-swap, after Wolfgang Schröder-Preikschat.
 //
-// `top` packs the node number, the closed bit and a tag in all the bits left over: 63 minus the
-// bit length of the capacity, so 48 by default and never under 32. It is safe unless one pop
+// `top` packs the node number, the closed bit and a tag in all the bits left over: 48 or more
+// up to the default capacity, and never under 32. It is safe unless one pop
 // stalls while an exact multiple of 2^bits other operations complete, and the same node is then
 // on top. Use the counted stack if that chance must be nil. Every operation is lock-free.
 #pragma once
@@ -15,10 +15,13 @@ namespace dwcas {
 template <class M>
 class TaggedTop {
  public:
-  TaggedTop(Arena& arena, uint32_t capacity)
+  // Spare nodes cost bits of the tag, so this stack has small pages, and is slower for it.
+  static constexpr uint32_t kPageDivisor = 2048;
+
+  TaggedTop(Arena& arena, Ref highest)
       : word_(arena.header<Word>()),
-        closed_bit_(uint64_t{1} << std::bit_width(capacity)),
-        tag_shift_(static_cast<uint32_t>(std::bit_width(capacity)) + 1) {}
+        closed_bit_(uint64_t{1} << std::bit_width(highest)),
+        tag_shift_(static_cast<uint32_t>(std::bit_width(highest)) + 1) {}
 
   [[nodiscard]] Counted load() const {
     const uint64_t packed = word_->load();

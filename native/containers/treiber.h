@@ -14,7 +14,7 @@ namespace dwcas {
 template <class M>
 class CountedTop {
  public:
-  CountedTop(Arena& arena, uint32_t /*capacity*/) : word_(arena.header<CountedWord<M>>()) {}
+  CountedTop(Arena& arena, Ref /*highest*/) : word_(arena.header<CountedWord<M>>()) {}
 
   [[nodiscard]] Counted load() const { return word_->load(); }
   [[nodiscard]] Ref ref() const { return word_->ref(); }
@@ -78,7 +78,9 @@ class TreiberStack {
   };
 
   TreiberStack(Arena& arena, uint32_t nodes, uint32_t max_depth)
-      : pool_(arena, nodes), top_(arena, nodes), max_depth_(max_depth) {}
+      : pool_(arena, nodes, nodes_per_page(nodes)),
+        top_(arena, pool_.highest()),
+        max_depth_(max_depth) {}
 
   // Whether, at one instant, it was open and not full.
   [[nodiscard]] bool accepts() const {
@@ -139,6 +141,11 @@ class TreiberStack {
   Top top_;
 
  private:
+  static uint32_t nodes_per_page(uint32_t nodes) {
+    if constexpr (requires { Top::kPageDivisor; }) return page_size(nodes / Top::kPageDivisor);
+    return page_size(nodes);
+  }
+
   [[nodiscard]] uint32_t depth_of(Counted top) const {
     return top.ref() == 0 ? 0 : pool_[top.ref()].depth.get();
   }

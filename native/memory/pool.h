@@ -33,8 +33,10 @@ template <class M, class Block>
 class Pool {
  public:
   // It has a block while at most `count` are in use, and one more by each thread.
-  Pool(Arena& arena, uint64_t count)
-      : page_bits_(static_cast<uint32_t>(std::countr_zero(page_size(count)))),
+  Pool(Arena& arena, uint64_t count) : Pool(arena, count, page_size(count)) {}
+
+  Pool(Arena& arena, uint64_t count, uint32_t per_page)
+      : page_bits_(static_cast<uint32_t>(std::countr_zero(per_page))),
         page_count_(static_cast<uint32_t>(count >> page_bits_) + 1 +
                     kHiddenPagesPerThread * arena.threads()),
         blocks_(arena.growing_array<Block>((size_t{page_count_} + 1) << page_bits_)),
@@ -44,6 +46,8 @@ class Pool {
         frontier_(arena, page_count_) {}
 
   Block& operator[](Ref block) const { return blocks_[block]; }
+
+  [[nodiscard]] Ref highest() const { return ((page_count_ + 1) << page_bits_) - 1; }
 
   // Between 1 and `wanted` blocks, or none if the system has no memory. The caller must go on to
   // ask for the rest, whose pages are taken from the list in the same step.
@@ -121,7 +125,9 @@ class Pool {
       page = pages_.pop();  // The frontier never comes back, so empty here is exact.
     }
     claim = {page == 0 ? 0 : masks_[page].exchange(0), page};
-    if (std::popcount(claim.mask) >= kDense) prefetch(page, arch::prefetch_for_write);
+    // A copy that fills the page fetches its lines faster by itself.
+    if ((wanted >> page_bits_) == 0 && std::popcount(claim.mask) >= kDense)
+      prefetch(page, arch::prefetch_for_write);
     return page != 0;
   }
 

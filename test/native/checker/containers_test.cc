@@ -75,6 +75,16 @@ TEST_CASE_TEMPLATE("stack", Stack, TreiberStack<Checked>, LlscStack<Checked>, Ta
   check_scripts<Stack>(Order::kLifo, kTakeAll);
 }
 
+TEST_CASE("the tag has 48 bits at the default capacity, and 32 at the largest") {
+  struct Measured : TaggedStack<Checked> {
+    Measured(Arena& arena, uint32_t capacity) : TreiberStack(arena, capacity) {}
+    [[nodiscard]] auto tag_bits() const { return 63 - std::bit_width(pool_.highest()); }
+  };
+  Arena arena(1024);
+  CHECK(Measured(arena, 16'384).tag_bits() == 48);
+  CHECK(Measured(arena, 1U << 30).tag_bits() == 32);
+}
+
 TEST_CASE("dual stack") {
   for (const auto* scripts : {&kCommon, &kTakeAll, &kWaiting}) {
     check_scripts<DualStack<Checked>>(Order::kLifo, *scripts, kWaiters);

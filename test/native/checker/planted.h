@@ -12,7 +12,7 @@ using Atomic = Checked::Atomic<T>;
 
 class TwoBitTop {
  public:
-  TwoBitTop(Arena& arena, uint32_t /*capacity*/) : word_(arena.header<Atomic<Counted>>()) {}
+  TwoBitTop(Arena& arena, Ref /*highest*/) : word_(arena.header<Atomic<Counted>>()) {}
 
   [[nodiscard]] Counted load() const { return word_->load(); }
   bool replace(Counted seen, uint64_t word) {
@@ -39,11 +39,12 @@ class TailFirstQueue : public NeverClosed {
  public:
   TailFirstQueue(Arena& arena, uint32_t capacity)
       : pool_(arena, capacity),
+        room_(arena, capacity, 1),
         head_(arena.header<Atomic<Ref>>()),
         tail_(arena.header<Atomic<Ref>>()) {}
 
   Status push(Caller& caller, Item item) {
-    const Ref node = pool_.acquire(caller);
+    const Ref node = acquire_within(room_, pool_, caller);
     if (node == 0) return Status::kFull;
     pool_[node].hold(item);
     pool_[node].link.store(node);
@@ -63,7 +64,7 @@ class TailFirstQueue : public NeverClosed {
         tail_->compare_exchange_strong(next, 0);
       }
       item = pool_[node].item();
-      pool_.release(caller, node);
+      release_within(room_, pool_, caller, node);
       return Status::kOk;
     }
     return Status::kEmpty;
@@ -75,6 +76,7 @@ class TailFirstQueue : public NeverClosed {
   };
 
   Pool<Checked, Node> pool_;
+  Budget<Checked> room_;
   Atomic<Ref>* head_;
   Atomic<Ref>* tail_;
 };
