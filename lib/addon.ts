@@ -4,7 +4,7 @@
 // Node-API arguments. Every call sets the Status word, and all but `open`, `find`, `keepAlive` and
 // `wide` act on the object in the Slot word.
 import { binary } from './binary.js';
-import { DwcasError } from './errors.js';
+import { DwcasError, overLimit } from './errors.js';
 import { Layout, Limit, Status, type Structure } from './protocol.js';
 
 interface Addon {
@@ -91,10 +91,7 @@ function connect(): Addon {
   const hasLibuv = process.versions.bun === undefined && process.versions.deno === undefined;
   const result = binary.connect(doorbell.listener, hasLibuv);
   if (result === Status.Full) {
-    throw new DwcasError(
-      'ERR_LIMIT_EXCEEDED',
-      `At most ${Limit.Threads} threads can use dwcas at once`,
-    );
+    throw overLimit(`At most ${Limit.Threads} threads can use dwcas at once`);
   }
   if (typeof result === 'number') {
     throw new DwcasError('ERR_OUT_OF_MEMORY', 'The system refused the resources for this thread');

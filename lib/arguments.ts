@@ -57,10 +57,15 @@ function intrinsic<T>(key: PropertyKey): (this: unknown) => T {
 
 const getKind = intrinsic<string | undefined>(Symbol.toStringTag);
 const getLength = intrinsic<number>('length');
+const getBuffer = intrinsic<ArrayBufferLike>('buffer');
 
 /** The built-in class name of a typed array from any realm; undefined for anything else. */
 export function typedArrayKind(value: unknown): string | undefined {
   return getKind.call(value);
+}
+
+export function typedArrayBuffer(array: ArrayBufferView): ArrayBufferLike {
+  return getBuffer.call(array);
 }
 
 /** The true length, whatever a subclass claims. */

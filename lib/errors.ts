@@ -18,6 +18,10 @@ export type DwcasErrorCode =
 
 const brand = Symbol.for('dwcas.error');
 
+export function overLimit(limit: string): DwcasError {
+  return new DwcasError('ERR_LIMIT_EXCEEDED', limit);
+}
+
 /** Every failure that is not a bad argument. Branch on `code`, not on the message. */
 export class DwcasError extends Error {
   /** Why the operation failed. */

@@ -51,6 +51,12 @@ export class Link {
       count,
       limit,
     );
+    if (words[Word.Status] === Status.OutOfMemory) {
+      throw new DwcasError(
+        'ERR_OUT_OF_MEMORY',
+        `The system refused the address space for ${JSON.stringify(settings)}. Ask for less, dispose other objects, or raise ulimit -v`,
+      );
+    }
     if (words[Word.Status] !== Status.Ok) throw failure(words[Word.Status]);
     return link.#attach(signature, name !== '');
   }

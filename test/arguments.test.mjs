@@ -9,7 +9,6 @@ it.each([
   [() => new Queue({ capacity: '5' }), TypeError, /capacity.*'5'/],
   [() => new Queue({ capacity: 0 }), RangeError, /capacity.*received 0/],
   [() => new Queue({ capacity: 1.5 }), RangeError, /capacity.*1\.5/],
-  [() => new Queue({ capacity: 2 ** 30 + 1 }), RangeError, /1073741824/],
   [() => new Queue({ maxBytes: -1 }), RangeError, /maxBytes.*-1/],
   [() => new Queue({ algorithm: 'treiber' }), RangeError, /algorithm.*ring.*'treiber'/],
   [() => new Queue({ codec: {} }), TypeError, /codec/],

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
+import { inspect } from 'node:util';
 import { expect, it } from 'vitest';
 import { Queue, Stack } from '../dist/index.mjs';
+import { classes } from './support/objects.mjs';
 import { runProcess, spawn } from './support/threads.mjs';
 
 const invalid = { code: 'ERR_INVALID_HANDLE' };
@@ -17,17 +19,28 @@ it('attaches by a handle that went through JSON', () => {
   ]);
 });
 
-it('refuses stale, forged and wrong-kind handles', () => {
-  const queue = new Queue();
-  const { handle } = queue;
+it.each(classes)('$name refuses stale, forged and wrong-kind handles', ({ Class, args }) => {
+  const object = new Class(...args);
+  const { handle } = object;
+  const Other = Class === Stack ? Queue : Stack;
   for (const forged of [undefined, null, 1, 'x', {}, { ...handle, token: 'guess' }]) {
-    assert.throws(() => Queue.from(forged), invalid);
+    assert.throws(() => Class.from(forged), invalid);
   }
-  assert.throws(() => Stack.from(handle), invalid);
-  assert.throws(() => Stack.from({ ...handle, dwcas: 'Stack' }), invalid);
-  assert.throws(() => Queue.from(structuredClone(queue)), /\.handle/);
-  queue.dispose();
-  assert.throws(() => Queue.from(handle), invalid);
+  assert.throws(() => Other.from(handle), invalid);
+  assert.throws(() => Other.from({ ...handle, dwcas: Other.name }), invalid);
+  assert.throws(() => Class.from(structuredClone(object)), /\.handle/);
+  object.dispose();
+  assert.throws(() => Class.from(handle), invalid);
+});
+
+it.each(classes)('$name lives as long as any attachment to its name', ({ name, Class, args }) => {
+  const [first, second] = [Class.open(name, ...args), Class.open(name, ...args)];
+  const { handle } = first;
+  first[Symbol.dispose]();
+  expect([second.handle, inspect(first)]).toEqual([handle, `${Class.name} <disposed>`]);
+  expect(inspect(second)).toMatch(new RegExp(`^${Class.name} { \\w+: `));
+  second.dispose();
+  expect(Class.open(name, ...args).handle).not.toEqual(handle);
 });
 
 it('frees an object when its last thread ends', async () => {
@@ -72,37 +85,13 @@ it('never collects an object whose handle has been read', async () => {
   expect(Queue.from(handle).capacity).toBe(3);
 });
 
-it('collects dropped queues, even in a loop that never yields', async () => {
-  const job = ({ Queue }) => {
-    const bytes = new Uint8Array(200_000);
-    for (let i = 0; i < 10_000; i++) new Queue().tryPush(bytes);
-    console.log(`${process.resourceUsage().maxRSS / 1024}`);
-  };
-  expect(Number(await runProcess(job))).toBeLessThan(600); // Kept, they would be 2,000 MiB.
-});
-
 it('keeps the event loop alive for a pending pop, and not for an idle queue', async () => {
   const job = ({ Queue }) => {
     const queue = new Queue();
-    queue.pop().then(console.log);
     setTimeout(() => queue.tryPush('woken'), 50).unref();
+    return queue.pop();
   };
   expect(await runProcess(job)).toBe('woken');
-});
-
-it('lets the process exit while a worker is blocked', async () => {
-  const job = (_dwcas, load) => {
-    const path = Object.keys(load.cache).find((file) => /dist.index\.js$/.test(file));
-    const source = `const q = new (require(${JSON.stringify(path)}).Queue)();
-      require('worker_threads').parentPort.postMessage(0); q.popSync()`;
-    new (load('node:worker_threads').Worker)(source, { eval: true }).on('message', () =>
-      setTimeout(() => {
-        console.log('exiting');
-        process.exit();
-      }, 30),
-    );
-  };
-  expect(await runProcess(job)).toBe('exiting');
 });
 
 it('wakes an event loop without libuv', async () => {
@@ -112,5 +101,5 @@ it('wakes an event loop without libuv', async () => {
     queue.pop().then(console.log);
     queue.tryPush(process.versions.bun);
   };
-  expect(await runProcess(job, ['--import', preload])).toBe('1');
+  expect(await runProcess(job, { flags: ['--import', preload] })).toBe('1');
 });

@@ -51,6 +51,16 @@ it('clones arbitrary values', () => {
   );
 });
 
+it('clones long arrays with holes, names and hidden elements', () => {
+  const long = () => Array.from({ length: 3000 }, (_, i) => (i % 7 ? i : undefined));
+  const holed = long();
+  for (const index of [0, 1500, 2999]) delete holed[index];
+  const hidden = Object.defineProperty(long(), 5, { enumerable: false });
+  const sparse = Object.assign([], { 4000000000: 'far' });
+  for (const array of [long(), holed, hidden, sparse, Object.assign(long(), { name: 'kept' })])
+    assertCloned(array);
+});
+
 it('keeps shared objects shared', () => {
   const parts = Array.from(
     { length: 40 },
@@ -142,7 +152,9 @@ it('works where code generation is disallowed', async () => {
     for (let i = 0; i < 99; i++) local.tryPush({ i });
     console.log(local.tryPopMany(99).at(-1).i);
   };
-  expect(await runProcess(job, ['--disallow-code-generation-from-strings'])).toMatch(/98/);
+  expect(await runProcess(job, { flags: ['--disallow-code-generation-from-strings'] })).toMatch(
+    /98/,
+  );
 });
 
 it('uses a codec, whose items wait for an attachment that has it', () => {

@@ -1,16 +1,26 @@
 // Reads what the encoder wrote. It runs no user code, and its results alias nothing.
 import { deserialize } from 'node:v8';
+import { LONGEST_LISTED_ARRAY } from './arrays.js';
 import { ERRORS, Marker, type TextBuffer, viewOf } from './format.js';
 import { defineOwn, readShape, type ValueSource } from './shapes.js';
 
 const ABSENT = Symbol('absent');
 const LONGEST_JOINED_TEXT = 12;
 const OBJECTS_KEPT = 64;
+const VIEW_NAME = /^(DataView|\w+\d\w*Array)$/;
 const { fromCharCode } = String;
 
 function makeView(kind: string, buffer: ArrayBuffer): ArrayBufferView {
   if (kind === 'Buffer') return Buffer.from(buffer);
+  if (!VIEW_NAME.test(kind)) throw new RangeError('Malformed view');
   return new (Reflect.get(globalThis, kind) as Uint8ArrayConstructor)(buffer);
+}
+
+// V8 gives `new Array(n)` a slot for every hole, unless n is huge.
+function holes(length: number): unknown[] {
+  const array = new Array(length > LONGEST_LISTED_ARRAY ? 2 ** 32 - 1 : 0);
+  array.length = length;
+  return array;
 }
 
 export class Decoder implements ValueSource {
@@ -88,7 +98,7 @@ export class Decoder implements ValueSource {
       case Marker.Dictionary:
         return this.#entries(this.#size(), {});
       case Marker.Sparse:
-        return this.#entries(this.#size(), new Array(this.value() as number));
+        return this.#entries(this.#size(), holes(this.value() as number));
       case Marker.Date:
         return this.begin(new Date(this.value() as number));
       case Marker.Map: {
@@ -148,8 +158,12 @@ export class Decoder implements ValueSource {
 
   #dense(length: number): object {
     const array = this.begin<unknown[]>([]);
-    for (let i = 0; i < length; i++) array.push(this.value());
-    return this.#withoutAbsent(array);
+    for (let i = 0; i < length; i++) {
+      const value = this.value();
+      array.push(value === ABSENT ? 0 : value);
+      if (value === ABSENT) delete array[i];
+    }
+    return array;
   }
 
   #entries(count: number, object: object): object {

@@ -2,12 +2,14 @@
 import { types } from 'node:util';
 import { serialize } from 'node:v8';
 import { describe, typedArrayKind } from '../arguments.js';
-import { DwcasError } from '../errors.js';
-import { ERRORS, MAX_DEPTH, Marker } from './format.js';
+import { overLimit } from '../errors.js';
+import { hasNamedProperties, isMostlyFilled, LONGEST_LISTED_ARRAY } from './arrays.js';
+import { ERRORS, MAX_DEPTH, MAX_ELEMENTS, MAX_OBJECTS, Marker } from './format.js';
 import { MAX_SHAPE_KEYS, shapeWords } from './shapes.js';
 import { Writer } from './writer.js';
 
 const { isProxy } = types;
+const isEnumerable = Object.prototype.propertyIsEnumerable;
 const OBJECTS_SEARCHED = 16;
 
 function uncloneable(value: unknown): Error {
@@ -76,8 +78,11 @@ export class Encoder extends Writer {
     }
     this.#seenLater ??= new Map();
     const known = this.#seenLater.get(object);
-    if (known === undefined) this.#seenLater.set(object, this.#objects++);
-    return known;
+    if (known !== undefined) return known;
+    if (this.#objects === MAX_OBJECTS)
+      throw overLimit(`A value can hold at most ${MAX_OBJECTS} objects`);
+    this.#seenLater.set(object, this.#objects++);
+    return undefined;
   }
 
   #object(object: object, depth: number): void {
@@ -86,8 +91,7 @@ export class Encoder extends Writer {
       this.counted(Marker.Reference, known);
       return;
     }
-    if (depth > MAX_DEPTH)
-      throw new DwcasError('ERR_LIMIT_EXCEEDED', `Values can nest at most ${MAX_DEPTH} deep`);
+    if (depth > MAX_DEPTH) throw overLimit(`Values can nest at most ${MAX_DEPTH} deep`);
     if (isProxy(object)) throw uncloneable(object);
     if (Array.isArray(object)) {
       this.#array(object, depth);
@@ -121,6 +125,15 @@ export class Encoder extends Writer {
 
   #array(array: unknown[], depth: number): void {
     const { length } = array;
+    if (length > LONGEST_LISTED_ARRAY && isMostlyFilled(array)) {
+      const named = hasNamedProperties(array);
+      const most = named ? MAX_OBJECTS : MAX_ELEMENTS;
+      if (length > most) throw overLimit(`An array like this can have at most ${most} elements`);
+      if (!named) {
+        this.#elements(array, depth);
+        return;
+      }
+    }
     const keys = Object.keys(array);
     // Indexes come first, so the last key tells holes with extra properties from neither.
     if (keys.length === length && (length === 0 || keys[length - 1] === `${length - 1}`)) {
@@ -130,6 +143,16 @@ export class Encoder extends Writer {
       this.counted(Marker.Sparse, keys.length);
       this.number(length);
       this.#entries(array, keys, depth);
+    }
+  }
+
+  #elements(array: unknown[], depth: number): void {
+    const { length } = array;
+    this.expect(length);
+    this.counted(Marker.Dense, length);
+    for (let i = 0; i < length; i++) {
+      if (isEnumerable.call(array, i)) this.#value(array[i], depth);
+      else this.marker(Marker.Absent);
     }
   }
 

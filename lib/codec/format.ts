@@ -26,7 +26,7 @@ export const enum Marker {
   Dense,
   /** A count, the length, then keys and values. */
   Sparse,
-  /** Stands for a property that a getter deleted before its turn. */
+  /** Stands for a hole, or a property that a getter deleted before its turn. */
   Absent,
   Date,
   /** These two: a count of values, then the values. */
@@ -41,6 +41,9 @@ export const enum Marker {
 }
 
 export const MAX_DEPTH = 1000;
+// V8 refuses a larger Map, and ends the process rather than grow an array far beyond the second.
+export const MAX_OBJECTS = 2 ** 24;
+export const MAX_ELEMENTS = 2 ** 26;
 
 export const ERRORS: readonly ErrorConstructor[] = [
   Error,

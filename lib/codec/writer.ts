@@ -33,6 +33,11 @@ export class Writer {
     this.#limit = limit;
   }
 
+  /** Refuses at once what is sure to pass the limit. */
+  expect(size: number): void {
+    if (this.length + size > this.#limit) throw tooLarge(this.#limit);
+  }
+
   /** Makes room for `size` more bytes, and returns where they go. It may replace the buffer. */
   #claim(size: number): number {
     const at = this.length;

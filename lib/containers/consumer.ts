@@ -120,18 +120,23 @@ export class Consumer<T> {
     if (this.#deferred.length > 0) throw this.#deferred.shift();
     this.#attachment.call(addon.takeAll);
     // No codec runs until every item is out of native hands, since it might use this stack.
-    const taken: [unknown, Tag][] = [];
+    const items: unknown[] = [];
+    const encoded: number[] = [];
     for (let text = addon.popTaken(); words[Word.Status] === Status.Ok; text = addon.popTaken()) {
       const tag: Tag = words[Word.Tag];
-      this.#deferring(() => taken.push([unpack(text, receive), tag]));
+      this.#deferring(() => {
+        items.push(unpack(text, receive));
+        if (tag === Tag.Custom) encoded.push(items.length - 1);
+      });
     }
-    const items: T[] = [];
-    for (const [item, tag] of taken) {
-      this.#deferring(() =>
-        items.push(tag === Tag.Custom ? this.#decode(item as Uint8Array) : (item as T)),
-      );
+    for (const index of encoded) {
+      const bytes = items[index] as Uint8Array;
+      items[index] = undefined;
+      this.#deferring(() => {
+        items[index] = this.#decode(bytes);
+      });
     }
-    return items;
+    return (encoded.length === 0 ? items : items.filter((item) => item !== undefined)) as T[];
   }
 
   #finish(text: string | undefined): T {

@@ -2,6 +2,8 @@ import { addon } from '../addon.js';
 import { checkInteger } from '../arguments.js';
 import type { Attachment } from '../attachment.js';
 import { SharedObject } from '../base.js';
+import { MAX_ELEMENTS } from '../codec/format.js';
+import { overLimit } from '../errors.js';
 import { Status } from '../protocol.js';
 import type { Setup } from '../setup.js';
 import {
@@ -16,7 +18,8 @@ import { ItemIterator } from './iterator.js';
 import { Producer } from './producer.js';
 
 function checkMax(max: unknown): number {
-  return max === Infinity ? max : checkInteger('max', max, 1, Number.MAX_SAFE_INTEGER);
+  const wanted = max === Infinity ? max : checkInteger('max', max, 1, Number.MAX_SAFE_INTEGER);
+  return Math.min(wanted, MAX_ELEMENTS);
 }
 
 /** What queues and stacks have in common. Every operation on one item is linearizable. */
@@ -147,6 +150,8 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Share
 
   /** @internal */
   protected takeAll(): T[] {
+    if (this.capacity > MAX_ELEMENTS && this.size > MAX_ELEMENTS)
+      throw overLimit(`popAll can return at most ${MAX_ELEMENTS} items; use tryPopMany`);
     return this.#consumer.popAll();
   }
 

@@ -2,7 +2,7 @@
 import * as connection from '../addon.js';
 import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
 import type { Attachment } from '../attachment.js';
-import { isLatin1 } from '../codec/format.js';
+import { isLatin1, MAX_ELEMENTS } from '../codec/format.js';
 import { tooLarge } from '../codec/writer.js';
 import { failure } from '../failure.js';
 import { Limit, Status, Tag, Word } from '../protocol.js';
@@ -36,6 +36,7 @@ export class Producer<T> {
   readonly #attachment: Attachment;
   readonly #codec: Codec<T> | undefined;
   readonly #capacity: number;
+  readonly #maxBytes: number;
   readonly #limit: number;
 
   constructor(attachment: Attachment, codec: Codec<T> | undefined) {
@@ -43,7 +44,8 @@ export class Producer<T> {
     this.#attachment = attachment;
     this.#codec = codec;
     this.#capacity = Number(capacity);
-    this.#limit = Math.min(Number(maxBytes), Limit.ValueBytes);
+    this.#maxBytes = Number(maxBytes);
+    this.#limit = Math.min(this.#maxBytes, Limit.ValueBytes);
   }
 
   tryPush(value: T): boolean {
@@ -105,14 +107,17 @@ export class Producer<T> {
     throw status === Status.TooLarge ? tooLarge(this.#limit) : failure(status);
   }
 
-  // Everything is staged first, so that a bad value throws before any item is in.
+  // Everything is staged first, so that a bad value throws before any item is in. That copies the
+  // values, so it stops at the first that could not fit even in an empty container.
   #stageAll(values: readonly T[], length: number): Staged[] {
     const batch: Staged[] = [];
-    for (let i = 0; i < length; i++) {
+    for (let i = 0, bytes = 0; i < Math.min(length, MAX_ELEMENTS); i++) {
       let staged = this.#stage(values[i]);
       if (typeof staged === 'string' && 2 * staged.length > this.#limit && !isLatin1(staged))
         throw tooLarge(this.#limit);
       if (weigh(staged) > this.#limit) throw tooLarge(this.#limit);
+      bytes += weigh(staged);
+      if (bytes > this.#maxBytes) break;
       if (typeof staged === 'object') staged = keep(staged);
       batch.push(staged);
     }

@@ -3,6 +3,7 @@ import { addon, unsigneds, words } from '../addon.js';
 import {
   checkInteger,
   outOfRange,
+  typedArrayBuffer,
   typedArrayKind,
   typedArrayLength,
   wrongType,
@@ -20,7 +21,10 @@ export interface Linked {
 const operandWords = new Uint32Array(addon.buffer, Layout.Values, 8);
 
 function checkCell(view: BigUint64Array, index: number): void {
-  if (typedArrayKind(view) !== 'BigUint64Array' || !types.isSharedArrayBuffer(view.buffer)) {
+  if (
+    typedArrayKind(view) !== 'BigUint64Array' ||
+    !types.isSharedArrayBuffer(typedArrayBuffer(view))
+  ) {
     throw wrongType('view', 'a BigUint64Array over a SharedArrayBuffer', view);
   }
   checkInteger('index', index, 0, Math.min(Math.floor(typedArrayLength(view) / 2), 2 ** 32) - 1);

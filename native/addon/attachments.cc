@@ -3,8 +3,8 @@
 namespace dwcas {
 namespace {
 
-// What V8 is told that an attachment weighs. A region grows unseen as it is used, so this is a
-// figure that makes it collect after some tens of new objects, not a measurement.
+// V8 is told that an attachment weighs this much more than it does, so that it collects after some
+// tens of new objects even if they hold only address space.
 constexpr int64_t kNominalBytes = int64_t{1} << 20;
 
 constexpr int kSlotsSweptPerAttach = 32;
@@ -33,9 +33,9 @@ uint32_t Attachments::attach(std::shared_ptr<Registered> registered, napi_value 
 
   if (slot < rings_.size() && member->is_ring()) rings_[slot] = member.get();
   slots_[slot] = {std::move(registered), std::move(member), nullptr};
+  // Should this fail, the object stays until it is disposed or the thread ends.
   napi_create_reference(env_, owner, 0, &slots_[slot].owner);
-  int64_t total = 0;
-  napi_adjust_external_memory(env_, kNominalBytes, &total);
+  newest_ = slot;
   return slot;
 }
 
@@ -46,10 +46,9 @@ void Attachments::detach(uint32_t slot) {
   slot_of_.erase(entry.registered.get());
   if (slot < rings_.size()) rings_[slot] = nullptr;
   entry.member.reset();  // While the region is still there.
+  set_weight(entry, 0);
   entry = {};
   free_slots_.push_back(slot);
-  int64_t total = 0;
-  napi_adjust_external_memory(env_, -kNominalBytes, &total);
 }
 
 void Attachments::detach_if_collected(uint32_t slot) {
@@ -62,10 +61,25 @@ void Attachments::detach_if_collected(uint32_t slot) {
 
 // Finalizers wait for the event loop. This frees what a loop that never yields has dropped.
 void Attachments::sweep_some() {
+  weigh(newest_);
   for (int i = 0; i < kSlotsSweptPerAttach; ++i) {
     sweep_at_ = (sweep_at_ + 1) % static_cast<uint32_t>(slots_.size());
     detach_if_collected(sweep_at_);
+    weigh(sweep_at_);
   }
+}
+
+// A region grows unseen as it is used, so it is weighed again whenever new objects are made.
+void Attachments::weigh(uint32_t slot) {
+  if (Member* found = member(slot)) {
+    set_weight(slots_[slot], kNominalBytes + static_cast<int64_t>(found->weight()));
+  }
+}
+
+void Attachments::set_weight(Slot& entry, int64_t weight) {
+  const int64_t change = weight - std::exchange(entry.weight, weight);
+  int64_t total = 0;
+  if (change != 0) napi_adjust_external_memory(env_, change, &total);
 }
 
 }  // namespace dwcas

@@ -47,9 +47,12 @@ class Attachments {
     std::shared_ptr<Registered> registered;
     std::unique_ptr<Member> member;
     napi_ref owner = nullptr;  // Weak.
+    int64_t weight = 0;        // As V8 was last told.
   };
 
   void sweep_some();
+  void set_weight(Slot& entry, int64_t weight);
+  void weigh(uint32_t slot);
 
   napi_env env_;
   uint32_t thread_;
@@ -58,6 +61,7 @@ class Attachments {
   std::vector<uint32_t> free_slots_;
   std::map<const Registered*, uint32_t> slot_of_;
   uint32_t sweep_at_ = 0;
+  uint32_t newest_ = 0;
 };
 
 }  // namespace dwcas

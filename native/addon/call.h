@@ -94,11 +94,12 @@ class Exports {
   template <Status (*Function)(Call&, const Napi::CallbackInfo&)>
   void cold(const char* name) {
     define(name, [](napi_env env, napi_callback_info raw) {
-      const Napi::CallbackInfo info(env, raw);
-      Call call{env, *static_cast<Client*>(info.Data()), nullptr, nullptr};
+      void* client = nullptr;
+      napi_get_cb_info(env, raw, nullptr, nullptr, nullptr, &client);
+      Call call{env, *static_cast<Client*>(client), nullptr, nullptr};
       Status status = Status::kOutOfMemory;
       try {
-        status = Function(call, info);
+        status = Function(call, Napi::CallbackInfo(env, raw));
       } catch (const std::bad_alloc&) {
       }
       call[Word::kStatus] = static_cast<uint32_t>(status);

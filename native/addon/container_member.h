@@ -54,6 +54,7 @@ class ContainerMemberOf final
   static constexpr bool kIsStack = requires(Algorithm & stack, Caller& caller) {
     stack.take_all(caller);
   };
+  static constexpr uint64_t kBytesPerItem = 32;
   static constexpr auto kNumber = static_cast<uint32_t>(Tag::kNumber);
 
  public:
@@ -132,6 +133,7 @@ class ContainerMemberOf final
   void close() override { shared_.close(local_); }
   bool closed() override { return shared_.closed(local_); }
   uint64_t size() override { return shared_.size(local_); }
+  uint64_t weight() override { return shared_.payload_bytes() + size() * kBytesPerItem; }
   uint64_t moved() override { return shared_.moved(local_) + 3 * payloads_moved_; }
 
   [[nodiscard]] bool is_ring() const override { return std::is_same_v<Algorithm, Ring<Machine>>; }

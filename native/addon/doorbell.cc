@@ -48,7 +48,10 @@ class LibuvDoorbell final : public Doorbell {
 
   bool start(napi_env env) {
     uv_loop_s* loop = nullptr;
-    const auto rung = [](void* handle) { owner(handle).answer_(owner(handle).context_); };
+    const auto rung = [](void* handle) {
+      std::atomic_thread_fence(std::memory_order_seq_cst);  // Paired with the one in ring().
+      owner(handle).answer_(owner(handle).context_);
+    };
     if (napi_get_uv_event_loop(env, &loop) != napi_ok ||
         libuv().async_init(loop, handle_.data(), rung) != 0) {
       return false;
@@ -57,14 +60,19 @@ class LibuvDoorbell final : public Doorbell {
     return true;
   }
 
-  void ring() override { libuv().async_send(handle_.data()); }
+  // Before 1.53, libuv may merge two rings without ordering what preceded the second.
+  void ring() override {
+    std::atomic_thread_fence(std::memory_order_seq_cst);
+    libuv().async_send(handle_.data());
+  }
+
   void keep_alive(bool keep) override { (keep ? libuv().ref : libuv().unref)(handle_.data()); }
 
   void close(napi_async_cleanup_hook_handle hook) override {
     hook_ = hook;
     libuv().close(handle_.data(), [](void* handle) {
       const std::unique_ptr<LibuvDoorbell> self(&owner(handle));
-      napi_remove_async_cleanup_hook(self->hook_);
+      if (self->hook_ != nullptr) napi_remove_async_cleanup_hook(self->hook_);
     });
   }
 
@@ -104,7 +112,7 @@ class PortableDoorbell final : public Doorbell {
 
   void close(napi_async_cleanup_hook_handle hook) override {
     napi_release_threadsafe_function(function_, napi_tsfn_abort);
-    napi_remove_async_cleanup_hook(hook);
+    if (hook != nullptr) napi_remove_async_cleanup_hook(hook);
     delete this;
   }
 

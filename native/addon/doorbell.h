@@ -23,7 +23,7 @@ class Doorbell {
   // Whether the doorbell keeps its loop running. At first it does not.
   virtual void keep_alive(bool keep) = 0;
 
-  // Deletes the doorbell and, once the runtime has let go of it, finishes `hook`.
+  // Deletes the doorbell and, once the runtime has let go of it, finishes `hook` if there is one.
   virtual void close(napi_async_cleanup_hook_handle hook) = 0;
 
  protected:

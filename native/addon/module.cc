@@ -85,11 +85,10 @@ Status open_client(const Napi::CallbackInfo& info, Napi::Object functions) {
 
 // connect(listener, useLibuv) returns a new client's functions and buffer, or a Status.
 napi_value connect(napi_env env, napi_callback_info raw) {
-  const Napi::CallbackInfo info(env, raw);
   const auto functions = Napi::Object::New(env);
   Status status = Status::kOutOfMemory;
   try {
-    status = open_client(info, functions);
+    status = open_client(Napi::CallbackInfo(env, raw), functions);
   } catch (const std::bad_alloc&) {
   }
   if (status == Status::kOk) return functions;

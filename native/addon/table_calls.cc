@@ -106,6 +106,7 @@ class TableMemberOf final : public TableMember {
   }
 
   uint64_t size() override { return table_.size(local_); }
+  uint64_t weight() override { return table_.touched_bytes(); }
 
  private:
   static Status found(bool is_there) { return is_there ? Status::kOk : Status::kEmpty; }

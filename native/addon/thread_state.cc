@@ -23,10 +23,15 @@ Status ThreadState::of(napi_env env, bool use_libuv, ThreadState*& state) {
     table.exit(*id);
     return Status::kOutOfMemory;
   }
+  // Hooks run newest first, so this one runs while the doorbell is still whole. Without it the
+  // thread could end unnoticed, so it may not begin.
+  if (napi_add_async_cleanup_hook(env, end, fresh.get(), nullptr) != napi_ok) {
+    fresh->doorbell_->close(nullptr);
+    table.exit(*id);
+    return Status::kOutOfMemory;
+  }
   state = fresh.release();
   table.install(*id, *state->doorbell_);
-  // Hooks run newest first, so this one runs while the doorbell is still whole.
-  napi_add_async_cleanup_hook(env, end, state, nullptr);
   napi_set_instance_data(env, state, nullptr, nullptr);
   return Status::kOk;
 }

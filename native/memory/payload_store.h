@@ -105,6 +105,7 @@ class PayloadStore {
   // In granules. An owner may charge its own records to it.
   Budget<M>& budget() { return budget_; }
 
+  [[nodiscard]] uint64_t touched_bytes() const { return heap_.touched_bytes(); }
   [[nodiscard]] bool could_fit(size_t length) const { return length <= longest_; }
 
  private:

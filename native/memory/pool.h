@@ -47,6 +47,7 @@ class Pool {
 
   Block& operator[](Ref block) const { return blocks_[block]; }
 
+  [[nodiscard]] uint64_t touched_bytes() const { return frontier_.used() * page_bytes(); }
   [[nodiscard]] Ref highest() const { return ((page_count_ + 1) << page_bits_) - 1; }
 
   // Between 1 and `wanted` blocks, or none if the system has no memory. The caller must go on to

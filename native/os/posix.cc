@@ -17,6 +17,10 @@ void* reserve(size_t bytes) {
   // Where huge pages are on by default, the first write to a region would cost 2 MiB.
   madvise(start, bytes, MADV_NOHUGEPAGE);
 #endif
+#if defined(MADV_DONTFORK)
+  // Otherwise starting a child process makes every page in use fault on its next write.
+  madvise(start, bytes, MADV_DONTFORK);
+#endif
   return start;
 }
 

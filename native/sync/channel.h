@@ -167,6 +167,7 @@ class Channel final : HandOverListener {
 
   bool closed(Local& local) { return algorithm_.closed(local.caller); }
   uint64_t size(Local& local) { return tally_.total(local.caller); }
+  uint64_t payload_bytes() { return payloads_.touched_bytes(); }
   uint64_t moved(Local& local) { return tally_.moved_by(local.caller); }
 
   WaitSet<M>& waiters(Local& /*local*/, Side side) {

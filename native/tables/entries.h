@@ -108,6 +108,10 @@ class Entries {
             static_cast<uint8_t>(stamp)};
   }
 
+  [[nodiscard]] uint64_t touched_bytes() const {
+    return pool_.touched_bytes() + payloads_.touched_bytes();
+  }
+
   [[nodiscard]] bool alive(Version version) const {
     return pool_[version.ref].stamp.get() >> kLifeShift == version.life;
   }

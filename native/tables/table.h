@@ -82,6 +82,7 @@ class Table {
   }
 
   uint64_t size(Local& local) { return size_.total(local.caller); }
+  uint64_t touched_bytes() { return list_.entries.touched_bytes(); }
 
  protected:
   List list_;

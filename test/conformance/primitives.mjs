@@ -46,6 +46,10 @@ export default {
 
   'Atomics128 refuses unshared, misaligned and out-of-range cells'() {
     assert.throws(() => Atomics128.load(new BigUint64Array(2), 0), TypeError);
+    const disguised = Object.defineProperty(new BigUint64Array(2), 'buffer', {
+      value: cells(1).buffer,
+    });
+    assert.throws(() => Atomics128.load(disguised, 0), TypeError);
     assert.throws(() => Atomics128.load(cells(2).subarray(1), 0), /aligned/);
     for (const index of [-1, 1, 0.5, 2 ** 32])
       assert.throws(() => Atomics128.load(cells(1), index), /index/);

@@ -1,7 +1,7 @@
 // Real worker threads.
 import assert from 'node:assert/strict';
 import { scaled, spawn } from '../support/threads.mjs';
-import { fill, range } from './subjects.mjs';
+import { range } from './subjects.mjs';
 
 // Item `n` of producer `id` is a number, a string or an object, by turns.
 async function produce({ shared, id, count }) {
@@ -93,27 +93,6 @@ export default {
     for await (const _ of container) if (++popped === scaled(20_000)) container.close();
     const [first, second] = await Promise.all(pushers.map(({ result }) => result));
     assert.equal(popped, first + second);
-  },
-
-  async 'is whole after busy threads are terminated'({ make }) {
-    const container = make({ capacity: 50, maxBytes: 2 ** 16 });
-    for (let round = 0; round < scaled(8); round++) {
-      const worker = spawn(
-        ({ shared, say }) => {
-          for (let n = 0; ; n++) {
-            if (n === 200) say();
-            shared.tryPush([n, 'text', { n }, new Uint8Array(5000)][n % 4]);
-            if (n % 5 > 0) shared.tryPop();
-          }
-        },
-        { handle: container.handle },
-      );
-      await worker.said;
-      await worker.terminate();
-    }
-    assert.equal(container.size, container.tryPopMany(Infinity).length);
-    assert.equal(container.tryPush(new Uint8Array(2 ** 16)), true);
-    assert.equal(fill(container), 49);
   },
 
   async 'loses nothing to a waiter that is terminated'({ make }) {

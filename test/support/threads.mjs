@@ -13,7 +13,7 @@ export const scaled = (count) => Math.ceil(count * Number(process.env.DWCAS_TEST
  * Runs `job({ ...dwcas, ...data, shared, say })` on a new thread. The job is sent as source text,
  * so it can use nothing from its scope. `shared` is attached to `data.handle`.
  */
-export function spawn(job, data = {}) {
+export function spawn(job, data = {}, options = {}) {
   const worker = new Worker(
     `const { parentPort, workerData } = require('node:worker_threads');
      const dwcas = require(${JSON.stringify(entry)});
@@ -22,7 +22,7 @@ export function spawn(job, data = {}) {
      const say = () => parentPort.postMessage({});
      Promise.resolve((${job})({ ...dwcas, ...workerData, shared, say }))
        .then((result) => parentPort.postMessage({ result }));`,
-    { eval: true, workerData: data },
+    { eval: true, workerData: data, execArgv: [], ...options },
   );
   let last;
   worker.on('message', (message) => {
@@ -37,9 +37,27 @@ export function spawn(job, data = {}) {
   };
 }
 
-/** Runs `job(dwcas)` as a process of its own, which must end by itself, and returns its output. */
-export async function runProcess(job, flags = []) {
-  const source = `(${job})(require(${JSON.stringify(entry)}), require)`;
-  const { stdout } = await promisify(execFile)(process.execPath, [...flags, '-e', source]);
+/** By how many MiB the resident set grows over `action`. It needs --expose-gc. */
+export async function growth(action) {
+  const resident = () => {
+    globalThis.gc();
+    return process.memoryUsage.rss() / 2 ** 20;
+  };
+  const before = resident();
+  globalThis.keptForMeasuring = await action();
+  return resident() - before;
+}
+
+/**
+ * Runs `job({ ...dwcas, ...thisModule, ...data, require })` as a process of its own, which must end
+ * by itself. Returns what it printed, followed by its result.
+ */
+export async function runProcess(job, { data = {}, flags = [], launcher = [] } = {}) {
+  const source = `import(${JSON.stringify(import.meta.url)})
+    .then((support) => (${job})({ ...require(support.entry), ...support, ...${JSON.stringify(data)}, require }))
+    .then((result) => result === undefined || console.log(String(result)))`;
+  const [command, ...args] = [...launcher, process.execPath, ...flags, '-e', source];
+  const { stdout } = await promisify(execFile)(command, args);
+  if (stdout === '') throw new Error('The process ended before its job did');
   return stdout.trim();
 }

@@ -1,0 +1,86 @@
+// Memory stays flat. Each job has a process to itself, and prints a figure in MiB.
+import { expect, it } from 'vitest';
+import { runProcess } from './support/threads.mjs';
+
+const mebibytes = async (job, data) =>
+  Number(await runProcess(job, { data, flags: ['--expose-gc'] }));
+
+it('adds under 32 MiB for 1,000 idle queues', async () => {
+  const job = async ({ Queue, growth }) =>
+    growth(() => Array.from({ length: 1000 }, () => new Queue()));
+  expect(await mebibytes(job)).toBeLessThan(32);
+});
+
+it.each([
+  ['10,000 small queues', 'Queue', 10_000, 200_000],
+  ['100 large queues', 'Queue', 100, 20_000_000],
+  ['100 large maps', 'SharedMap', 100, 20_000_000],
+])('collects %s that are dropped in a loop that never yields', async (_what, kind, count, size) => {
+  const job = ({ kind, count, size, ...dwcas }) => {
+    const bytes = new Uint8Array(size);
+    for (let i = 0; i < count; i++) {
+      const object = new dwcas[kind]();
+      object.tryPush?.(bytes) ?? object.set(1, bytes);
+    }
+    return process.resourceUsage().maxRSS / 1024;
+  };
+  expect(await mebibytes(job, { kind, count, size })).toBeLessThan(600); // Kept, 2,000 MiB.
+});
+
+it.each([
+  ['Queue', [], 'pop', 'tryPush'],
+  ['Queue', [{ algorithm: 'dual' }], 'pop', 'tryPush'],
+  ['Stack', [{ algorithm: 'dual' }], 'pop', 'tryPush'],
+  ['Semaphore', [0], 'acquire', 'release'],
+])('is flat over a million waits that give up on a %s %j', async (kind, args, take, give) => {
+  const job = async ({ kind, args, take, give, growth, ...dwcas }) => {
+    Error.stackTraceLimit = 0;
+    const object = new dwcas[kind](...args);
+    const patient = object[take]();
+    const giveUp = async (count) => {
+      for (let i = 0; i < count; i += 100) {
+        const controller = new AbortController();
+        const options = i % 200 ? { timeout: 0 } : { signal: controller.signal };
+        const waits = Array.from({ length: 100 }, () => object[take](options));
+        controller.abort();
+        if ((await Promise.allSettled(waits)).some(({ reason }) => !reason))
+          throw new Error('Served');
+      }
+    };
+    await giveUp(100_000);
+    const grown = await growth(() => giveUp(1_000_000));
+    object[give](1);
+    await patient;
+    return grown;
+  };
+  expect(await mebibytes(job, { kind, args, take, give })).toBeLessThan(24);
+});
+
+it('is flat while producers wait for a stalled consumer', async () => {
+  const job = async ({ Queue, growth }) => {
+    const queue = new Queue({ maxBytes: 2 ** 20 });
+    const big = Array(10_000).fill(new Uint8Array(100_000));
+    return growth(async () => {
+      for (let i = 0; i < 500; i++) await queue.push(big[0], { timeout: 1 }).catch(() => {});
+      queue.tryPushMany(big);
+      if (queue.size !== 10 || process.resourceUsage().maxRSS > 300_000)
+        throw new Error('Unbounded');
+    });
+  };
+  expect(await mebibytes(job)).toBeLessThan(64);
+});
+
+it('is flat over 10 million sets and deletes of different keys', async () => {
+  const job = async ({ SharedMap, growth }) => {
+    const map = new SharedMap();
+    const churn = (from, to) => {
+      for (let n = from; n < to; n++) {
+        map.set(n, 'a value');
+        if (!map.delete(n - 1000) && n >= 1000) throw new Error('A key is missing');
+      }
+    };
+    churn(0, 500_000);
+    return growth(() => churn(500_000, 10_500_000));
+  };
+  expect(await mebibytes(job)).toBeLessThan(8);
+});
