@@ -2,7 +2,9 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.{mjs,ts}'],
+    // test/install needs the packed tarball, so it runs only with `--dir test/install`.
+    dir: 'test',
+    include: ['*.test.mjs'],
     // A process per file, so a crash names its file and each file loads the addon afresh.
     pool: 'forks',
     // One file at a time, so that a test's own threads run side by side.

@@ -13,7 +13,9 @@ declare const carried: unique symbol;
  * JSON; treat its fields as opaque.
  */
 export interface Handle<Kind extends string, T = unknown> {
+  /** The object's class. */
   readonly dwcas: Kind;
+  /** Random, so that it cannot be guessed or outlive its process. */
   readonly token: string;
   /** Never present: it only lets `from` infer the item type. */
   readonly [carried]?: T;

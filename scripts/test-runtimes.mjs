@@ -1,0 +1,46 @@
+// Runs the conformance suite on the prebuilds, two runtimes at a time. Run `npm run package` first.
+// Windows needs wine, and ARM64 needs qemu-user and libstdc++6-arm64-cross.
+//
+// Usage: node scripts/test-runtimes.mjs [runtime...]
+import { mkdirSync, openSync, readFileSync } from 'node:fs';
+import { runtimes } from './runtimes.mjs';
+import { run } from './support.mjs';
+
+const INSTRUCTIONS = { 'arm64-llsc': 'ldxp/stxp', 'arm64-lse': 'casp' };
+
+const waiting = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(runtimes);
+if (!waiting.every((name) => Object.hasOwn(runtimes, name))) {
+  throw new RangeError(`The runtimes are: ${Object.keys(runtimes).join(', ')}`);
+}
+
+async function test(name) {
+  const env = {
+    DWCAS_TEST_SCALE: name in INSTRUCTIONS ? '0.02' : '0.2',
+    ...process.env,
+    PREBUILDS_ONLY: '1',
+  };
+  // Under wine, Node cannot write to a pipe.
+  const log = `build-tools/${name}.log`;
+  const output = openSync(log, 'w');
+  const options = {
+    env,
+    stdio: ['ignore', output, output],
+    timeout: 600_000,
+    killSignal: 'SIGKILL',
+  };
+  const failure = await run(
+    [...runtimes[name](), 'test/conformance/standalone.mjs'],
+    options,
+  ).catch(String);
+  const printed = readFileSync(log, 'utf8').trim();
+  console.log(`${name}: ${printed}${failure ? `\n${failure}` : ''}`);
+  if (failure || !printed.includes(`passed on ${INSTRUCTIONS[name] ?? 'cmpxchg16b'}`))
+    process.exitCode = 1;
+}
+
+async function lane() {
+  while (waiting.length > 0) await test(waiting.shift());
+}
+
+mkdirSync('build-tools', { recursive: true });
+await Promise.all([lane(), lane()]);
