@@ -8,6 +8,9 @@ import { run } from './support.mjs';
 
 const INSTRUCTIONS = { 'arm64-llsc': 'ldxp/stxp', 'arm64-lse': 'casp' };
 
+// Deno's terminate() does not stop a worker that is running or blocked.
+const CASES = { deno: ['^(?!.*(terminated|is busy|ends inside))'] };
+
 const waiting = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(runtimes);
 if (!waiting.every((name) => Object.hasOwn(runtimes, name))) {
   throw new RangeError(`The runtimes are: ${Object.keys(runtimes).join(', ')}`);
@@ -29,7 +32,7 @@ async function test(name) {
     killSignal: 'SIGKILL',
   };
   const failure = await run(
-    [...runtimes[name](), 'test/conformance/standalone.mjs'],
+    [...runtimes[name](), 'test/conformance/standalone.mjs', ...(CASES[name] ?? [])],
     options,
   ).catch(String);
   const printed = readFileSync(log, 'utf8').trim();

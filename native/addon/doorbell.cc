@@ -1,5 +1,6 @@
 #include "addon/doorbell.h"
 
+#include <atomic>
 #include <cstddef>
 #include <memory>
 #include <vector>
@@ -41,19 +42,19 @@ const Libuv& libuv() {
 
 class LibuvDoorbell final : public Doorbell {
  public:
-  LibuvDoorbell(Answer answer, void* context)
+  explicit LibuvDoorbell(Resident& resident)
       : handle_(libuv().handle_size(Libuv::kAsyncHandle) / sizeof(std::max_align_t) + 1),
-        answer_(answer),
-        context_(context) {}
+        resident_(resident) {}
 
+  // The hook is asynchronous because the loop must turn once more to close the handle.
   bool start(napi_env env) {
     uv_loop_s* loop = nullptr;
-    const auto rung = [](void* handle) {
-      std::atomic_thread_fence(std::memory_order_seq_cst);  // Paired with the one in ring().
-      owner(handle).answer_(owner(handle).context_);
-    };
     if (napi_get_uv_event_loop(env, &loop) != napi_ok ||
-        libuv().async_init(loop, handle_.data(), rung) != 0) {
+        napi_add_async_cleanup_hook(env, end, this, &hook_) != napi_ok) {
+      return false;
+    }
+    if (libuv().async_init(loop, handle_.data(), rung) != 0) {
+      napi_remove_async_cleanup_hook(hook_);
       return false;
     }
     libuv().set_data(handle_.data(), this);
@@ -68,40 +69,47 @@ class LibuvDoorbell final : public Doorbell {
 
   void keep_alive(bool keep) override { (keep ? libuv().ref : libuv().unref)(handle_.data()); }
 
-  void close(napi_async_cleanup_hook_handle hook) override {
-    hook_ = hook;
-    libuv().close(handle_.data(), [](void* handle) {
-      const std::unique_ptr<LibuvDoorbell> self(&owner(handle));
-      if (self->hook_ != nullptr) napi_remove_async_cleanup_hook(self->hook_);
-    });
-  }
-
  private:
   static LibuvDoorbell& owner(void* handle) {
     return *static_cast<LibuvDoorbell*>(libuv().get_data(handle));
   }
 
+  static void rung(void* handle) {
+    std::atomic_thread_fence(std::memory_order_seq_cst);  // Paired with the one in ring().
+    owner(handle).resident_.answer();
+  }
+
+  static void end(napi_async_cleanup_hook_handle /*hook*/, void* context) {
+    auto* doorbell = static_cast<LibuvDoorbell*>(context);
+    doorbell->resident_.end();
+    libuv().close(doorbell->handle_.data(), [](void* handle) {
+      const std::unique_ptr<LibuvDoorbell> self(&owner(handle));
+      napi_remove_async_cleanup_hook(self->hook_);
+    });
+  }
+
   std::vector<std::max_align_t> handle_;
-  Answer answer_;
-  void* context_;
+  Resident& resident_;
   napi_async_cleanup_hook_handle hook_ = nullptr;
 };
 
 class PortableDoorbell final : public Doorbell {
  public:
-  PortableDoorbell(Answer answer, void* context) : answer_(answer), context_(context) {}
+  explicit PortableDoorbell(Resident& resident) : resident_(resident) {}
 
+  // Hooks run newest first, so this one runs while the function is still whole. It is a plain one,
+  // since Deno frees an asynchronous hook twice if it is removed as Node-API requires.
   bool start(napi_env env) {
     env_ = env;
-    const auto rung = [](napi_env live, napi_value /*function*/, void* context, void* /*data*/) {
-      if (live == nullptr) return;  // The runtime is only emptying its queue.
-      const auto* self = static_cast<PortableDoorbell*>(context);
-      self->answer_(self->context_);
-    };
     napi_value name = nullptr;
-    return napi_create_string_latin1(env, "dwcas", NAPI_AUTO_LENGTH, &name) == napi_ok &&
-           napi_create_threadsafe_function(env, nullptr, nullptr, name, 0, 1, nullptr, nullptr,
-                                           this, rung, &function_) == napi_ok;
+    if (napi_create_string_latin1(env, "dwcas", NAPI_AUTO_LENGTH, &name) != napi_ok ||
+        napi_create_threadsafe_function(env, nullptr, nullptr, name, 0, 1, nullptr, nullptr, this,
+                                        rung, &function_) != napi_ok) {
+      return false;
+    }
+    if (napi_add_env_cleanup_hook(env, end, this) == napi_ok) return true;
+    napi_release_threadsafe_function(function_, napi_tsfn_abort);
+    return false;
   }
 
   void ring() override { napi_call_threadsafe_function(function_, nullptr, napi_tsfn_nonblocking); }
@@ -110,22 +118,26 @@ class PortableDoorbell final : public Doorbell {
     (keep ? napi_ref_threadsafe_function : napi_unref_threadsafe_function)(env_, function_);
   }
 
-  void close(napi_async_cleanup_hook_handle hook) override {
-    napi_release_threadsafe_function(function_, napi_tsfn_abort);
-    if (hook != nullptr) napi_remove_async_cleanup_hook(hook);
-    delete this;
+ private:
+  // Without `live`, the runtime is only emptying its queue.
+  static void rung(napi_env live, napi_value /*function*/, void* context, void* /*data*/) {
+    if (live != nullptr) static_cast<PortableDoorbell*>(context)->resident_.answer();
   }
 
- private:
-  Answer answer_;
-  void* context_;
+  static void end(void* context) {
+    const std::unique_ptr<PortableDoorbell> self(static_cast<PortableDoorbell*>(context));
+    self->resident_.end();
+    napi_release_threadsafe_function(self->function_, napi_tsfn_abort);
+  }
+
+  Resident& resident_;
   napi_env env_ = nullptr;
   napi_threadsafe_function function_ = nullptr;
 };
 
 template <class Kind>
-Doorbell* start(napi_env env, Doorbell::Answer answer, void* context) {
-  auto doorbell = std::make_unique<Kind>(answer, context);
+Doorbell* start(napi_env env, Doorbell::Resident& resident) {
+  auto doorbell = std::make_unique<Kind>(resident);
   if (!doorbell->start(env)) return nullptr;
   doorbell->keep_alive(false);
   return doorbell.release();
@@ -133,9 +145,9 @@ Doorbell* start(napi_env env, Doorbell::Answer answer, void* context) {
 
 }  // namespace
 
-Doorbell* Doorbell::open(napi_env env, bool use_libuv, Answer answer, void* context) {
-  if (!use_libuv) return start<PortableDoorbell>(env, answer, context);
-  return libuv().complete ? start<LibuvDoorbell>(env, answer, context) : nullptr;
+Doorbell* Doorbell::open(napi_env env, bool use_libuv, Resident& resident) {
+  if (!use_libuv) return start<PortableDoorbell>(env, resident);
+  return libuv().complete ? start<LibuvDoorbell>(env, resident) : nullptr;
 }
 
 }  // namespace dwcas

@@ -1,7 +1,5 @@
 #include "addon/thread_state.h"
 
-#include <new>
-
 #include "addon/thread_table.h"
 
 namespace dwcas {
@@ -14,19 +12,13 @@ Status ThreadState::of(napi_env env, bool use_libuv, ThreadState*& state) {
   state = static_cast<ThreadState*>(known);
   if (state != nullptr) return Status::kOk;
 
+  std::unique_ptr<ThreadState> fresh(new ThreadState(env));
   ThreadTable& table = ThreadTable::instance();
   const auto id = table.enter();
   if (!id) return Status::kFull;
-  std::unique_ptr<ThreadState> fresh(new (std::nothrow) ThreadState(env, *id));
-  if (fresh) fresh->doorbell_ = Doorbell::open(env, use_libuv, answer, fresh.get());
-  if (!fresh || fresh->doorbell_ == nullptr) {
-    table.exit(*id);
-    return Status::kOutOfMemory;
-  }
-  // Hooks run newest first, so this one runs while the doorbell is still whole. Without it the
-  // thread could end unnoticed, so it may not begin.
-  if (napi_add_async_cleanup_hook(env, end, fresh.get(), nullptr) != napi_ok) {
-    fresh->doorbell_->close(nullptr);
+  fresh->id_ = *id;
+  fresh->doorbell_ = Doorbell::open(env, use_libuv, *fresh);
+  if (fresh->doorbell_ == nullptr) {
     table.exit(*id);
     return Status::kOutOfMemory;
   }
@@ -53,15 +45,14 @@ void ThreadState::set_waiting(Client& client, bool waiting) {
   doorbell_->keep_alive(waiting_clients_ != 0);
 }
 
-void ThreadState::answer(void* self) {
-  auto& state = *static_cast<ThreadState*>(self);
+void ThreadState::answer() {
   napi_handle_scope scope = nullptr;
-  if (napi_open_handle_scope(state.env_, &scope) != napi_ok) return;
+  if (napi_open_handle_scope(env_, &scope) != napi_ok) return;
   // NOLINTNEXTLINE(modernize-loop-convert): a listener may connect another client.
-  for (size_t i = 0; i < state.clients_.size(); ++i) {
-    if (state.clients_[i]->waiting) state.call_listener(*state.clients_[i]);
+  for (size_t i = 0; i < clients_.size(); ++i) {
+    if (clients_[i]->waiting) call_listener(*clients_[i]);
   }
-  napi_close_handle_scope(state.env_, scope);
+  napi_close_handle_scope(env_, scope);
 }
 
 void ThreadState::call_listener(const Client& client) {
@@ -78,13 +69,11 @@ void ThreadState::call_listener(const Client& client) {
   }
 }
 
-// Runs however the thread ends, and after its last JavaScript.
-void ThreadState::end(napi_async_cleanup_hook_handle hook, void* self) {
-  const std::unique_ptr<ThreadState> state(static_cast<ThreadState*>(self));
-  for (const auto& client : state->clients_) napi_delete_reference(state->env_, client->listener);
-  state->clients_.clear();
-  ThreadTable::instance().exit(state->id_);
-  state->doorbell_->close(hook);
+void ThreadState::end() {
+  for (const auto& client : clients_) napi_delete_reference(env_, client->listener);
+  clients_.clear();
+  ThreadTable::instance().exit(id_);
+  delete this;
 }
 
 }  // namespace dwcas

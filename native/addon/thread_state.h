@@ -33,7 +33,7 @@ struct Client {
   bool waiting = false;
 };
 
-class ThreadState {
+class ThreadState final : Doorbell::Resident {
  public:
   // Creates it on first use: kOk, kFull past the limit on threads, or kOutOfMemory.
   static Status of(napi_env env, bool use_libuv, ThreadState*& state);
@@ -47,14 +47,14 @@ class ThreadState {
   [[nodiscard]] uint32_t id() const { return id_; }
 
  private:
-  ThreadState(napi_env env, uint32_t id) : env_(env), id_(id) {}
+  explicit ThreadState(napi_env env) : env_(env) {}
 
-  static void answer(void* self);
-  static void end(napi_async_cleanup_hook_handle hook, void* self);
+  void answer() override;
+  void end() override;
   void call_listener(const Client& client);
 
   napi_env env_;
-  uint32_t id_;
+  uint32_t id_ = 0;
   Doorbell* doorbell_ = nullptr;
   std::vector<std::unique_ptr<Client>> clients_;
   uint32_t waiting_clients_ = 0;

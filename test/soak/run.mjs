@@ -110,6 +110,8 @@ const quarters = range(4).map((quarter) => {
   return Math.round(part.sort((a, b) => a - b)[part.length >> 1]);
 });
 console.log({ seconds, seed, ...totals, 'median MiB, by quarter': quarters });
-assert.ok(quarters[3] - quarters[1] < GROWTH_ALLOWED_MIB, 'Memory grew');
+// AddressSanitizer keeps memory for every thread and mapping that there has been.
+if (!process.env.ASAN_OPTIONS)
+  assert.ok(quarters[3] - quarters[1] < GROWTH_ALLOWED_MIB, 'Memory grew');
 for (const name of ['delivered', 'kills', 'timeouts', 'aborts', 'disposals'])
   assert.ok(totals[name] > 0, `The run had no ${name}`);

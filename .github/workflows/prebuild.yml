@@ -1,0 +1,63 @@
+# Tests on each system with its own compiler, and packs the prebuilds into one tarball.
+name: Test and prebuild
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  native:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          # Linux prebuilds come from zig, because the runner's own compiler would need its glibc.
+          - { os: ubuntu-24.04, targets: linux-x64 linux-x64-musl }
+          - { os: ubuntu-24.04-arm, targets: linux-arm64 linux-arm64-musl }
+          - { os: windows-2022, targets: host }
+          - { os: macos-15-intel, targets: host }
+          - { os: macos-15, targets: host }
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 40
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+      - if: runner.os == 'Linux'
+        uses: mlugg/setup-zig@v2
+        with:
+          version: 0.11.0
+      - run: npm test
+      - run: npm run soak -- 30
+      - run: node scripts/package.mjs ${{ matrix.targets }}
+      - run: node test/conformance/standalone.mjs
+        env:
+          PREBUILDS_ONLY: "1"
+      - uses: actions/upload-artifact@v4
+        with:
+          name: prebuilds-${{ matrix.os }}
+          path: prebuilds
+
+  pack:
+    needs: native
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+      - uses: actions/download-artifact@v4
+        with:
+          pattern: prebuilds-*
+          path: prebuilds
+          merge-multiple: true
+      - run: node scripts/package.mjs none
+      - uses: actions/upload-artifact@v4
+        with:
+          name: tarball
+          path: dwcas-*.tgz
