@@ -50,9 +50,7 @@ try {
 const { json, chart, rounds, seconds, chosen } = options;
 const machine = `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, ${platform.instruction}`;
 if (!json)
-  console.log(
-    `${machine}. Medians of ${rounds} interleaved runs; ratios are to a peer's best form.\n`,
-  );
+  console.log(`${machine}. Medians of interleaved runs; ratios are to a peer's best form.\n`);
 
 const tables = [];
 for (const { measure, ...table } of chosen) {

@@ -48,12 +48,12 @@ const names = Object.keys(contestants).filter((name) => name !== 'postMessage');
 
 async function measure({ rounds, progress }) {
   const rows = [];
-  const tries = 3 * rounds;
+  const tries = 2 * rounds;
   for (const name of names) {
     progress(rows.length / names.length);
     let stuck = 0;
     for (let round = 0; round < rounds; round++) {
-      stuck += (await Promise.all([name, name, name].map(isStuckAfterKill))).filter(Boolean).length;
+      stuck += (await Promise.all([name, name].map(isStuckAfterKill))).filter(Boolean).length;
     }
     rows.push({ name, form: `${tries} tries`, value: stuck });
   }

@@ -6,7 +6,6 @@
 #include <span>
 
 #include "addon/member.h"
-#include "containers/ring.h"
 #include "sync/channel.h"
 
 namespace dwcas {
@@ -82,16 +81,9 @@ class ContainerMemberOf final
   }
 
   Status pop_numbers(std::byte* numbers, size_t& count) override {
-    Status status = Status::kOk;
-    size_t done = 0;
-    for (Item item{}; done < count; ++done) {
-      status = shared_.take(local_, item, {1U << kNumber});
-      if (status != Status::kOk) break;
-      std::memcpy(numbers + done * sizeof item.bits, &item.bits, sizeof item.bits);
-    }
-    if (done != 0) shared_.delivered(local_, done);
-    count = done;
-    return status;
+    return shared_.pop_many(local_, count, {1U << kNumber}, [numbers](size_t index, Item item) {
+      std::memcpy(numbers + index * sizeof item.bits, &item.bits, sizeof item.bits);
+    });
   }
 
   Status pop(Item& item, TagSet wanted, bool waiting) override {
@@ -138,13 +130,13 @@ class ContainerMemberOf final
 
   [[nodiscard]] bool is_ring() const override { return std::is_same_v<Algorithm, Ring<Machine>>; }
 
-  // Only for a ring.
   DWCAS_ALWAYS_INLINE bool try_push_alone(Item item) {
-    return shared_.try_push_alone(local_, item);
+    return shared_.push_alone(local_, 1, [&](size_t /*index*/) { return item; }) != 0;
   }
 
   DWCAS_ALWAYS_INLINE bool try_pop_number_alone(Item& item) {
-    return !in_hand && shared_.try_pop_alone(local_, item, {1U << kNumber});
+    const auto receive = [&](size_t /*index*/, Item taken) { item = taken; };
+    return !in_hand && shared_.pop_alone(local_, 1, {1U << kNumber}, receive) != 0;
   }
 
  private:

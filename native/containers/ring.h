@@ -29,29 +29,37 @@ class Ring {
   }
 
   DWCAS_ALWAYS_INLINE Status push(Caller& caller, Item item) {
-    return try_push_alone(caller, item) ? Status::kOk : seek_and_push(caller, item);
+    const bool pushed = push_alone(caller, 1, [&](size_t /*index*/) { return item; }) != 0;
+    return pushed ? Status::kOk : seek_and_push(caller, item);
   }
 
   DWCAS_ALWAYS_INLINE Status pop(Caller& caller, Item& item, TagSet wanted) {
-    if (try_pop_alone(caller, item, wanted)) return Status::kOk;
+    const auto receive = [&](size_t /*index*/, Item taken) { item = taken; };
+    if (pop_alone(caller, 1, wanted, receive) != 0) return Status::kOk;
     const Popped popped = seek_and_pop(caller, wanted);
     item = {popped.bits, popped.tag};
     return popped.status;
   }
 
-  // A thread that has an end to itself knows the cell and its stamp, and goes straight to the swap.
-  // False means only that this short cut did not work.
-  DWCAS_ALWAYS_INLINE bool try_push_alone(Caller& caller, Item item) {
-    return caller.pushed.alone && try_fill(caller, {caller.pushed.lap, caller.pushed.index}, item);
+  // A thread that has an end to itself knows each cell and its stamp, and goes straight to the
+  // swap. These two move up to `most` items in that way, each on its own, and return how many.
+  // Fewer means only that the short cut has ended.
+  template <class ItemAt>
+  DWCAS_ALWAYS_INLINE size_t push_alone(Caller& caller, size_t most, ItemAt item_at) {
+    return run_alone(*tail_, caller.pushed, most,
+                     [&](Position at, size_t index) { return try_fill(at, item_at(index)); });
   }
 
-  DWCAS_ALWAYS_INLINE bool try_pop_alone(Caller& caller, Item& item, TagSet wanted) {
-    if (!caller.popped.alone) return false;
-    const Position at{caller.popped.lap, caller.popped.index};
-    const arch::Pair cell = cells_[at.index].peek();
-    item = item_in(cell);
-    return (cell.high & ~kTagMask) == (empty_stamp(at.lap) | kFilled) && wanted.has(item.tag) &&
-           try_empty(caller, at, cell);
+  template <class Receive>
+  DWCAS_ALWAYS_INLINE size_t pop_alone(Caller& caller, size_t most, TagSet wanted,
+                                       Receive receive) {
+    return run_alone(*head_, caller.popped, most, [&](Position at, size_t index) {
+      const arch::Pair cell = cells_[at.index].peek();
+      const bool taken = (cell.high & ~kTagMask) == (empty_stamp(at.lap) | kFilled) &&
+                         wanted.has(item_in(cell).tag) && try_empty(at, cell);
+      if (taken) receive(index, item_in(cell));
+      return taken;
+    });
   }
 
   void close(Caller& /*caller*/) {
@@ -121,7 +129,10 @@ class Ring {
       caller.pushed.alone = (cell.high & kFilled) == 0 && is_at(caller.pushed, at);
       if ((cell.high & kClosed) != 0) return Status::kClosed;  // Linearization point: the load.
       if ((cell.high & kFilled) != 0) return Status::kFull;    // Likewise.
-      if (try_fill(caller, at, item)) return Status::kOk;
+      if (!try_fill(at, item)) continue;
+      prefetch_beyond(at);
+      move_on(*tail_, caller.pushed, next(at));
+      return Status::kOk;
     }
   }
 
@@ -136,7 +147,10 @@ class Ring {
         return {0, 0, (cell.high & kClosed) != 0 ? Status::kClosed : Status::kEmpty};
       }
       if (!wanted.has(item.tag)) return {0, 0, Status::kDeclined};
-      if (try_empty(caller, at, cell)) return {item.bits, item.tag, Status::kOk};
+      if (!try_empty(at, cell)) continue;
+      prefetch_beyond(at);
+      move_on(*head_, caller.popped, next(at));
+      return {item.bits, item.tag, Status::kOk};
     }
   }
 
@@ -144,35 +158,39 @@ class Ring {
     return mark.lap == at.lap && mark.index == at.index;
   }
 
-  // For these two, every position before `at` must have been used.
-  DWCAS_ALWAYS_INLINE bool try_fill(Caller& caller, Position at, Item item) {
-    arch::Pair empty{0, empty_stamp(at.lap)};
-    // Linearization point.
-    if (!cells_[at.index].compare_exchange(empty, {item.bits, empty.high | kFilled | item.tag}))
-      return false;
-    advance(*tail_, caller.pushed, at);
-    return true;
+  template <class Step>
+  DWCAS_ALWAYS_INLINE size_t run_alone(Hint& hint, Bookmark& mark, size_t most, Step step) {
+    if (!mark.alone) return 0;
+    Position at{mark.lap, mark.index};
+    size_t done = 0;
+    for (; done < most && step(at, done); ++done, at = next(at)) prefetch_beyond(at);
+    if (done != 0) move_on(hint, mark, at);
+    return done;
   }
 
-  DWCAS_ALWAYS_INLINE bool try_empty(Caller& caller, Position at, arch::Pair cell) {
-    // Linearization point.
-    if (!cells_[at.index].compare_exchange(cell,
-                                           {0, empty_stamp(at.lap + 1) | (cell.high & kClosed)}))
-      return false;
-    advance(*head_, caller.popped, at);
-    return true;
+  // For these two, every position before `at` must have been used. The swap is the linearization
+  // point.
+  DWCAS_ALWAYS_INLINE bool try_fill(Position at, Item item) {
+    arch::Pair empty{0, empty_stamp(at.lap)};
+    return cells_[at.index].compare_exchange(empty, {item.bits, empty.high | kFilled | item.tag});
+  }
+
+  DWCAS_ALWAYS_INLINE bool try_empty(Position at, arch::Pair cell) {
+    return cells_[at.index].compare_exchange(cell,
+                                             {0, empty_stamp(at.lap + 1) | (cell.high & kClosed)});
+  }
+
+  DWCAS_ALWAYS_INLINE void move_on(Hint& hint, Bookmark& mark, Position to) const {
+    mark.lap = to.lap;
+    mark.index = to.index;
+    publish(hint, to);
   }
 
   // The other end wrote the coming cells last. Fetching them early hides the trip between cores,
   // which otherwise costs more than the rest of the operation.
-  DWCAS_ALWAYS_INLINE void advance(Hint& hint, Bookmark& mark, Position used) const {
-    const Position following = next(used);
-    mark.lap = following.lap;
-    mark.index = following.index;
-    publish(hint, following);
-    if (used.index + kPrefetchCells < capacity_) {
-      arch::prefetch_for_write(cells_ + used.index + kPrefetchCells);
-    }
+  DWCAS_ALWAYS_INLINE void prefetch_beyond(Position at) const {
+    if (at.index + kPrefetchCells < capacity_)
+      arch::prefetch_for_write(cells_ + at.index + kPrefetchCells);
   }
 
   // Moves `at` to the first position that one end has not used, and returns that cell.

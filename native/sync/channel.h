@@ -7,6 +7,7 @@
 #include <span>
 #include <type_traits>
 
+#include "containers/ring.h"
 #include "containers/treiber.h"
 #include "memory/payload_store.h"
 #include "memory/tally.h"
@@ -22,6 +23,10 @@ inline constexpr size_t kShortestUnread = 2048;
 template <class M, class Algorithm>
 class Channel final : HandOverListener {
   static constexpr bool kDual = requires { Algorithm::kServesOldestFirst; };
+
+  static constexpr bool kHasShortCuts = std::is_same_v<Algorithm, Ring<M>>;
+  // A short cut leaves the ring's hint behind until it ends, and other threads walk from there.
+  static constexpr size_t kLongestRun = 64;
 
   struct NoTickets {};
 
@@ -46,31 +51,55 @@ class Channel final : HandOverListener {
   // For an item that has no payload.
   DWCAS_ALWAYS_INLINE Status push(Local& local, Item item) {
     const Status status = insert(local.caller, item);
-    announce(local.caller, status == Status::kOk ? 1 : 0);
+    announce(local.caller, status == Status::kOk);
     return status;
   }
 
-  // The ring's short cuts, for items that have no payload. After false, use push() or take().
-  DWCAS_ALWAYS_INLINE bool try_push_alone(Local& local, Item item) {
-    if (!algorithm_.try_push_alone(local.caller, item)) return false;
-    tally_.add(local.caller, 1);
-    consumers_.notify(local.caller, 1);
-    return true;
+  // The ring's short cuts, for items that have no payload; see ring.h. Elsewhere they move nothing.
+  template <class ItemAt>
+  DWCAS_ALWAYS_INLINE size_t push_alone(Local& local, size_t most, ItemAt item_at) {
+    size_t done = 0;
+    if constexpr (kHasShortCuts) done = algorithm_.push_alone(local.caller, most, item_at);
+    if (done == 0) return 0;
+    tally_.add(local.caller, done);
+    consumers_.notify(local.caller, done);
+    return done;
   }
 
-  DWCAS_ALWAYS_INLINE bool try_pop_alone(Local& local, Item& item, TagSet wanted) {
-    if (!returned_.empty() || !algorithm_.try_pop_alone(local.caller, item, wanted)) return false;
-    delivered(local, 1);
-    return true;
+  template <class Receive>
+  DWCAS_ALWAYS_INLINE size_t pop_alone(Local& local, size_t most, TagSet wanted, Receive receive) {
+    size_t done = 0;
+    if constexpr (kHasShortCuts) {
+      if (returned_.empty()) done = algorithm_.pop_alone(local.caller, most, wanted, receive);
+    }
+    if (done != 0) delivered(local, done);
+    return done;
   }
 
-  // Pushes `item_at(0)`, `item_at(1)` and so on, and sets `count` to how many were accepted.
+  // These two move up to `count` items that have no payload, and set it to how many moved.
   template <class ItemAt>
   Status push_many(Local& local, size_t& count, ItemAt item_at) {
     Status status = Status::kOk;
     size_t done = 0;
-    while (done < count && (status = insert(local.caller, item_at(done))) == Status::kOk) ++done;
-    announce(local.caller, done);
+    const auto next_item = [&](size_t index) { return item_at(done + index); };
+    while (done < count && (status = push(local, item_at(done))) == Status::kOk) {
+      ++done;
+      done += push_alone(local, std::min(count - done, kLongestRun), next_item);
+    }
+    count = done;
+    return status;
+  }
+
+  template <class Receive>
+  Status pop_many(Local& local, size_t& count, TagSet wanted, Receive receive) {
+    Status status = Status::kOk;
+    size_t done = 0;
+    const auto receive_next = [&](size_t index, Item item) { receive(done + index, item); };
+    for (Item item{}; done < count && (status = take(local, item, wanted)) == Status::kOk;) {
+      delivered(local, 1);
+      receive(done++, item);
+      done += pop_alone(local, std::min(count - done, kLongestRun), wanted, receive_next);
+    }
     count = done;
     return status;
   }
@@ -89,7 +118,7 @@ class Channel final : HandOverListener {
     } else if (status == Status::kFull) {
       status = refusal(algorithm_, caller);
     }
-    announce(caller, status == Status::kOk ? 1 : 0);
+    announce(caller, status == Status::kOk);
     return status;
   }
 
@@ -224,9 +253,9 @@ class Channel final : HandOverListener {
     }
   }
 
-  void announce(Caller& caller, size_t items) {
+  void announce(Caller& caller, bool pushed) {
     // A dual structure has woken the one consumer concerned, or has none waiting.
-    if (!kDual && items != 0) consumers_.notify(caller, items);
+    if (!kDual && pushed) consumers_.notify(caller, 1);
     if (caller.made_room) {
       caller.made_room = false;
       producers_.notify_all(caller);

@@ -1,6 +1,7 @@
 // The wait protocol. No sleep here ends by itself, so a lost wake-up leaves a thread asleep.
 //
 //   +  push, blocking     b  the same with a payload     -  pop, blocking     c  close
+//   M  push what fits of four     m  pop up to four
 //   q  start to wait for an item, and end as a terminated thread does
 #include "checker/script.h"
 #include "containers/dual_queue.h"
@@ -27,6 +28,7 @@ class Blocking final : public Scenario {
     for (const char letter : script_.threads[thread]) {
       if (letter == '+' || letter == 'b') push(local, letter == 'b');
       if (letter == '-') pop(local);
+      if (letter == 'M' || letter == 'm') move_batch(local, letter == 'M');
       if (letter == 'c') channel_.close(local);
       if (letter == 'q') {
         channel_.expect(local, 1);
@@ -52,6 +54,16 @@ class Blocking final : public Scenario {
                           : channel_.push(local, {});
     });
     if (status == Status::kOk) ++pushed_;
+  }
+
+  void move_batch(typename Shared::Local& local, bool pushing) {
+    size_t count = 4;
+    if (pushing) {
+      channel_.push_many(local, count, [](size_t /*index*/) { return Item{}; });
+    } else {
+      channel_.pop_many(local, count, kAnyTag, [](size_t /*index*/, Item /*item*/) {});
+    }
+    (pushing ? pushed_ : popped_) += count;
   }
 
   void pop(typename Shared::Local& local) {
@@ -89,6 +101,8 @@ TEST_CASE_TEMPLATE("waiting", Algorithm, Ring<Checked>, MichaelScottQueue<Checke
       {1, "", {"b", "b+", "---"}},
       {8, "", {"bb", "b", "--", "-"}},
       {1, "", {"++", "--", "-", "c"}},
+      {3, "", {"Mc", "-", "--"}},
+      {3, "", {"++++", "-m"}},
       {2, "", {"q", "-", "+"}},
       {2, "", {"q", "--", "+c"}},
   };
