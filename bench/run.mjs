@@ -17,7 +17,7 @@ const USAGE = `Usage: npm run bench -- [options] [filter...]
   --json        print the results as JSON
   --chart FILE  draw the README's chart
   --rounds N    runs of each entrant (7)
-  --seconds S   the length of a run (0.06)`;
+  --seconds S   the length of a run (0.05)`;
 
 function readArguments() {
   const { values, positionals } = parseArgs({
@@ -26,7 +26,7 @@ function readArguments() {
       json: { type: 'boolean' },
       chart: { type: 'string' },
       rounds: { type: 'string', default: '7' },
-      seconds: { type: 'string', default: '0.06' },
+      seconds: { type: 'string', default: '0.05' },
     },
   });
   const [rounds, seconds] = [Number(values.rounds), Number(values.seconds)];

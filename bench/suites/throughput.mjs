@@ -32,7 +32,7 @@ export const roles = {
   },
 };
 
-export function entrant(name, form, workload, producers, consumers) {
+function entrant(name, form, workload, producers, consumers) {
   const ordered = contestants[name].fifo && producers === 1 && consumers === 1;
   const common = { name, form, workload, producers, consumers, ordered };
   return {

@@ -9,7 +9,7 @@ import { Limit, Status, Tag, Word } from '../protocol.js';
 import type { Codec } from '../values/codec.js';
 import { keep, load, type Staged, stage, weigh } from '../values/parcel.js';
 import { block } from '../waiting/block.js';
-import { FOR_EVER, MISS, type Patience } from '../waiting/options.js';
+import { MISS, type Patience } from '../waiting/options.js';
 import { turnIsOverdue } from '../waiting/turn.js';
 
 const { addon, floats, inboxNumbers, words } = connection;
@@ -55,8 +55,9 @@ export class Producer<T> {
   push(value: T, patience: Patience): Promise<void> {
     const staged = this.#stage(value);
     const list = this.#attachment.link.givers;
-    if (list.length === 0 && this.#send(staged)) {
-      return turnIsOverdue() ? list.wait(this, () => {}, FOR_EVER, true) : DONE;
+    // A pause delays the promises of later pushes, but not their items.
+    if (list.length === (list.pause === undefined ? 0 : 1) && this.#send(staged)) {
+      return list.pause ?? (turnIsOverdue() ? list.startPause() : DONE);
     }
     if (this.#attachment.slot === 0) throw failure(Status.Invalid);
     if (weigh(staged) > this.#limit) throw tooLarge(this.#limit);

@@ -7,7 +7,7 @@ import { addon, doorbell, words } from '../addon.js';
 import { failure, timedOut } from '../failure.js';
 import { Limit, Mode, Status, Word } from '../protocol.js';
 import { afterAbort, afterTimeout } from './alarms.js';
-import { type Attempt, MISS, type Patience } from './options.js';
+import { type Attempt, FOR_EVER, MISS, type Patience } from './options.js';
 
 interface Call {
   readonly owner: object;
@@ -36,6 +36,8 @@ doorbell.answer = (): void => {
 
 export class WaitList {
   length = 0;
+  /** While it is pending, it is first in line. See {@link startPause}. */
+  pause: Promise<void> | undefined;
   readonly #link: { readonly slot: number };
   readonly #side: number;
   #first: Call | undefined;
@@ -78,6 +80,15 @@ export class WaitList {
       else if (afterTurn) this.#holdPlace();
       else this.serve();
     });
+  }
+
+  /** For an empty list: a promise that only waits for the event loop to have a turn. */
+  startPause(): Promise<void> {
+    const end = (): void => {
+      this.pause = undefined;
+    };
+    this.pause = this.wait(this, end, FOR_EVER, true);
+    return this.pause;
   }
 
   /** Completes calls until one has to wait, and sees to it that the thread is woken for that one. */

@@ -5,7 +5,7 @@
 #include <memory>
 #include <string>
 
-#include "addon/member.h"
+#include "addon/shared_object.h"
 
 namespace dwcas {
 

@@ -53,6 +53,7 @@ class Arena {
     failed_ = failed_ || (backed() && !os::commit(start, bytes));
   }
 
+  // For a constructor that could not get the memory that it needs.
   void fail() { failed_ = true; }
 
   // Whether a constructor may write to what it carved.

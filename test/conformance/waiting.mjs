@@ -132,6 +132,17 @@ export default {
     assert.equal(container.size, 1);
   },
 
+  async 'adds at once what there is room for, however long the event loop has waited'({ make }) {
+    const container = make();
+    const pushes = range(40).map((n) => {
+      for (const until = performance.now() + 0.3; performance.now() < until; );
+      return container.push(n);
+    });
+    container.close();
+    await Promise.all(pushes);
+    assert.equal(container.size, 40);
+  },
+
   async 'rejects only its own waits when disposed'({ make, Class }) {
     const container = make({ capacity: 3 });
     const other = Class.from(container.handle);
