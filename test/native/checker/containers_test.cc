@@ -71,7 +71,7 @@ TEST_CASE("dual queue") {
 
 TEST_CASE_TEMPLATE("stack", Stack, TreiberStack<Checked>, LlscStack<Checked>, TaggedStack<Checked>,
                    EliminationStack<Checked>) {
-  check_scripts<Stack>(Order::kLifo, kCommon);
+  check_scripts<Stack>(Order::kExactLifo, kCommon);
   check_scripts<Stack>(Order::kLifo, kTakeAll);
 }
 

@@ -133,12 +133,13 @@ class Scripted : public Scenario {
   uint64_t clock_ = 0;
 };
 
-enum class Order : uint8_t { kFifo, kExactFifo, kLifo };
+enum class Order : uint8_t { kFifo, kExactFifo, kLifo, kExactLifo };
 
 template <class Algorithm, class Subject = Scripted<Algorithm>, class... Extra>
 Factory scripted(Order order, const Script& script, Extra... extra) {
-  const Specification specification{order != Order::kLifo, script.capacity,
-                                    order == Order::kExactFifo};
+  const Specification specification{order == Order::kFifo || order == Order::kExactFifo,
+                                    script.capacity,
+                                    order == Order::kExactFifo || order == Order::kExactLifo};
   return [=] { return std::make_unique<Subject>(script, specification, extra...); };
 }
 
