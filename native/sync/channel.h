@@ -34,6 +34,7 @@ class Channel final : HandOverListener {
   struct Local {
     Caller caller;
     std::conditional_t<kDual, Tickets<Algorithm>, NoTickets> tickets;
+    uint64_t recounted = 0;  // Refused items that the tally has counted in and out.
   };
 
   template <class... Extra>
@@ -50,7 +51,7 @@ class Channel final : HandOverListener {
 
   // For an item that has no payload.
   DWCAS_ALWAYS_INLINE Status push(Local& local, Item item) {
-    const Status status = insert(local.caller, item);
+    const Status status = insert(local, item);
     announce(local.caller, status == Status::kOk);
     return status;
   }
@@ -113,7 +114,7 @@ class Channel final : HandOverListener {
     Payload payload{};
     Status status = payloads_.store(caller, bytes, payload);
     if (status == Status::kOk) {
-      status = insert(caller, {payload.bits(), tag});
+      status = insert(local, {payload.bits(), tag});
       if (status != Status::kOk) payloads_.consume(caller, payload, nullptr);
     } else if (status == Status::kFull) {
       status = refusal(algorithm_, caller);
@@ -197,7 +198,9 @@ class Channel final : HandOverListener {
   bool closed(Local& local) { return algorithm_.closed(local.caller); }
   uint64_t size(Local& local) { return tally_.total(local.caller); }
   uint64_t payload_bytes() { return payloads_.touched_bytes(); }
-  uint64_t moved(Local& local) { return tally_.moved_by(local.caller); }
+
+  // Grows by one for each of the thread's pushes and pops that succeeds, and for no other.
+  uint64_t moved(Local& local) { return tally_.moved_by(local.caller) - 2 * local.recounted; }
 
   WaitSet<M>& waiters(Local& /*local*/, Side side) {
     return side == Side::kTake ? consumers_ : producers_;
@@ -234,12 +237,16 @@ class Channel final : HandOverListener {
     consumers_.notify_thread(caller, owner);
   }
 
-  DWCAS_ALWAYS_INLINE Status insert(Caller& caller, Item item) {
+  DWCAS_ALWAYS_INLINE Status insert(Local& local, Item item) {
+    Caller& caller = local.caller;
     // A dual structure counts the item first, so that it is never in a reservation uncounted.
     if constexpr (kDual) tally_.add(caller, 1);
     const Status status = algorithm_.push(caller, item);
     if constexpr (kDual) {
-      if (status != Status::kOk) uncount(caller, 1);
+      if (status != Status::kOk) {
+        uncount(caller, 1);
+        ++local.recounted;
+      }
     } else {
       if (status == Status::kOk) tally_.add(caller, 1);
     }

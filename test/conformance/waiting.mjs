@@ -47,6 +47,14 @@ export default {
     assert.deepEqual(await patient, [1]);
   },
 
+  async 'times out behind a long backlog'({ make }) {
+    const container = make({ capacity: 1000 });
+    fill(container);
+    for (const value of [1, 'text']) {
+      await assert.rejects(container.push(value, { timeout: 1 }), { code: 'ERR_TIMEOUT' });
+    }
+  },
+
   async 'aborts with the reason, and leaves no listener'({ make }) {
     const container = make();
     const controller = new AbortController();
