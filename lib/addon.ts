@@ -23,7 +23,6 @@ interface Addon {
   find(owner: object, token: string): string;
   token(): string;
   detach(): void;
-  detachIfCollected(): void;
 
   /** Tag and value 0. */
   pushScalar(): void;

@@ -24,11 +24,6 @@ export interface Blueprint {
 // Links whose object has a name or a handle, by slot. Being here keeps them from the collector.
 const pinned = new Map<number, Link>();
 
-const collected = new FinalizationRegistry<number>((slot) => {
-  words[Word.Slot] = slot;
-  addon.detachIfCollected();
-});
-
 export class Link {
   slot = 0;
   settings: Settings = { kind: '' };
@@ -82,7 +77,6 @@ export class Link {
     this.slot = slot;
     this.settings = JSON.parse(signature);
     if (pin) pinned.set(slot, this);
-    else collected.register(this, slot);
     return this;
   }
 

@@ -56,6 +56,28 @@ it.each([
   expect(await mebibytes(job, { kind, args, take, give })).toBeLessThan(24);
 });
 
+// Node 20 can abort when a worker ends while a FinalizationRegistry has work to do.
+it('frees a dropped queue from the event loop, without a FinalizationRegistry', async () => {
+  const job = async ({ Queue, growth }) => {
+    const bytes = new Uint8Array(2 ** 20);
+    return growth(async () => {
+      ((queue) => {
+        while (queue.tryPush(bytes));
+      })(new Queue());
+      for (let turn = 0; turn < 5; turn++) {
+        globalThis.gc();
+        await new Promise((resolve) => setTimeout(resolve, 20));
+      }
+    });
+  };
+  const flags = [
+    '--expose-gc',
+    '--import',
+    'data:text/javascript,delete globalThis.FinalizationRegistry',
+  ];
+  expect(Number(await runProcess(job, { flags }))).toBeLessThan(30);
+});
+
 it('is flat while producers wait for a stalled consumer', async () => {
   const job = async ({ Queue, growth }) => {
     const queue = new Queue({ maxBytes: 2 ** 20 });

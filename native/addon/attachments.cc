@@ -33,8 +33,7 @@ uint32_t Attachments::attach(std::shared_ptr<Registered> registered, napi_value 
 
   if (slot < rings_.size() && member->is_ring()) rings_[slot] = member.get();
   slots_[slot] = {std::move(registered), std::move(member), nullptr};
-  // Should this fail, the object stays until it is disposed or the thread ends.
-  napi_create_reference(env_, owner, 0, &slots_[slot].owner);
+  watch(slot, owner);
   newest_ = slot;
   return slot;
 }
@@ -51,6 +50,27 @@ void Attachments::detach(uint32_t slot) {
   free_slots_.push_back(slot);
 }
 
+// If any of this fails, the object stays until it is disposed or the thread ends. JavaScript's
+// FinalizationRegistry would be simpler, but Node 20 aborts the process when one has work to do
+// during the last collection of a worker that is ending.
+void Attachments::watch(uint32_t slot, napi_value owner) {
+  struct Watch {
+    std::weak_ptr<Attachments*> attachments;
+    uint32_t slot;
+  };
+  const napi_finalize collected = [](napi_env /*env*/, void* data, void* /*hint*/) {
+    const std::unique_ptr<Watch> watch(static_cast<Watch*>(data));
+    if (const auto self = watch->attachments.lock()) (*self)->detach_if_collected(watch->slot);
+  };
+  napi_create_reference(env_, owner, 0, &slots_[slot].owner);
+  auto* watch = new (std::nothrow) Watch{self_, slot};
+  if (watch != nullptr &&
+      napi_add_finalizer(env_, owner, watch, collected, nullptr, nullptr) != napi_ok) {
+    delete watch;
+  }
+}
+
+// The slot may have gone to another owner since a finalizer was set for it.
 void Attachments::detach_if_collected(uint32_t slot) {
   if (member(slot) == nullptr || slots_[slot].owner == nullptr) return;
   napi_value owner = nullptr;

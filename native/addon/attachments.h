@@ -24,7 +24,6 @@ class Attachments {
   uint32_t attach(std::shared_ptr<Registered> registered, napi_value owner);
 
   void detach(uint32_t slot);
-  void detach_if_collected(uint32_t slot);
 
   // Null if the slot is not in use.
   [[nodiscard]] Member* member(uint32_t slot) const {
@@ -50,10 +49,14 @@ class Attachments {
     int64_t weight = 0;        // As V8 was last told.
   };
 
+  void watch(uint32_t slot, napi_value owner);
+  void detach_if_collected(uint32_t slot);
   void sweep_some();
   void set_weight(Slot& entry, int64_t weight);
   void weigh(uint32_t slot);
 
+  // Finalizers hold this weakly, since they also run after the thread's state has gone.
+  std::shared_ptr<Attachments*> self_ = std::make_shared<Attachments*>(this);
   napi_env env_;
   uint32_t thread_;
   std::array<Member*, 256> rings_{};

@@ -56,11 +56,6 @@ Status detach(Call& call) {
   return Status::kOk;
 }
 
-Status detach_if_collected(Call& call) {
-  call.client.attachments.detach_if_collected(call[Word::kSlot]);
-  return Status::kOk;
-}
-
 }  // namespace
 
 void export_object_calls(Exports& exports) {
@@ -68,7 +63,6 @@ void export_object_calls(Exports& exports) {
   exports.cold<find>("find");
   exports.cold<token>("token");
   exports.hot<detach>("detach");
-  exports.hot<detach_if_collected>("detachIfCollected");
 }
 
 }  // namespace dwcas
