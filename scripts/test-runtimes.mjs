@@ -1,18 +1,25 @@
 // Runs the conformance suite on the prebuilds, two runtimes at a time. Run `npm run package` first.
 // Windows needs wine, and ARM64 needs qemu-user and libstdc++6-arm64-cross.
 //
-// Usage: node scripts/test-runtimes.mjs [runtime...]
+// Usage: node scripts/test-runtimes.mjs [--split] [runtime...]
+// With --split, the runtimes take alternate cases between them.
 import { mkdirSync, openSync, readFileSync } from 'node:fs';
+import { parseArgs } from 'node:util';
 import { runtimes } from './runtimes.mjs';
 import { run } from './support.mjs';
 
 const INSTRUCTIONS = { 'arm64-llsc': 'ldxp/stxp', 'arm64-lse': 'casp' };
 
 // Deno's terminate() does not stop a worker that is running or blocked.
-const CASES = { deno: ['^(?!.*(terminated|is busy|ends inside))'] };
+const CASES = { deno: '^(?!.*(terminated|is busy|ends inside))' };
 
-const waiting = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(runtimes);
-if (!waiting.every((name) => Object.hasOwn(runtimes, name))) {
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { split: { type: 'boolean' } },
+});
+const chosen = positionals.length > 0 ? positionals : Object.keys(runtimes);
+const waiting = [...chosen];
+if (!chosen.every((name) => Object.hasOwn(runtimes, name))) {
   throw new RangeError(`The runtimes are: ${Object.keys(runtimes).join(', ')}`);
 }
 
@@ -31,8 +38,9 @@ async function test(name) {
     timeout: 600_000,
     killSignal: 'SIGKILL',
   };
+  const shard = values.split ? `${chosen.indexOf(name)}/${chosen.length}` : '0/1';
   const failure = await run(
-    [...runtimes[name](), 'test/conformance/standalone.mjs', ...(CASES[name] ?? [])],
+    [...runtimes[name](), 'test/conformance/standalone.mjs', CASES[name] ?? '.', shard],
     options,
   ).catch(String);
   const printed = readFileSync(log, 'utf8').trim();

@@ -1,8 +1,12 @@
-// The conformance suite without a test runner.   Usage: node standalone.mjs [pattern]
+// The conformance suite without a test runner.   Usage: node standalone.mjs [pattern] [shard/shards]
 import { platform } from '../../dist/index.mjs';
 import { cases } from './cases.mjs';
 
-const chosen = cases.filter(([name]) => new RegExp(process.argv[2] ?? '').test(name));
+const [pattern = '', part = '0/1'] = process.argv.slice(2);
+const [shard, shards] = part.split('/').map(Number);
+const chosen = cases.filter(
+  ([name], index) => index % shards === shard && new RegExp(pattern).test(name),
+);
 if (chosen.length === 0) throw new Error('No case matches');
 for (const [name, check] of chosen) {
   try {

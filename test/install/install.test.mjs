@@ -29,7 +29,10 @@ mkdirSync(onlyNode);
 for (const name of ['node', 'npm']) symlinkSync(which(name), join(onlyNode, name));
 
 function install(source, flags, PATH) {
-  const options = { cwd: mkdtempSync(join(scratch, 'app-')), env: { ...process.env, PATH } };
+  const options = {
+    cwd: mkdtempSync(join(scratch, 'app-')),
+    env: { ...process.env, PATH, JOBS: 'max' },
+  };
   writeFileSync(join(options.cwd, 'package.json'), '{}');
   copyFileSync('examples/pool.mjs', join(options.cwd, 'pool.mjs'));
   run(['npm', 'install', '--no-audit', '--no-fund', ...flags, source], options);
