@@ -31,8 +31,10 @@ interface Addon {
   /** These two move up to Count numbers through the inbox, and set Count. */
   pushNumbers(): void;
   popNumbers(): void;
-  /** Mode. Sets Tag, and value 0 or else Count and the inbox. Returns a short string itself. */
+  /** Sets Tag, and value 0 or else Count and the inbox. Returns a short string itself. */
   pop(): string | undefined;
+  /** The same, with Mode. */
+  popInMode(): string | undefined;
   /** Takes a payload too long for the inbox or, with no argument, puts it back. */
   receive(into?: Uint8Array): void;
   takeAll(): void;

@@ -4,7 +4,8 @@ import { describe, outOfRange, wrongType } from './arguments.js';
 import { DwcasError } from './errors.js';
 import { failure } from './failure.js';
 import { type Blueprint, Link } from './link.js';
-import { Status, Word } from './protocol.js';
+import { Limit, Status, Word } from './protocol.js';
+import type { Codec } from './values/codec.js';
 
 declare const carried: unique symbol;
 
@@ -27,6 +28,8 @@ export class Attachment {
   readonly link: Link;
   /** 0 once disposed, which native code refuses. Starting as an integer keeps V8 storing it as one. */
   slot = 0;
+  /** Only containers and maps have one. */
+  codec: Codec<unknown> | undefined = undefined;
 
   private constructor(link: Link) {
     this.link = link;
@@ -72,6 +75,11 @@ export class Attachment {
       'ERR_INVALID_HANDLE',
       `The handle names a ${link.settings.kind}, not a ${kind}`,
     );
+  }
+
+  /** The most bytes that one value of a container or map can have. */
+  get valueLimit(): number {
+    return Math.min(Number(this.link.settings.maxBytes), Limit.ValueBytes);
   }
 
   handle<Kind extends string>(): Handle<Kind, never> {

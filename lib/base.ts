@@ -1,9 +1,19 @@
 import { inspect } from 'node:util';
 import type { Attachment, Handle } from './attachment.js';
 
+/**
+ * @internal For the initialisers of a subclass's fields. V8 can compile in a `#field` that only its
+ * initialiser sets, but must load and check one that a constructor assigns.
+ */
+export let attachmentOf: (object: SharedObject<string>) => Attachment;
+
 /** What every object in shared memory has. */
 export abstract class SharedObject<Kind extends string, T = unknown> {
   readonly #attachment: Attachment;
+
+  static {
+    attachmentOf = (object) => object.#attachment;
+  }
 
   /** @internal */
   protected constructor(attachment: Attachment) {

@@ -67,6 +67,7 @@ export const enum WideOperation {
 }
 
 export const enum Mode {
+  Custom = 1 << 15,
   Waiting = 1 << 16,
   Giving = 1 << 17,
   Blocking = 1 << 18,

@@ -2,7 +2,7 @@
 import { checkOptions } from './arguments.js';
 import { Attachment } from './attachment.js';
 import type { Blueprint } from './link.js';
-import { type Codec, checkCodec } from './values/codec.js';
+import { checkCodec } from './values/codec.js';
 
 /** A class of object: its name, its options, and what they ask native code to build. */
 export interface Design {
@@ -11,26 +11,26 @@ export interface Design {
   plan(options: Partial<Record<string, unknown>>): Blueprint;
 }
 
-/** An attachment and its codec. `from` and `open` pass one to a constructor in place of options. */
-export class Setup<T> {
-  private constructor(
-    readonly codec: Codec<T> | undefined,
-    readonly attachment: Attachment,
-  ) {}
-
-  static create<T>(design: Design, options: unknown): Setup<T> {
-    if (options instanceof Setup) return options;
-    const given = checkOptions(options, design.options);
-    return new Setup(checkCodec<T>(given.codec), Attachment.create(design.plan(given)));
-  }
-
-  static open<T>(design: Design, name: string, options: unknown): Setup<T> {
-    const given = checkOptions(options, design.options);
-    return new Setup(checkCodec<T>(given.codec), Attachment.open(name, design.plan(given), given));
-  }
-
-  static from<T>({ kind }: Design, handle: unknown, options?: unknown): Setup<T> {
-    const { codec } = checkOptions(options, ['codec']);
-    return new Setup(checkCodec<T>(codec), Attachment.from(handle, kind));
-  }
+// The codec is checked first, so that a bad one leaves nothing attached.
+function withCodec(given: unknown, attach: () => Attachment): Attachment {
+  const codec = checkCodec(given);
+  return Object.assign(attach(), { codec });
 }
+
+/** `from` and `open` pass their result to a constructor, in place of options. */
+export const Setup = {
+  create(design: Design, options: unknown): Attachment {
+    if (options instanceof Attachment) return options;
+    const given = checkOptions(options, design.options);
+    return withCodec(given.codec, () => Attachment.create(design.plan(given)));
+  },
+
+  open(design: Design, name: string, options: unknown): Attachment {
+    const given = checkOptions(options, design.options);
+    return withCodec(given.codec, () => Attachment.open(name, design.plan(given), given));
+  },
+
+  from({ kind }: Design, handle: unknown, options?: unknown): Attachment {
+    return withCodec(checkOptions(options, ['codec']).codec, () => Attachment.from(handle, kind));
+  },
+};

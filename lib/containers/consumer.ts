@@ -3,7 +3,7 @@ import * as connection from '../addon.js';
 import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
 import type { Attachment } from '../attachment.js';
 import { failure } from '../failure.js';
-import { Status, Tag, Word } from '../protocol.js';
+import { Mode, Status, Tag, Word } from '../protocol.js';
 import { type Codec, decodeWith } from '../values/codec.js';
 import { allocate, unpack } from '../values/unpack.js';
 import { block } from '../waiting/block.js';
@@ -27,25 +27,22 @@ function receive(length: number): Buffer {
 }
 
 export class Consumer<T> {
-  readonly #attachment: Attachment;
-  readonly #codec: Codec<T> | undefined;
-  /** The set of tags that it can decode. */
-  readonly #tags: number;
-  /** Errors from decoding in the middle of a batch. Later pops throw them, one each. */
-  readonly #deferred: unknown[] = [];
+  // Not `#fields`, for the reason given at attachmentOf.
+  private readonly attachment: Attachment;
+  private readonly codec: Codec<T> | undefined;
+  /** Errors from decoding in the middle of a batch, if any. Later pops throw them, one each. */
+  private deferred: unknown[] | undefined = undefined;
 
-  constructor(attachment: Attachment, codec: Codec<T> | undefined) {
-    this.#attachment = attachment;
-    this.#codec = codec;
-    this.#tags = (1 << (codec === undefined ? Tag.Custom : Tag.Custom + 1)) - 1;
+  constructor(attachment: Attachment) {
+    this.attachment = attachment;
+    this.codec = attachment.codec as Codec<T> | undefined;
   }
 
   /** One try at one item, or undefined with the reason in the Status word. */
   tryPop(mode: number): T | undefined {
-    if (this.#deferred.length > 0) throw this.#deferred.shift();
-    words[Word.Slot] = this.#attachment.slot;
-    words[Word.Mode] = this.#tags | mode;
-    const text = addon.pop();
+    if (this.deferred !== undefined) throw this.#takeDeferred(this.deferred);
+    words[Word.Slot] = this.attachment.slot;
+    const text = mode === 0 && this.codec === undefined ? addon.pop() : this.#popInMode(mode);
     const status: Status = words[Word.Status];
     if (status === Status.Ok)
       return words[Word.Tag] === Tag.Number ? (floats[0] as T) : this.#finish(text);
@@ -55,7 +52,7 @@ export class Consumer<T> {
 
   /** The same, unless earlier calls of this thread are waiting. */
   tryPopInTurn(): T | undefined {
-    return this.#attachment.link.takers.length === 0 ? this.tryPop(0) : undefined;
+    return this.attachment.link.takers.length === 0 ? this.tryPop(0) : undefined;
   }
 
   /** For iterators, to which being closed is no error. */
@@ -80,22 +77,22 @@ export class Consumer<T> {
 
   /** With `afterTurn`, the event loop runs first. */
   wait<R>(attempt: Attempt<R>, patience: Patience, afterTurn: boolean): Promise<R> {
-    const list = this.#attachment.link.takers;
-    if (this.#attachment.slot === 0) throw failure(Status.Invalid);
-    if (list.length > 0) return list.wait(this.#attachment, attempt, patience);
+    const list = this.attachment.link.takers;
+    if (this.attachment.slot === 0) throw failure(Status.Invalid);
+    if (list.length > 0) return list.wait(this.attachment, attempt, patience);
     const result = afterTurn ? MISS : attempt(0);
     return result === MISS
-      ? list.wait(this.#attachment, attempt, patience, afterTurn)
+      ? list.wait(this.attachment, attempt, patience, afterTurn)
       : Promise.resolve(result);
   }
 
   block<R>(attempt: Attempt<R>, timeout: number): R {
     const result = attempt(0);
-    return result === MISS ? block(this.#attachment.link.takers, attempt, timeout) : result;
+    return result === MISS ? block(this.attachment.link.takers, attempt, timeout) : result;
   }
 
   retryWaiting(): void {
-    this.#attachment.link.takers.serve();
+    this.attachment.link.takers.serve();
   }
 
   tryPopMany(max: number): T[] {
@@ -117,8 +114,8 @@ export class Consumer<T> {
   }
 
   popAll(): T[] {
-    if (this.#deferred.length > 0) throw this.#deferred.shift();
-    this.#attachment.call(addon.takeAll);
+    if (this.deferred !== undefined) throw this.#takeDeferred(this.deferred);
+    this.attachment.call(addon.takeAll);
     // No codec runs until every item is out of native hands, since it might use this stack.
     const items: unknown[] = [];
     const encoded: number[] = [];
@@ -139,6 +136,11 @@ export class Consumer<T> {
     return (encoded.length === 0 ? items : items.filter((item) => item !== undefined)) as T[];
   }
 
+  #popInMode(mode: number): string | undefined {
+    words[Word.Mode] = this.codec === undefined ? mode : mode | Mode.Custom;
+    return addon.popInMode();
+  }
+
   #finish(text: string | undefined): T {
     return words[Word.Tag] === Tag.Custom
       ? this.#decode(unpack(text, receive) as Uint8Array)
@@ -147,14 +149,24 @@ export class Consumer<T> {
 
   #decode(bytes: Uint8Array): T {
     // Only popAll, which cannot leave an item behind, gets here without a codec.
-    return this.#codec === undefined ? (bytes as T) : decodeWith(this.#codec, bytes);
+    return this.codec === undefined ? (bytes as T) : decodeWith(this.codec, bytes);
+  }
+
+  #defer(error: unknown): void {
+    this.deferred ??= [];
+    this.deferred.push(error);
+  }
+
+  #takeDeferred(errors: unknown[]): unknown {
+    if (errors.length === 1) this.deferred = undefined;
+    return errors.shift();
   }
 
   #deferring(action: () => void): void {
     try {
       action();
     } catch (error) {
-      this.#deferred.push(error);
+      this.#defer(error);
     }
   }
 
@@ -172,14 +184,14 @@ export class Consumer<T> {
         items.push(item);
       }
     } catch (error) {
-      this.#deferred.push(error);
+      this.#defer(error);
     }
     return items;
   }
 
   #popNumbers(max: number): number {
     words[Word.Count] = Math.min(max, inboxNumbers.length);
-    if (this.#attachment.call(addon.popNumbers) === Status.SecondConsumer)
+    if (this.attachment.call(addon.popNumbers) === Status.SecondConsumer)
       throw failure(Status.SecondConsumer);
     return words[Word.Count];
   }

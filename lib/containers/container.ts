@@ -1,11 +1,10 @@
 import { addon } from '../addon.js';
 import { checkInteger } from '../arguments.js';
 import type { Attachment } from '../attachment.js';
-import { SharedObject } from '../base.js';
+import { attachmentOf, SharedObject } from '../base.js';
 import { MAX_ELEMENTS } from '../codec/format.js';
 import { overLimit } from '../errors.js';
 import { Status } from '../protocol.js';
-import type { Setup } from '../setup.js';
 import {
   type BlockOptions,
   readBlockOptions,
@@ -24,17 +23,9 @@ function checkMax(max: unknown): number {
 
 /** What queues and stacks have in common. Every operation on one item is linearizable. */
 export abstract class Container<Kind extends string, T, Algorithm> extends SharedObject<Kind, T> {
-  readonly #attachment: Attachment;
-  readonly #producer: Producer<T>;
-  readonly #consumer: Consumer<T>;
-
-  /** @internal */
-  protected constructor({ attachment, codec }: Setup<T>) {
-    super(attachment);
-    this.#attachment = attachment;
-    this.#producer = new Producer(attachment, codec);
-    this.#consumer = new Consumer(attachment, codec);
-  }
+  readonly #attachment: Attachment = attachmentOf(this);
+  readonly #producer = new Producer<T>(this.#attachment);
+  readonly #consumer = new Consumer<T>(this.#attachment);
 
   /** Adds a copy of `value`, or returns false if there is no room. Never waits. */
   tryPush(value: T): boolean {

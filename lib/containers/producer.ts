@@ -5,7 +5,7 @@ import type { Attachment } from '../attachment.js';
 import { isLatin1, MAX_ELEMENTS } from '../codec/format.js';
 import { tooLarge } from '../codec/writer.js';
 import { failure } from '../failure.js';
-import { Limit, Status, Tag, Word } from '../protocol.js';
+import { Status, Tag, Word } from '../protocol.js';
 import type { Codec } from '../values/codec.js';
 import { keep, load, type Staged, stage, weigh } from '../values/parcel.js';
 import { block } from '../waiting/block.js';
@@ -33,19 +33,20 @@ function send(slot: number, staged: Staged): Status {
 }
 
 export class Producer<T> {
-  readonly #attachment: Attachment;
-  readonly #codec: Codec<T> | undefined;
-  readonly #capacity: number;
-  readonly #maxBytes: number;
-  readonly #limit: number;
+  // Not `#fields`, for the reason given at attachmentOf.
+  private readonly attachment: Attachment;
+  private readonly codec: Codec<T> | undefined;
+  private readonly capacity: number;
+  private readonly maxBytes: number;
+  private readonly limit: number;
 
-  constructor(attachment: Attachment, codec: Codec<T> | undefined) {
+  constructor(attachment: Attachment) {
     const { capacity, maxBytes } = attachment.link.settings;
-    this.#attachment = attachment;
-    this.#codec = codec;
-    this.#capacity = Number(capacity);
-    this.#maxBytes = Number(maxBytes);
-    this.#limit = Math.min(this.#maxBytes, Limit.ValueBytes);
+    this.attachment = attachment;
+    this.codec = attachment.codec as Codec<T> | undefined;
+    this.capacity = Number(capacity);
+    this.maxBytes = Number(maxBytes);
+    this.limit = attachment.valueLimit;
   }
 
   tryPush(value: T): boolean {
@@ -54,19 +55,19 @@ export class Producer<T> {
 
   push(value: T, patience: Patience): Promise<void> {
     const staged = this.#stage(value);
-    const list = this.#attachment.link.givers;
+    const list = this.attachment.link.givers;
     // A pause delays the promises of later pushes, but not their items.
     if (list.length === (list.pause === undefined ? 0 : 1) && this.#send(staged)) {
       return list.pause ?? (turnIsOverdue() ? list.startPause() : DONE);
     }
-    if (this.#attachment.slot === 0) throw failure(Status.Invalid);
-    if (weigh(staged) > this.#limit) throw tooLarge(this.#limit);
-    return list.wait(this.#attachment, this.#attempt(keep(staged)), patience);
+    if (this.attachment.slot === 0) throw failure(Status.Invalid);
+    if (weigh(staged) > this.limit) throw tooLarge(this.limit);
+    return list.wait(this.attachment, this.#attempt(keep(staged)), patience);
   }
 
   pushSync(value: T, timeout: number): void {
     const staged = this.#stage(value);
-    if (!this.#send(staged)) block(this.#attachment.link.givers, this.#attempt(staged), timeout);
+    if (!this.#send(staged)) block(this.attachment.link.givers, this.#attempt(staged), timeout);
   }
 
   tryPushMany(values: readonly T[] | Float64Array): number {
@@ -75,22 +76,21 @@ export class Producer<T> {
       throw wrongType('values', 'an array or a Float64Array', values);
     const length = Math.min(
       typed ? typedArrayLength(values as Float64Array) : values.length,
-      this.#capacity,
+      this.capacity,
     );
-    if (length === 0) this.#accepted(this.#attachment.call(addon.checkOpen));
-    if (typed && this.#codec === undefined)
-      return this.#sendNumbers(values as Float64Array, length);
+    if (length === 0) this.#accepted(this.attachment.call(addon.checkOpen));
+    if (typed && this.codec === undefined) return this.#sendNumbers(values as Float64Array, length);
     return this.#sendAll(this.#stageAll(values as readonly T[], length));
   }
 
   #stage(value: T): Staged {
-    return typeof value === 'number' && this.#codec === undefined
+    return typeof value === 'number' && this.codec === undefined
       ? value
-      : stage(value, this.#codec, this.#limit);
+      : stage(value, this.codec, this.limit);
   }
 
   #send(staged: Staged): boolean {
-    const { slot } = this.#attachment;
+    const { slot } = this.attachment;
     return this.#accepted(
       typeof staged === 'number' ? sendNumber(slot, staged) : send(slot, staged),
     );
@@ -105,7 +105,7 @@ export class Producer<T> {
   }
 
   #refuse(status: Status): never {
-    throw status === Status.TooLarge ? tooLarge(this.#limit) : failure(status);
+    throw status === Status.TooLarge ? tooLarge(this.limit) : failure(status);
   }
 
   // Everything is staged first, so that a bad value throws before any item is in. That copies the
@@ -114,11 +114,11 @@ export class Producer<T> {
     const batch: Staged[] = [];
     for (let i = 0, bytes = 0; i < Math.min(length, MAX_ELEMENTS); i++) {
       let staged = this.#stage(values[i]);
-      if (typeof staged === 'string' && 2 * staged.length > this.#limit && !isLatin1(staged))
-        throw tooLarge(this.#limit);
-      if (weigh(staged) > this.#limit) throw tooLarge(this.#limit);
+      if (typeof staged === 'string' && 2 * staged.length > this.limit && !isLatin1(staged))
+        throw tooLarge(this.limit);
+      if (weigh(staged) > this.limit) throw tooLarge(this.limit);
       bytes += weigh(staged);
-      if (bytes > this.#maxBytes) break;
+      if (bytes > this.maxBytes) break;
       if (typeof staged === 'object') staged = keep(staged);
       batch.push(staged);
     }
@@ -133,7 +133,7 @@ export class Producer<T> {
         inboxNumbers[run] = batch[sent + run] as number;
       }
       if (run > 0) sent += this.#sendInbox(run);
-      else if (send(this.#attachment.slot, batch[sent]) === Status.Ok) sent++;
+      else if (send(this.attachment.slot, batch[sent]) === Status.Ok) sent++;
       if (words[Word.Status] !== Status.Ok) return this.#stoppedAt(sent);
     }
     return sent;
@@ -154,7 +154,7 @@ export class Producer<T> {
 
   #sendInbox(count: number): number {
     words[Word.Count] = count;
-    return this.#attachment.count(addon.pushNumbers);
+    return this.attachment.count(addon.pushNumbers);
   }
 
   // Once some items are in, the caller must learn how many. Its next call meets the failure.

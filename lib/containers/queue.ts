@@ -30,11 +30,11 @@ export class Queue<T = unknown> extends Container<'Queue', T, QueueAlgorithm> {
 
   /** Attaches this thread to the queue that `handle` names. */
   static from<T = unknown>(handle: QueueHandle<T>, options?: AttachOptions<T>): Queue<T> {
-    return new Queue<T>(Setup.from<T>(design, handle, options));
+    return new Queue<T>(Setup.from(design, handle, options) as never);
   }
 
   /** Attaches to the process's queue of that name, creating it if need be, atomically. */
   static open<T = unknown>(name: string, options?: QueueOptions<T>): Queue<T> {
-    return new Queue<T>(Setup.open<T>(design, name, options));
+    return new Queue<T>(Setup.open(design, name, options) as never);
   }
 }

@@ -30,12 +30,12 @@ export class Stack<T = unknown> extends Container<'Stack', T, StackAlgorithm> {
 
   /** Attaches this thread to the stack that `handle` names. */
   static from<T = unknown>(handle: StackHandle<T>, options?: AttachOptions<T>): Stack<T> {
-    return new Stack<T>(Setup.from<T>(design, handle, options));
+    return new Stack<T>(Setup.from(design, handle, options) as never);
   }
 
   /** Attaches to the process's stack of that name, creating it if need be, atomically. */
   static open<T = unknown>(name: string, options?: StackOptions<T>): Stack<T> {
-    return new Stack<T>(Setup.open<T>(design, name, options));
+    return new Stack<T>(Setup.open(design, name, options) as never);
   }
 
   /** Takes every item in one atomic step, newest first. */

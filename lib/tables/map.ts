@@ -1,8 +1,9 @@
 import * as connection from '../addon.js';
 import { checkFunction } from '../arguments.js';
 import type { Attachment, Handle } from '../attachment.js';
+import { attachmentOf } from '../base.js';
 import { failure } from '../failure.js';
-import { Limit, Status, Structure, Tag, Word } from '../protocol.js';
+import { Status, Structure, Tag, Word } from '../protocol.js';
 import { Setup } from '../setup.js';
 import { type AttachOptions, type Codec, decodeWith } from '../values/codec.js';
 import { type Staged, stage } from '../values/parcel.js';
@@ -31,16 +32,12 @@ function takeLong(): Buffer {
 
 /** A lock-free hash map that any thread of the process can use. Values are copied in and out. */
 export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMap', K, [K, V]> {
-  readonly #attachment: Attachment;
-  readonly #codec: Codec<V> | undefined;
-  readonly #limit: number;
+  readonly #attachment: Attachment = attachmentOf(this);
+  readonly #codec = this.#attachment.codec as Codec<V> | undefined;
+  readonly #limit: number = this.#attachment.valueLimit;
 
   constructor(options?: SharedMapOptions<V>) {
-    const { attachment, codec } = Setup.create<V>(design, options);
-    super(attachment);
-    this.#attachment = attachment;
-    this.#codec = codec;
-    this.#limit = Math.min(Number(attachment.link.settings.maxBytes), Limit.ValueBytes);
+    super(Setup.create(design, options));
   }
 
   /** Attaches this thread to the map that `handle` names. */
@@ -48,7 +45,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
     handle: SharedMapHandle<K, V>,
     options?: AttachOptions<V>,
   ): SharedMap<K, V> {
-    return new SharedMap<K, V>(Setup.from<V>(design, handle, options));
+    return new SharedMap<K, V>(Setup.from(design, handle, options) as never);
   }
 
   /** Attaches to the process's map of that name, creating it if need be, atomically. */
@@ -56,7 +53,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
     name: string,
     options?: SharedMapOptions<V>,
   ): SharedMap<K, V> {
-    return new SharedMap<K, V>(Setup.open<V>(design, name, options));
+    return new SharedMap<K, V>(Setup.open(design, name, options) as never);
   }
 
   /** A copy of the key's value, or undefined if it has none. */

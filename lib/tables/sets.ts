@@ -31,7 +31,7 @@ abstract class KeySet<Kind extends string, K extends Key> extends Table<Kind, K,
  */
 export class SortedSet<K extends Key = Key> extends KeySet<'SortedSet', K> {
   constructor(options?: SetOptions) {
-    super(Setup.create(sorted, options).attachment);
+    super(Setup.create(sorted, options));
   }
 
   /** Attaches this thread to the set that `handle` names. */
@@ -48,7 +48,7 @@ export class SortedSet<K extends Key = Key> extends KeySet<'SortedSet', K> {
 /** A lock-free hash set, in no particular order. */
 export class SharedSet<K extends Key = Key> extends KeySet<'SharedSet', K> {
   constructor(options?: SetOptions) {
-    super(Setup.create(hashed, options).attachment);
+    super(Setup.create(hashed, options));
   }
 
   /** Attaches this thread to the set that `handle` names. */

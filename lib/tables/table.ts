@@ -1,7 +1,7 @@
 import * as connection from '../addon.js';
 import { checkInteger } from '../arguments.js';
 import type { Attachment } from '../attachment.js';
-import { SharedObject } from '../base.js';
+import { attachmentOf, SharedObject } from '../base.js';
 import { tooLarge } from '../codec/writer.js';
 import { DwcasError } from '../errors.js';
 import { failure } from '../failure.js';
@@ -46,13 +46,7 @@ export function wasFound(): boolean {
 
 /** What sets and maps have in common. Every operation on one key is linearizable and lock-free. */
 export abstract class Table<Kind extends string, K extends Key, T> extends SharedObject<Kind, T> {
-  readonly #attachment: Attachment;
-
-  /** @internal */
-  protected constructor(attachment: Attachment) {
-    super(attachment);
-    this.#attachment = attachment;
-  }
+  readonly #attachment: Attachment = attachmentOf(this);
 
   /** Whether the key is there. */
   has(key: K): boolean {
@@ -108,7 +102,7 @@ export abstract class Table<Kind extends string, K extends Key, T> extends Share
 
   #refusal(status: Status): Error {
     const { kind, maxBytes } = this.#attachment.link.settings;
-    if (status === Status.TooLarge) return tooLarge(Math.min(Number(maxBytes), Limit.ValueBytes));
+    if (status === Status.TooLarge) return tooLarge(this.#attachment.valueLimit);
     if (status !== Status.Full) return failure(status);
     return new DwcasError('ERR_OUT_OF_MEMORY', `The ${kind} is full: maxBytes is ${maxBytes}`);
   }

@@ -15,10 +15,10 @@ export interface AttachOptions<T> {
   codec?: Codec<T> | undefined;
 }
 
-export function checkCodec<T>(codec: unknown): Codec<T> | undefined {
+export function checkCodec(codec: unknown): Codec<unknown> | undefined {
   const { encode, decode } = Object(codec);
   if (codec === undefined || (typeof encode === 'function' && typeof decode === 'function'))
-    return codec as Codec<T> | undefined;
+    return codec as Codec<unknown> | undefined;
   throw wrongType('codec', 'an object with encode and decode methods', codec);
 }
 

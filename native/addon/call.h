@@ -119,8 +119,9 @@ class Exports {
 
   template <Status (*Function)(Call&), bool (*ShortCut)(Client&)>
   DWCAS_NEVER_INLINE static napi_value run_on_lane(napi_env env, Client& client) {
+    // Stored first, so that nothing need be kept in a register while the short cut wakes a thread.
+    client.exchange[Word::kStatus] = static_cast<uint32_t>(Status::kOk);
     if (ShortCut(client)) [[likely]] {
-      client.exchange[Word::kStatus] = static_cast<uint32_t>(Status::kOk);
       return nullptr;
     }
     return run<Function>(env, client, nullptr);

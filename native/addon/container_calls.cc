@@ -9,6 +9,7 @@ namespace dwcas {
 namespace {
 
 constexpr size_t kNumbersPerBox = kBoxBytes / sizeof(double);
+constexpr TagSet kBuiltInTags{(1U << static_cast<uint32_t>(Tag::kCustom)) - 1};
 
 RingMember* quick_ring(Client& client) {
   return static_cast<RingMember*>(client.attachments.quick_ring(client.exchange[Word::kSlot]));
@@ -21,12 +22,9 @@ DWCAS_ALWAYS_INLINE bool push_to_ring(Client& client) {
 }
 
 DWCAS_ALWAYS_INLINE bool pop_from_ring(Client& client) {
-  RingMember* ring = quick_ring(client);
-  Item item{};
-  if (ring == nullptr || !ring->try_pop_number_alone(item)) return false;
   client.exchange[Word::kTag] = static_cast<uint32_t>(Tag::kNumber);
-  client.exchange.values[0] = item.bits;
-  return true;
+  RingMember* ring = quick_ring(client);
+  return ring != nullptr && ring->try_pop_number_alone(client.exchange.values[0]);
 }
 
 Status push_scalar(Call& call, ContainerMember& container) {
@@ -69,11 +67,19 @@ Status return_item(Call& call, ContainerMember& container, Status status, Item i
   return status;
 }
 
-Status pop(Call& call, ContainerMember& container) {
+Status pop_from(Call& call, ContainerMember& container, TagSet wanted, bool waiting) {
   Item item{};
-  const Status status =
-      container.pop(item, {call[Word::kMode] & kAnyTag.mask}, call.has_mode(kModeWaiting));
+  const Status status = container.pop(item, wanted, waiting);
   return return_item(call, container, status, item);
+}
+
+Status pop(Call& call, ContainerMember& container) {
+  return pop_from(call, container, kBuiltInTags, false);
+}
+
+Status pop_in_mode(Call& call, ContainerMember& container) {
+  const TagSet wanted = call.has_mode(kModeCustom) ? kAnyTag : kBuiltInTags;
+  return pop_from(call, container, wanted, call.has_mode(kModeWaiting));
 }
 
 // Copies the payload in hand to the argument. Unless that is exactly its size, it is put back.
@@ -119,6 +125,7 @@ void export_container_calls(Exports& exports) {
   exports.method<Container, move_numbers<&Container::push_numbers>>("pushNumbers");
   exports.method<Container, move_numbers<&Container::pop_numbers>>("popNumbers");
   exports.fastest<Container, pop, pop_from_ring>("pop");
+  exports.method<Container, pop_in_mode>("popInMode");
   exports.method<Container, receive, 1>("receive");
   exports.method<Container, take_all>("takeAll");
   exports.method<Container, pop_taken>("popTaken");

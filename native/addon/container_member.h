@@ -81,7 +81,7 @@ class ContainerMemberOf final
   }
 
   Status pop_numbers(std::byte* numbers, size_t& count) override {
-    return shared_.pop_many(local_, count, {1U << kNumber}, [numbers](size_t index, Item item) {
+    return shared_.pop_many(local_, count, OnlyTag<kNumber>{}, [numbers](size_t index, Item item) {
       std::memcpy(numbers + index * sizeof item.bits, &item.bits, sizeof item.bits);
     });
   }
@@ -134,9 +134,12 @@ class ContainerMemberOf final
     return shared_.push_alone(local_, 1, [&](size_t /*index*/) { return item; }) != 0;
   }
 
-  DWCAS_ALWAYS_INLINE bool try_pop_number_alone(Item& item) {
-    const auto receive = [&](size_t /*index*/, Item taken) { item = taken; };
-    return !in_hand && shared_.pop_alone(local_, 1, {1U << kNumber}, receive) != 0;
+  DWCAS_ALWAYS_INLINE bool try_pop_number_alone(uint64_t& bits) {
+    const auto receive = [&](size_t /*index*/, Item taken) { bits = taken.bits; };
+    if (in_hand) [[unlikely]] {
+      return false;
+    }
+    return shared_.pop_alone(local_, 1, OnlyTag<kNumber>{}, receive) != 0;
   }
 
  private:

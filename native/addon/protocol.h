@@ -31,15 +31,16 @@ namespace dwcas {
 
 #define DWCAS_WIDE_OPERATIONS(X) X(Load) X(Exchange) X(Add) X(CompareExchange)
 
-// Bits of the Mode word. A pop has the set of tags that it wants in the low 16.
-#define DWCAS_MODES(X)                                                         \
-  X(Waiting, 1 << 16)   /* The call is one of the thread's waiting takes. */   \
-  X(Giving, 1 << 17)    /* The wait is for room, not for an item. */           \
-  X(Blocking, 1 << 18)  /* The caller will block if it gets no lock. */        \
-  X(Lent, 1 << 19)      /* The permit comes back if the thread ends. */        \
-  X(Outbox, 1 << 20)    /* The payload is in the outbox, not the inbox. */     \
-  X(Text, 1 << 21)      /* The payload is the first argument, a string. */     \
-  X(View, 1 << 22)      /* The payload is the first argument, a byte array. */ \
+// Bits of the Mode word.
+#define DWCAS_MODES(X)                                                           \
+  X(Custom, 1 << 15)    /* The caller has a codec, so a pop may take any tag. */ \
+  X(Waiting, 1 << 16)   /* The call is one of the thread's waiting takes. */     \
+  X(Giving, 1 << 17)    /* The wait is for room, not for an item. */             \
+  X(Blocking, 1 << 18)  /* The caller will block if it gets no lock. */          \
+  X(Lent, 1 << 19)      /* The permit comes back if the thread ends. */          \
+  X(Outbox, 1 << 20)    /* The payload is in the outbox, not the inbox. */       \
+  X(Text, 1 << 21)      /* The payload is the first argument, a string. */       \
+  X(View, 1 << 22)      /* The payload is the first argument, a byte array. */   \
   X(Expecting, 1 << 23) /* Put only in place of the version in values 1 and 2. */
 
 #define DWCAS_ENUMERATOR(name) k##name,

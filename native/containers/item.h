@@ -37,6 +37,13 @@ struct TagSet {
   friend bool operator==(const TagSet&, const TagSet&) = default;
 };
 
+// A set of one tag, which the compiler can test for with the rest of a stamp.
+template <uint32_t kTag>
+struct OnlyTag {
+  static bool has(uint64_t tag) { return tag == kTag; }
+  operator TagSet() const { return {1U << kTag}; }
+};
+
 inline constexpr TagSet kAnyTag{(1U << (1U << kTagBits)) - 1};
 
 inline constexpr uint64_t kClosedFlag = uint64_t{1} << 32;

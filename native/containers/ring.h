@@ -17,7 +17,7 @@ class Ring {
  public:
   // `first_lap` lets tests start where a long-lived ring would be.
   Ring(Arena& arena, uint32_t capacity, uint64_t first_lap = 0)
-      : cells_(arena.array<Cell>(capacity)),
+      : cells_(arena.array<Cell>(capacity + kPrefetchCells)),
         head_(arena.header<Hint>()),
         tail_(arena.header<Hint>()),
         capacity_(capacity),
@@ -46,18 +46,19 @@ class Ring {
   // Fewer means only that the short cut has ended.
   template <class ItemAt>
   DWCAS_ALWAYS_INLINE size_t push_alone(Caller& caller, size_t most, ItemAt item_at) {
-    return run_alone(*tail_, caller.pushed, most,
-                     [&](Position at, size_t index) { return try_fill(at, item_at(index)); });
+    return run_alone(tail_, caller.pushed, most, [&](Cell& cell, uint64_t empty, size_t index) {
+      return try_fill(cell, empty, item_at(index));
+    });
   }
 
-  template <class Receive>
-  DWCAS_ALWAYS_INLINE size_t pop_alone(Caller& caller, size_t most, TagSet wanted,
-                                       Receive receive) {
-    return run_alone(*head_, caller.popped, most, [&](Position at, size_t index) {
-      const arch::Pair cell = cells_[at.index].peek();
-      const bool taken = (cell.high & ~kTagMask) == (empty_stamp(at.lap) | kFilled) &&
-                         wanted.has(item_in(cell).tag) && try_empty(at, cell);
-      if (taken) receive(index, item_in(cell));
+  template <class Tags, class Receive>
+  DWCAS_ALWAYS_INLINE size_t pop_alone(Caller& caller, size_t most, Tags wanted, Receive receive) {
+    return run_alone(head_, caller.popped, most, [&](Cell& cell, uint64_t empty, size_t index) {
+      const arch::Pair seen = cell.peek();
+      // Any other lap or state makes this too large for a tag.
+      const uint64_t tag = seen.high - (empty + kFilled);
+      const bool taken = tag <= kTagMask && wanted.has(tag) && try_empty(cell, seen, empty);
+      if (taken) receive(index, Item{seen.low, static_cast<uint32_t>(tag)});
       return taken;
     });
   }
@@ -106,16 +107,19 @@ class Ring {
     return laps_popped(stamp) + ((stamp & kFilled) != 0 ? 1 : 0);
   }
 
-  [[nodiscard]] Position next(Position at) const {
-    return at.index + 1 == capacity_ ? Position{at.lap + 1, 0} : Position{at.lap, at.index + 1};
+  // Hints and bookmarks may name the first cell of a lap as the one after the last.
+  [[nodiscard]] Position wrapped(Position at) const {
+    return at.index == capacity_ ? Position{at.lap + 1, 0} : at;
   }
+
+  [[nodiscard]] Position next(Position at) const { return wrapped({at.lap, at.index + 1}); }
 
   // Acquire, paired with the release in publish(): a thread that starts from a hint sees every
   // earlier position as used. Nothing else rests on a hint, which may be arbitrarily old.
   [[nodiscard]] Position read(const Hint& hint) const {
     const uint64_t packed = hint.load(std::memory_order_acquire);
     const uint64_t lap = packed >> index_bits_;
-    return {lap, static_cast<uint32_t>(packed - (lap << index_bits_))};
+    return wrapped({lap, static_cast<uint32_t>(packed - (lap << index_bits_))});
   }
 
   void publish(Hint& hint, Position at) const {
@@ -126,11 +130,11 @@ class Ring {
     uint32_t losses = 0;
     for (Position at = read(*tail_);; M::back_off(losses++), at = read(*tail_)) {
       const arch::Pair cell = seek_tail(at);
-      caller.pushed.alone = (cell.high & kFilled) == 0 && is_at(caller.pushed, at);
+      caller.pushed.end = (cell.high & kFilled) == 0 && is_at(caller.pushed, at) ? capacity_ : 0;
       if ((cell.high & kClosed) != 0) return Status::kClosed;  // Linearization point: the load.
       if ((cell.high & kFilled) != 0) return Status::kFull;    // Likewise.
-      if (!try_fill(at, item)) continue;
-      prefetch_beyond(at);
+      if (!try_fill(cells_[at.index], empty_stamp(at.lap), item)) continue;
+      prefetch_beyond(cells_[at.index]);
       move_on(*tail_, caller.pushed, next(at));
       return Status::kOk;
     }
@@ -141,56 +145,60 @@ class Ring {
     for (Position at = read(*head_);; M::back_off(losses++), at = read(*head_)) {
       const arch::Pair cell = seek_head(at);
       const Item item = item_in(cell);
-      caller.popped.alone = is_at(caller.popped, at);
+      caller.popped.end = is_at(caller.popped, at) ? capacity_ : 0;
       // Linearization point of the refusals: the load.
       if ((cell.high & kFilled) == 0) {
         return {0, 0, (cell.high & kClosed) != 0 ? Status::kClosed : Status::kEmpty};
       }
       if (!wanted.has(item.tag)) return {0, 0, Status::kDeclined};
-      if (!try_empty(at, cell)) continue;
-      prefetch_beyond(at);
+      if (!try_empty(cells_[at.index], cell, cell.high & ~(kFilled | kTagMask))) continue;
+      prefetch_beyond(cells_[at.index]);
       move_on(*head_, caller.popped, next(at));
       return {item.bits, item.tag, Status::kOk};
     }
   }
 
-  static bool is_at(Bookmark mark, Position at) {
-    return mark.lap == at.lap && mark.index == at.index;
+  [[nodiscard]] bool is_at(const Bookmark& mark, Position at) const {
+    const Position marked = wrapped({laps_popped(mark.stamp), mark.index});
+    return marked.lap == at.lap && marked.index == at.index;
   }
 
+  // Every instruction here shows in the rate: beside the swap, a call's time is their number.
   template <class Step>
-  DWCAS_ALWAYS_INLINE size_t run_alone(Hint& hint, Bookmark& mark, size_t most, Step step) {
-    if (!mark.alone) return 0;
-    Position at{mark.lap, mark.index};
+  DWCAS_ALWAYS_INLINE size_t run_alone(Hint* const& hint, Bookmark& mark, size_t most, Step step) {
+    uint32_t index = mark.index;
     size_t done = 0;
-    for (; done < most && step(at, done); ++done, at = next(at)) prefetch_beyond(at);
-    if (done != 0) move_on(hint, mark, at);
+    for (; done < most && index < mark.end; ++done, ++index) {
+      Cell& cell = cells_[index];
+      if (!step(cell, mark.stamp, done)) break;
+      prefetch_beyond(cell);
+    }
+    if (done == 0) return 0;
+    mark.index = index;
+    hint->store(mark.lap_hint + index, std::memory_order_release);  // As in publish().
     return done;
   }
 
-  // For these two, every position before `at` must have been used. The swap is the linearization
-  // point.
-  DWCAS_ALWAYS_INLINE bool try_fill(Position at, Item item) {
-    arch::Pair empty{0, empty_stamp(at.lap)};
-    return cells_[at.index].compare_exchange(empty, {item.bits, empty.high | kFilled | item.tag});
+  // For these two, every position before the cell's must have been used, and `empty` is its stamp
+  // before this lap's push. The swap is the linearization point.
+  DWCAS_ALWAYS_INLINE static bool try_fill(Cell& cell, uint64_t empty, Item item) {
+    arch::Pair expected{0, empty};
+    return cell.compare_exchange(expected, {item.bits, empty + kFilled + item.tag});
   }
 
-  DWCAS_ALWAYS_INLINE bool try_empty(Position at, arch::Pair cell) {
-    return cells_[at.index].compare_exchange(cell,
-                                             {0, empty_stamp(at.lap + 1) | (cell.high & kClosed)});
+  DWCAS_ALWAYS_INLINE static bool try_empty(Cell& cell, arch::Pair seen, uint64_t empty) {
+    return cell.compare_exchange(seen, {0, empty + empty_stamp(1)});
   }
 
-  DWCAS_ALWAYS_INLINE void move_on(Hint& hint, Bookmark& mark, Position to) const {
-    mark.lap = to.lap;
-    mark.index = to.index;
+  void move_on(Hint& hint, Bookmark& mark, Position to) const {
+    mark = {empty_stamp(to.lap), to.lap << index_bits_, to.index, mark.end};
     publish(hint, to);
   }
 
   // The other end wrote the coming cells last. Fetching them early hides the trip between cores,
-  // which otherwise costs more than the rest of the operation.
-  DWCAS_ALWAYS_INLINE void prefetch_beyond(Position at) const {
-    if (at.index + kPrefetchCells < capacity_)
-      arch::prefetch_for_write(cells_ + at.index + kPrefetchCells);
+  // which otherwise costs more than the rest of the operation. Spare cells follow the last.
+  DWCAS_ALWAYS_INLINE static void prefetch_beyond(const Cell& cell) {
+    arch::prefetch_for_write(&cell + kPrefetchCells);
   }
 
   // Moves `at` to the first position that one end has not used, and returns that cell.

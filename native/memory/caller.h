@@ -38,11 +38,13 @@ class HandOverListener {
   ~HandOverListener() = default;
 };
 
-// The position after the one that a thread last used, at one end of a ring.
+// The position after the one that a thread last used, at one end of a ring. It holds its lap in the
+// two forms that the ring needs, so that the next operation has nothing to work out.
 struct Bookmark {
-  uint64_t lap = 0;
-  uint32_t index = 0;
-  bool alone = false;  // Nobody else used that end between the thread's last two calls.
+  uint64_t stamp = 0;     // Of an empty cell on this lap.
+  uint64_t lap_hint = 0;  // The hint for this lap's first cell.
+  uint32_t index = 0;     // The capacity, once the lap is used up.
+  uint32_t end = 0;       // The capacity while the thread has the end to itself, and otherwise 0.
 };
 
 // One per thread and structure.

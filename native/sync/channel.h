@@ -67,13 +67,15 @@ class Channel final : HandOverListener {
     return done;
   }
 
-  template <class Receive>
-  DWCAS_ALWAYS_INLINE size_t pop_alone(Local& local, size_t most, TagSet wanted, Receive receive) {
+  template <class Tags, class Receive>
+  DWCAS_ALWAYS_INLINE size_t pop_alone(Local& local, size_t most, Tags wanted, Receive receive) {
     size_t done = 0;
     if constexpr (kHasShortCuts) {
       if (returned_.empty()) done = algorithm_.pop_alone(local.caller, most, wanted, receive);
     }
-    if (done != 0) delivered(local, done);
+    if (done == 0) return 0;
+    tally_.remove(local.caller, done);
+    producers_.notify_all(local.caller);
     return done;
   }
 
@@ -91,8 +93,8 @@ class Channel final : HandOverListener {
     return status;
   }
 
-  template <class Receive>
-  Status pop_many(Local& local, size_t& count, TagSet wanted, Receive receive) {
+  template <class Tags, class Receive>
+  Status pop_many(Local& local, size_t& count, Tags wanted, Receive receive) {
     Status status = Status::kOk;
     size_t done = 0;
     const auto receive_next = [&](size_t index, Item item) { receive(done + index, item); };
