@@ -12,6 +12,7 @@
         "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS",
         "NOMINMAX"
       ],
+      # A frame is a measurable part of a push or a pop.
       "cflags!": ["-fno-omit-frame-pointer"],
       "cflags_cc!": ["-fno-exceptions", "-std=gnu++17"],
       "cflags_cc": ["-std=c++20", "-fexceptions", "-fvisibility=hidden", "-fno-plt"],

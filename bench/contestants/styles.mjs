@@ -2,7 +2,7 @@
 export const CAPACITY = 16_384;
 export const BATCH = 256;
 
-// Idle steps after a miss, of about a nanosecond each. Short is about what pushSync and popSync do.
+// Idle steps after a miss, of a few nanoseconds each.
 export const BACK_OFFS = { 'no back-off': 0, 'short back-off': 2000, 'long back-off': 20_000 };
 
 const NAP_AFTER_STEPS = 100_000;

@@ -31,8 +31,9 @@ uint32_t Attachments::attach(std::shared_ptr<Registered> registered, napi_value 
   slot_of_[registered.get()] = slot;
   free_slots_.pop_back();
 
-  if (slot < rings_.size() && member->is_ring()) rings_[slot] = member.get();
-  slots_[slot] = {std::move(registered), std::move(member), nullptr};
+  Member* ring = member->is_ring() ? member.get() : nullptr;
+  last_rings_ = {};
+  slots_[slot] = {std::move(registered), std::move(member), ring};
   watch(slot, owner);
   newest_ = slot;
   return slot;
@@ -43,7 +44,7 @@ void Attachments::detach(uint32_t slot) {
   Slot& entry = slots_[slot];
   if (entry.owner != nullptr) napi_delete_reference(env_, entry.owner);
   slot_of_.erase(entry.registered.get());
-  if (slot < rings_.size()) rings_[slot] = nullptr;
+  last_rings_ = {};
   entry.member.reset();  // While the region is still there.
   set_weight(entry, 0);
   entry = {};

@@ -118,7 +118,7 @@ class Exports {
   }
 
   template <Status (*Function)(Call&), bool (*ShortCut)(Client&)>
-  DWCAS_NEVER_INLINE static napi_value run_on_lane(napi_env env, Client& client) {
+  DWCAS_ALWAYS_INLINE static napi_value run_on_lane(napi_env env, Client& client) {
     // Stored first, so that nothing need be kept in a register while the short cut wakes a thread.
     client.exchange[Word::kStatus] = static_cast<uint32_t>(Status::kOk);
     if (ShortCut(client)) [[likely]] {

@@ -145,7 +145,7 @@ class ContainerMemberOf final
  private:
   void accept(Item item) {
     if (item.tag < kFirstPayloadTag) {
-      shared_.delivered(local_, 1);
+      shared_.delivered(local_);
     } else {
       in_hand = item;
       ++payloads_moved_;

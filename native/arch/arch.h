@@ -76,6 +76,7 @@ class alignas(16) AtomicPair {
   }
 
   [[nodiscard]] uint64_t load_low() const { return low_.load(); }
+  [[nodiscard]] uint64_t load_high() const { return high_.load(); }
 
   // May be torn, so it is only a guess for compare_exchange to confirm. Relaxed for that reason.
   [[nodiscard]] Pair peek() const {

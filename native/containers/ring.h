@@ -6,7 +6,9 @@
 // It costs 16 bytes a cell.
 #pragma once
 
+#include <algorithm>
 #include <bit>
+#include <compare>
 
 #include "containers/item.h"
 
@@ -30,13 +32,13 @@ class Ring {
 
   DWCAS_ALWAYS_INLINE Status push(Caller& caller, Item item) {
     const bool pushed = push_alone(caller, 1, [&](size_t /*index*/) { return item; }) != 0;
-    return pushed ? Status::kOk : seek_and_push(caller, item);
+    return pushed ? Status::kOk : seek_and_push(caller.pushed, item);
   }
 
   DWCAS_ALWAYS_INLINE Status pop(Caller& caller, Item& item, TagSet wanted) {
     const auto receive = [&](size_t /*index*/, Item taken) { item = taken; };
     if (pop_alone(caller, 1, wanted, receive) != 0) return Status::kOk;
-    const Popped popped = seek_and_pop(caller, wanted);
+    const Popped popped = seek_and_pop(caller.popped, wanted);
     item = {popped.bits, popped.tag};
     return popped.status;
   }
@@ -57,23 +59,40 @@ class Ring {
       const arch::Pair seen = cell.peek();
       // Any other lap or state makes this too large for a tag.
       const uint64_t tag = seen.high - (empty + kFilled);
-      const bool taken = tag <= kTagMask && wanted.has(tag) && try_empty(cell, seen, empty);
+      const bool taken = tag <= kTagMask && wanted.has(tag) && try_empty(cell, empty, seen);
       if (taken) receive(index, Item{seen.low, static_cast<uint32_t>(tag)});
       return taken;
     });
   }
 
-  void close(Caller& /*caller*/) {
-    for (Position at = read(*tail_);;) {
-      arch::Pair cell = seek_tail(at);
+  void close(Caller& caller) {
+    for (Position at = marked(caller.pushed);;) {
+      const uint64_t stamp = seek_tail(at);
+      arch::Pair seen{cells_[at.index].load_low(), stamp};
       // Linearization point.
-      if (cells_[at.index].compare_exchange(cell, {cell.low, cell.high | kClosed})) return;
+      if (cells_[at.index].compare_exchange(seen, {seen.low, stamp | kClosed})) return;
     }
   }
 
-  bool closed(Caller& /*caller*/) { return (tail_stamp() & kClosed) != 0; }
+  bool closed(Caller& caller) { return (tail_stamp(caller) & kClosed) != 0; }
 
-  bool has_room(const Caller& /*caller*/) { return (tail_stamp() & kFilled) == 0; }
+  bool has_room(const Caller& caller) { return (tail_stamp(caller) & kFilled) == 0; }
+
+  // Exact at rest, when an end is never more than a lap's steps away. Wait-free.
+  uint64_t size(const Caller& caller) {
+    Position head = marked(caller.popped);
+    Position tail = marked(caller.pushed);
+    seek<laps_popped>(head, *head_, capacity_);
+    seek<laps_pushed>(tail, *tail_, capacity_);
+    if (tail <= head) return 0;
+    if (tail >= Position{head.lap + 1, head.index}) return capacity_;
+    return (tail.lap - head.lap) * capacity_ + tail.index - head.index;
+  }
+
+  // How many items the caller has pushed and popped.
+  static uint64_t moved_by(const Caller& caller) {
+    return caller.pushed.moved() + caller.popped.moved();
+  }
 
  private:
   // A cell's high half is its stamp: lap, closed bit, filled bit, tag. No stamp recurs.
@@ -85,9 +104,15 @@ class Ring {
   static constexpr uint64_t kClosed = kFilled << 1;
   static constexpr unsigned kLapShift = kTagBits + 2;
 
+  static constexpr uint32_t kStaleHint = 1;
+  static constexpr uint32_t kCellsPerHint = 16;
+  static constexpr uint32_t kPrefetchCells = 20;
+
   struct Position {
     uint64_t lap;
     uint32_t index;
+
+    friend auto operator<=>(const Position&, const Position&) = default;
   };
 
   // Small enough to be returned in registers.
@@ -97,73 +122,68 @@ class Ring {
     Status status;
   };
 
-  static Item item_in(arch::Pair cell) {
-    return {cell.low, static_cast<uint32_t>(cell.high & kTagMask)};
-  }
-
   static uint64_t empty_stamp(uint64_t lap) { return lap << kLapShift; }
   static uint64_t laps_popped(uint64_t stamp) { return stamp >> kLapShift; }
   static uint64_t laps_pushed(uint64_t stamp) {
     return laps_popped(stamp) + ((stamp & kFilled) != 0 ? 1 : 0);
   }
 
-  // Hints and bookmarks may name the first cell of a lap as the one after the last.
   [[nodiscard]] Position wrapped(Position at) const {
     return at.index == capacity_ ? Position{at.lap + 1, 0} : at;
   }
 
   [[nodiscard]] Position next(Position at) const { return wrapped({at.lap, at.index + 1}); }
 
+  [[nodiscard]] Position marked(const Bookmark& mark) const {
+    return wrapped({laps_popped(mark.stamp), mark.index});
+  }
+
   // Acquire, paired with the release in publish(): a thread that starts from a hint sees every
   // earlier position as used. Nothing else rests on a hint, which may be arbitrarily old.
   [[nodiscard]] Position read(const Hint& hint) const {
     const uint64_t packed = hint.load(std::memory_order_acquire);
     const uint64_t lap = packed >> index_bits_;
-    return wrapped({lap, static_cast<uint32_t>(packed - (lap << index_bits_))});
+    return {lap, static_cast<uint32_t>(packed - (lap << index_bits_))};
   }
 
   void publish(Hint& hint, Position at) const {
     hint.store(at.lap << index_bits_ | at.index, std::memory_order_release);
   }
 
-  DWCAS_NEVER_INLINE Status seek_and_push(Caller& caller, Item item) {
+  DWCAS_NEVER_INLINE Status seek_and_push(Bookmark& mark, Item item) {
     uint32_t losses = 0;
-    for (Position at = read(*tail_);; M::back_off(losses++), at = read(*tail_)) {
-      const arch::Pair cell = seek_tail(at);
-      caller.pushed.end = (cell.high & kFilled) == 0 && is_at(caller.pushed, at) ? capacity_ : 0;
-      if ((cell.high & kClosed) != 0) return Status::kClosed;  // Linearization point: the load.
-      if ((cell.high & kFilled) != 0) return Status::kFull;    // Likewise.
-      if (!try_fill(cells_[at.index], empty_stamp(at.lap), item)) continue;
-      prefetch_beyond(cells_[at.index]);
-      move_on(*tail_, caller.pushed, next(at));
+    for (Position at = marked(mark);; M::back_off(losses++)) {
+      const uint64_t stamp = seek_tail(at);
+      mark.end = (stamp & kFilled) == 0 && at == marked(mark) ? capacity_ : 0;
+      if ((stamp & kClosed) != 0) return Status::kClosed;  // Linearization point: the load.
+      if ((stamp & kFilled) != 0) return Status::kFull;    // Likewise.
+      if (!try_fill(cells_[at.index], stamp, item)) continue;
+      move_past(at, *tail_, mark);
       return Status::kOk;
     }
   }
 
-  DWCAS_NEVER_INLINE Popped seek_and_pop(Caller& caller, TagSet wanted) {
+  DWCAS_NEVER_INLINE Popped seek_and_pop(Bookmark& mark, TagSet wanted) {
     uint32_t losses = 0;
-    for (Position at = read(*head_);; M::back_off(losses++), at = read(*head_)) {
-      const arch::Pair cell = seek_head(at);
-      const Item item = item_in(cell);
-      caller.popped.end = is_at(caller.popped, at) ? capacity_ : 0;
+    for (Position at = marked(mark);; M::back_off(losses++)) {
+      const uint64_t stamp = seek<laps_popped>(at, *head_);
+      const auto tag = static_cast<uint32_t>(stamp & kTagMask);
+      mark.end = at == marked(mark) ? capacity_ : 0;
       // Linearization point of the refusals: the load.
-      if ((cell.high & kFilled) == 0) {
-        return {0, 0, (cell.high & kClosed) != 0 ? Status::kClosed : Status::kEmpty};
+      if ((stamp & kFilled) == 0) {
+        return {0, 0, (stamp & kClosed) != 0 ? Status::kClosed : Status::kEmpty};
       }
-      if (!wanted.has(item.tag)) return {0, 0, Status::kDeclined};
-      if (!try_empty(cells_[at.index], cell, cell.high & ~(kFilled | kTagMask))) continue;
-      prefetch_beyond(cells_[at.index]);
-      move_on(*head_, caller.popped, next(at));
-      return {item.bits, item.tag, Status::kOk};
+      if (!wanted.has(tag)) return {0, 0, Status::kDeclined};
+      Cell& cell = cells_[at.index];
+      const uint64_t bits = cell.load_low();
+      if (!try_empty(cell, stamp - kFilled - tag, {bits, stamp})) continue;
+      move_past(at, *head_, mark);
+      return {bits, tag, Status::kOk};
     }
   }
 
-  [[nodiscard]] bool is_at(const Bookmark& mark, Position at) const {
-    const Position marked = wrapped({laps_popped(mark.stamp), mark.index});
-    return marked.lap == at.lap && marked.index == at.index;
-  }
-
-  // Every instruction here shows in the rate: beside the swap, a call's time is their number.
+  // A swap waits for the stores before it, and each cache line that they touch adds to the wait. So
+  // this writes only the bookmark, and leaves the hint a few cells behind.
   template <class Step>
   DWCAS_ALWAYS_INLINE size_t run_alone(Hint* const& hint, Bookmark& mark, size_t most, Step step) {
     uint32_t index = mark.index;
@@ -175,23 +195,27 @@ class Ring {
     }
     if (done == 0) return 0;
     mark.index = index;
-    hint->store(mark.lap_hint + index, std::memory_order_release);  // As in publish().
+    if (index % kCellsPerHint < done) [[unlikely]] {
+      publish(*hint, marked(mark));
+    }
     return done;
   }
 
   // For these two, every position before the cell's must have been used, and `empty` is its stamp
-  // before this lap's push. The swap is the linearization point.
+  // without this lap's item. The swap is the linearization point.
   DWCAS_ALWAYS_INLINE static bool try_fill(Cell& cell, uint64_t empty, Item item) {
     arch::Pair expected{0, empty};
     return cell.compare_exchange(expected, {item.bits, empty + kFilled + item.tag});
   }
 
-  DWCAS_ALWAYS_INLINE static bool try_empty(Cell& cell, arch::Pair seen, uint64_t empty) {
+  DWCAS_ALWAYS_INLINE static bool try_empty(Cell& cell, uint64_t empty, arch::Pair seen) {
     return cell.compare_exchange(seen, {0, empty + empty_stamp(1)});
   }
 
-  void move_on(Hint& hint, Bookmark& mark, Position to) const {
-    mark = {empty_stamp(to.lap), to.lap << index_bits_, to.index, mark.end};
+  void move_past(Position used, Hint& hint, Bookmark& mark) const {
+    const Position to = next(used);
+    prefetch_beyond(cells_[used.index]);
+    mark = {empty_stamp(to.lap), mark.moved() + 1 - to.index, to.index, mark.end};
     publish(hint, to);
   }
 
@@ -201,31 +225,28 @@ class Ring {
     arch::prefetch_for_write(&cell + kPrefetchCells);
   }
 
-  // Moves `at` to the first position that one end has not used, and returns that cell.
+  // Moves `at` to the first position that one end has not used, and returns that cell's stamp.
   template <uint64_t (*LapsUsed)(uint64_t)>
-  arch::Pair seek(Position& at, Hint& hint) {
-    for (uint32_t steps = 0;; ++steps) {
-      const arch::Pair cell = cells_[at.index].load();
-      const uint64_t used = LapsUsed(cell.high);
-      if (used <= at.lap) {
+  uint64_t seek(Position& at, Hint& hint, uint64_t most_steps = UINT64_MAX) {
+    at = std::max(at, read(hint));
+    for (uint64_t steps = 0;; ++steps) {
+      const uint64_t stamp = cells_[at.index].load_high();
+      const uint64_t used = LapsUsed(stamp);
+      if (used <= at.lap || steps == most_steps) {
         // Repair a stale hint even if the operation then fails, or every poll would walk again.
         if (steps > kStaleHint) publish(hint, at);
-        return cell;
+        return stamp;
       }
       at = next({used - 1, at.index});  // Whole laps are skipped, not walked.
     }
   }
 
-  arch::Pair seek_tail(Position& at) { return seek<laps_pushed>(at, *tail_); }
-  arch::Pair seek_head(Position& at) { return seek<laps_popped>(at, *head_); }
+  uint64_t seek_tail(Position& at) { return seek<laps_pushed>(at, *tail_); }
 
-  uint64_t tail_stamp() {
-    Position at = read(*tail_);
-    return seek_tail(at).high;
+  uint64_t tail_stamp(const Caller& caller) {
+    Position at = marked(caller.pushed);
+    return seek_tail(at);
   }
-
-  static constexpr uint32_t kStaleHint = 1;
-  static constexpr uint32_t kPrefetchCells = 20;
 
   Cell* cells_;
   Hint* head_;

@@ -38,13 +38,16 @@ class HandOverListener {
   ~HandOverListener() = default;
 };
 
-// The position after the one that a thread last used, at one end of a ring. It holds its lap in the
-// two forms that the ring needs, so that the next operation has nothing to work out.
+// The position after the one that a thread last used, at one end of a ring. A step within a lap
+// changes only `index`.
 struct Bookmark {
-  uint64_t stamp = 0;     // Of an empty cell on this lap.
-  uint64_t lap_hint = 0;  // The hint for this lap's first cell.
-  uint32_t index = 0;     // The capacity, once the lap is used up.
-  uint32_t end = 0;       // The capacity while the thread has the end to itself, and otherwise 0.
+  uint64_t stamp = 0;         // Of an empty cell on this lap.
+  uint64_t moved_offset = 0;  // Wraps around.
+  uint32_t index = 0;         // The capacity, once the lap is used up.
+  uint32_t end = 0;           // The capacity while the thread has the end to itself, or else 0.
+
+  // How many items the thread has moved at this end.
+  [[nodiscard]] uint64_t moved() const { return moved_offset + index; }
 };
 
 // One per thread and structure.

@@ -11,8 +11,8 @@ class Tally {
  public:
   explicit Tally(Arena& arena) : counts_(arena) {}
 
-  void add(const Caller& caller, uint64_t items) { bump(counts_[caller.id].added, items); }
-  void remove(const Caller& caller, uint64_t items) { bump(counts_[caller.id].removed, items); }
+  void add(const Caller& caller) { bump(counts_[caller.id].added); }
+  void remove(const Caller& caller) { bump(counts_[caller.id].removed); }
 
   // How many items the caller has added and removed.
   [[nodiscard]] uint64_t moved_by(const Caller& caller) const {
@@ -42,8 +42,8 @@ class Tally {
 
   // Relaxed: each count has one writer, and without kOrdered nothing is concluded from a total
   // unless the reader has synchronized with that writer by other means.
-  static void bump(Counter& counter, uint64_t by) {
-    counter.store(counter.load(std::memory_order_relaxed) + by,
+  static void bump(Counter& counter) {
+    counter.store(counter.load(std::memory_order_relaxed) + 1,
                   kOrdered ? std::memory_order_seq_cst : std::memory_order_relaxed);
   }
 

@@ -24,7 +24,8 @@ template <class M, class Algorithm>
 class Channel final : HandOverListener {
   static constexpr bool kDual = requires { Algorithm::kServesOldestFirst; };
 
-  static constexpr bool kHasShortCuts = std::is_same_v<Algorithm, Ring<M>>;
+  // A ring has short cuts, and knows its own size. Its tally counts only what has been put back.
+  static constexpr bool kRing = std::is_same_v<Algorithm, Ring<M>>;
   // A short cut leaves the ring's hint behind until it ends, and other threads walk from there.
   static constexpr size_t kLongestRun = 64;
 
@@ -60,22 +61,18 @@ class Channel final : HandOverListener {
   template <class ItemAt>
   DWCAS_ALWAYS_INLINE size_t push_alone(Local& local, size_t most, ItemAt item_at) {
     size_t done = 0;
-    if constexpr (kHasShortCuts) done = algorithm_.push_alone(local.caller, most, item_at);
-    if (done == 0) return 0;
-    tally_.add(local.caller, done);
-    consumers_.notify(local.caller, done);
+    if constexpr (kRing) done = algorithm_.push_alone(local.caller, most, item_at);
+    if (done != 0) consumers_.notify(local.caller, done);
     return done;
   }
 
   template <class Tags, class Receive>
   DWCAS_ALWAYS_INLINE size_t pop_alone(Local& local, size_t most, Tags wanted, Receive receive) {
     size_t done = 0;
-    if constexpr (kHasShortCuts) {
+    if constexpr (kRing) {
       if (returned_.empty()) done = algorithm_.pop_alone(local.caller, most, wanted, receive);
     }
-    if (done == 0) return 0;
-    tally_.remove(local.caller, done);
-    producers_.notify_all(local.caller);
+    if (done != 0) producers_.notify_all(local.caller);
     return done;
   }
 
@@ -99,7 +96,7 @@ class Channel final : HandOverListener {
     size_t done = 0;
     const auto receive_next = [&](size_t index, Item item) { receive(done + index, item); };
     for (Item item{}; done < count && (status = take(local, item, wanted)) == Status::kOk;) {
-      delivered(local, 1);
+      delivered(local);
       receive(done++, item);
       done += pop_alone(local, std::min(count - done, kLongestRun), wanted, receive_next);
     }
@@ -150,12 +147,12 @@ class Channel final : HandOverListener {
     if (item.tag >= kFirstPayloadTag) {
       payloads_.consume(local.caller, Payload::from_bits(item.bits), out);
     }
-    delivered(local, 1);
+    delivered(local);
   }
 
-  // Ends `count` takes of items without payloads.
-  void delivered(Local& local, size_t count) {
-    uncount(local.caller, count);
+  // Ends the take of an item that has no payload.
+  void delivered(Local& local) {
+    if constexpr (!kRing) uncount(local.caller);
     local.caller.made_room = false;
     producers_.notify_all(local.caller);
   }
@@ -163,6 +160,7 @@ class Channel final : HandOverListener {
   // Returns an item that reached no consumer. It is served before all others, even after a close,
   // and for that time does not count against the capacity.
   void put_back(Local& local, Item item) {
+    if constexpr (kRing) tally_.add(local.caller);
     while (returned_.push(local.caller, item) != Status::kOk) M::pause();
     consumers_.notify_all(local.caller);
     producers_.notify_all(local.caller);
@@ -198,11 +196,20 @@ class Channel final : HandOverListener {
   }
 
   bool closed(Local& local) { return algorithm_.closed(local.caller); }
-  uint64_t size(Local& local) { return tally_.total(local.caller); }
   uint64_t payload_bytes() { return payloads_.touched_bytes(); }
 
-  // Grows by one for each of the thread's pushes and pops that succeeds, and for no other.
-  uint64_t moved(Local& local) { return tally_.moved_by(local.caller) - 2 * local.recounted; }
+  uint64_t size(Local& local) {
+    uint64_t items = tally_.total(local.caller);
+    if constexpr (kRing) items += algorithm_.size(local.caller);
+    return items;
+  }
+
+  // Grows with each of the thread's pushes and pops that succeeds, and with no other.
+  uint64_t moved(Local& local) {
+    uint64_t items = tally_.moved_by(local.caller) - 2 * local.recounted;
+    if constexpr (kRing) items += Algorithm::moved_by(local.caller);
+    return items;
+  }
 
   WaitSet<M>& waiters(Local& /*local*/, Side side) {
     return side == Side::kTake ? consumers_ : producers_;
@@ -242,21 +249,21 @@ class Channel final : HandOverListener {
   DWCAS_ALWAYS_INLINE Status insert(Local& local, Item item) {
     Caller& caller = local.caller;
     // A dual structure counts the item first, so that it is never in a reservation uncounted.
-    if constexpr (kDual) tally_.add(caller, 1);
+    if constexpr (kDual) tally_.add(caller);
     const Status status = algorithm_.push(caller, item);
     if constexpr (kDual) {
       if (status != Status::kOk) {
-        uncount(caller, 1);
+        uncount(caller);
         ++local.recounted;
       }
-    } else {
-      if (status == Status::kOk) tally_.add(caller, 1);
+    } else if constexpr (!kRing) {
+      if (status == Status::kOk) tally_.add(caller);
     }
     return status;
   }
 
-  void uncount(Caller& caller, size_t items) {
-    tally_.remove(caller, items);
+  void uncount(Caller& caller) {
+    tally_.remove(caller);
     if constexpr (kDual) {
       if (algorithm_.closed(caller)) consumers_.notify_all(caller);  // That may have been the last.
     }
@@ -272,7 +279,9 @@ class Channel final : HandOverListener {
   }
 
   DWCAS_NEVER_INLINE Status take_returned(Caller& caller, Item& item, TagSet wanted) {
-    return returned_.pop(caller, item, wanted);
+    const Status status = returned_.pop(caller, item, wanted);
+    if (kRing && status == Status::kOk) tally_.remove(caller);
+    return status;
   }
 
   DWCAS_NEVER_INLINE Status take_reserved(Local& local, Item& item, TagSet wanted) {

@@ -52,7 +52,7 @@ class Table {
         if (status != Status::kOk) return status;
       }
       if (!list_.try_put(caller, search, at, fresh)) continue;
-      if (!at.found) size_.add(caller, 1);
+      if (!at.found) size_.add(caller);
       if (!at.found && at.passed >= kLongSearch) index_.crowded(list_, caller, size_);
       return Status::kOk;
     }
@@ -64,7 +64,7 @@ class Table {
       const auto at = list_.find(local.caller, search);
       if (!at.found) return false;
       if (!list_.try_remove(local.caller, search, at)) continue;
-      size_.remove(local.caller, 1);
+      size_.remove(local.caller);
       return true;
     }
   }

@@ -80,6 +80,25 @@ export default {
     );
   },
 
+  'keeps containers apart as they take turns, and take over from disposed ones'({ make, order }) {
+    const containers = range(3).map(() => make({ capacity: 50 }));
+    for (let round = 0; round < 12; round++) {
+      const items = (which) => range(20).map((n) => 1000 * round + 100 * which + n);
+      for (const n of range(20))
+        for (const which of range(3)) containers[which].tryPush(items(which)[n]);
+      for (const which of range(3)) {
+        const taken = range(20).map(() => containers[which].tryPop());
+        assert.deepEqual(taken, order(items(which)));
+      }
+      const old = containers[2];
+      old.dispose();
+      containers[2] = make({ capacity: 50 });
+      assert.equal(containers[2].tryPush(-1) && containers[2].size, 1);
+      assert.equal(containers[2].tryPop(), -1);
+      assert.throws(() => old.tryPop(), { code: 'ERR_DISPOSED' });
+    }
+  },
+
   'holds exactly its capacity, again and again'({ make, algorithm }) {
     for (const capacity of [1, 2, 7, 1000, undefined]) {
       const container = make({ capacity });

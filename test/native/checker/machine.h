@@ -52,6 +52,7 @@ struct Checked {
   struct AtomicPair {
     [[nodiscard]] arch::Pair load() const { return pair.load(); }
     [[nodiscard]] uint64_t load_low() const { return load().low; }
+    [[nodiscard]] uint64_t load_high() const { return load().high; }
     [[nodiscard]] arch::Pair peek() const { return {load().low, load().high}; }
     bool compare_exchange(arch::Pair& expected, arch::Pair desired) {
       return pair.compare_exchange_strong(expected, desired);
