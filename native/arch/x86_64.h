@@ -34,7 +34,9 @@ inline bool raw_compare_exchange(Pair* target, Pair& expected, Pair desired) {
 inline void prefetch_for_read(const void* address) { asm("prefetcht0 (%0)" : : "r"(address)); }
 
 // CPUs without PREFETCHW run it as a no-op.
-inline void prefetch_for_write(const void* address) { asm("prefetchw %a0" : : "p"(address)); }
+inline void prefetch_for_write(const void* address) {
+  asm("prefetchw %0" : : "m"(*static_cast<const char*>(address)));
+}
 
 inline void pause() { __builtin_ia32_pause(); }
 
