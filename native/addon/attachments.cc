@@ -32,7 +32,6 @@ uint32_t Attachments::attach(std::shared_ptr<Registered> registered, napi_value 
   free_slots_.pop_back();
 
   Member* ring = member->is_ring() ? member.get() : nullptr;
-  last_rings_ = {};
   slots_[slot] = {std::move(registered), std::move(member), ring};
   watch(slot, owner);
   newest_ = slot;
@@ -44,7 +43,6 @@ void Attachments::detach(uint32_t slot) {
   Slot& entry = slots_[slot];
   if (entry.owner != nullptr) napi_delete_reference(env_, entry.owner);
   slot_of_.erase(entry.registered.get());
-  last_rings_ = {};
   entry.member.reset();  // While the region is still there.
   set_weight(entry, 0);
   entry = {};

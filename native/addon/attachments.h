@@ -3,7 +3,6 @@
 
 #include <node_api.h>
 
-#include <array>
 #include <map>
 #include <memory>
 #include <vector>
@@ -30,17 +29,9 @@ class Attachments {
     return slot < slots_.size() ? slots_[slot].member.get() : nullptr;
   }
 
-  // Null unless the slot holds a ring.
-  //
-  // JavaScript has only just stored the slot, and a CPU cannot pass on that store until the swap of
-  // the call before has ended. A look-up would start only then, and cost a fifth of the call. So
-  // each side remembers its last ring, and the CPU runs ahead on the guess that it is the same.
-  [[nodiscard]] DWCAS_ALWAYS_INLINE Member* ring(uint32_t slot, Side side) {
-    LastRing& last = last_rings_[static_cast<size_t>(side)];
-    if (last.slot != slot) [[unlikely]] {
-      last = {slot, slot < slots_.size() ? slots_[slot].ring : nullptr};
-    }
-    return last.ring;
+  // Null unless the slot holds a ring. It saves the default queue a virtual call.
+  [[nodiscard]] Member* ring(uint32_t slot) const {
+    return slot < slots_.size() ? slots_[slot].ring : nullptr;
   }
 
   // For a slot that is in use.
@@ -57,11 +48,6 @@ class Attachments {
     int64_t weight = 0;        // As V8 was last told.
   };
 
-  struct LastRing {
-    uint32_t slot = 0;
-    Member* ring = nullptr;
-  };
-
   void watch(uint32_t slot, napi_value owner);
   void detach_if_collected(uint32_t slot);
   void sweep_some();
@@ -72,7 +58,6 @@ class Attachments {
   std::shared_ptr<Attachments*> self_ = std::make_shared<Attachments*>(this);
   napi_env env_;
   uint32_t thread_;
-  std::array<LastRing, 2> last_rings_{};
   std::vector<Slot> slots_;
   std::vector<uint32_t> free_slots_;
   std::map<const Registered*, uint32_t> slot_of_;

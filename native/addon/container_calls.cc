@@ -11,19 +11,19 @@ namespace {
 constexpr size_t kNumbersPerBox = kBoxBytes / sizeof(double);
 constexpr TagSet kBuiltInTags{(1U << static_cast<uint32_t>(Tag::kCustom)) - 1};
 
-DWCAS_ALWAYS_INLINE RingMember* ring_of(Client& client, Side side) {
-  return static_cast<RingMember*>(client.attachments.ring(client.exchange[Word::kSlot], side));
+DWCAS_ALWAYS_INLINE RingMember* ring_of(Client& client) {
+  return static_cast<RingMember*>(client.attachments.ring(client.exchange[Word::kSlot]));
 }
 
 DWCAS_ALWAYS_INLINE bool push_to_ring(Client& client) {
-  RingMember* ring = ring_of(client, Side::kGive);
+  RingMember* ring = ring_of(client);
   const Item item{client.exchange.values[0], client.exchange[Word::kTag]};
   return ring != nullptr && item.tag < kFirstPayloadTag && ring->try_push_alone(item);
 }
 
 DWCAS_ALWAYS_INLINE bool pop_from_ring(Client& client) {
   client.exchange[Word::kTag] = static_cast<uint32_t>(Tag::kNumber);
-  RingMember* ring = ring_of(client, Side::kTake);
+  RingMember* ring = ring_of(client);
   return ring != nullptr && ring->try_pop_number_alone(client.exchange.values[0]);
 }
 
