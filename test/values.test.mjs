@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { pack, unpack } from 'msgpackr';
 import { expect, it } from 'vitest';
-import { Queue, SharedMap } from '../dist/index.mjs';
+import { Queue, SharedMap, Stack } from '../dist/index.mjs';
 import { runProcess } from './support/threads.mjs';
 import { awkward } from './support/values.mjs';
 
@@ -165,4 +165,15 @@ it('uses a codec, whose items wait for an attachment that has it', () => {
   expect(() => new Queue({ codec: { encode: String, decode: String } }).tryPush(1)).toThrow(
     /codec\.encode/,
   );
+});
+
+it('throws each error of a popAll from a later call, and then goes on', () => {
+  const decode = ([byte]) => (byte % 2 === 1 ? assert.fail(`bad ${byte}`) : byte);
+  const stack = new Stack({ codec: { encode: (value) => Uint8Array.of(value), decode } });
+  stack.tryPushMany([0, 1, 2, 3]);
+  expect(stack.popAll()).toEqual([2, 0]);
+  stack.tryPush(4);
+  expect(() => stack.tryPop()).toThrow('bad 3');
+  expect(() => stack.popAll()).toThrow('bad 1');
+  expect(stack.tryPop()).toBe(4);
 });
