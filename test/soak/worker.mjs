@@ -20,13 +20,16 @@ let ending;
 const require = createRequire(import.meta.url);
 const { addon, words } = require('../../dist/addon.js');
 const { Status, Word } = require('../../dist/protocol.js');
-const { pop, popNumbers } = addon;
+const { popNumbers } = addon;
 const { held } = ledger;
-addon.pop = () => {
-  const text = pop();
-  if (words[Word.Status] === Status.Ok) held[seat]++;
-  return text;
-};
+for (const name of ['pop', 'popInMode']) {
+  const pop = addon[name];
+  addon[name] = () => {
+    const text = pop();
+    if (words[Word.Status] === Status.Ok) held[seat]++;
+    return text;
+  };
+}
 addon.popNumbers = () => {
   popNumbers();
   held[seat] += words[Word.Count];
