@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <compare>
 
 #include "containers/item.h"
 
@@ -84,8 +83,8 @@ class Ring {
     Position tail = marked(caller.pushed);
     seek<laps_popped>(head, *head_, capacity_);
     seek<laps_pushed>(tail, *tail_, capacity_);
-    if (tail <= head) return 0;
-    if (tail >= Position{head.lap + 1, head.index}) return capacity_;
+    if (tail < head) return 0;
+    if (Position{head.lap + 1, head.index} < tail) return capacity_;
     return (tail.lap - head.lap) * capacity_ + tail.index - head.index;
   }
 
@@ -112,7 +111,10 @@ class Ring {
     uint64_t lap;
     uint32_t index;
 
-    friend auto operator<=>(const Position&, const Position&) = default;
+    friend bool operator==(const Position&, const Position&) = default;
+    friend bool operator<(Position a, Position b) {
+      return a.lap != b.lap ? a.lap < b.lap : a.index < b.index;
+    }
   };
 
   // Small enough to be returned in registers.
