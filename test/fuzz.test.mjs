@@ -125,7 +125,7 @@ it('survives native calls with arbitrary operands', () => {
     for (let call = 0; call < 8000; call++) {
       for (let word = 0; word < words.length; word++) words[word] = pick(edges);
       words[Word.Slot] = pick([pick(slots), pick(slots), pick(edges)]);
-      words[Word.Mode] = pick(modes) | pick(modes) | below(4);
+      words[Word.Mode] = pick(modes) | pick(modes) | pick([below(4), 0xffff]);
       floats.set([pick([0, -1, Number.NaN]), pick(edges), pick(edges)]);
       const name = pick(names);
       if (['detach', 'close'].includes(name) && call < 7500) continue;

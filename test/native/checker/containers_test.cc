@@ -52,6 +52,19 @@ TEST_CASE("ring, as positions and laps pass 2^31 and 2^32") {
   }
 }
 
+TEST_CASE("a ring's size stays within its capacity while both ends move") {
+  struct Measured : Scripted<Ring<Checked>> {
+    using Scripted::Scripted;
+
+    void run(int thread) override {
+      Scripted::run(thread);
+      require(algorithm_.size(callers_[thread]) <= 2, "the size is beyond the capacity");
+    }
+  };
+  const Script script{2, "++", {"", "-+-+-+"}};
+  check_safe(scripted<Ring<Checked>, Measured>(Order::kExactFifo, script));
+}
+
 TEST_CASE("michael-scott") {
   check_scripts<MichaelScottQueue<Checked>>(Order::kExactFifo, kCommon);
 }
