@@ -1,7 +1,7 @@
 import { addon, words } from '../addon.js';
 import { checkInteger } from '../arguments.js';
 import { Attachment, type Handle } from '../attachment.js';
-import { SharedObject } from '../base.js';
+import { attachmentOf, SharedObject } from '../base.js';
 import { DwcasError } from '../errors.js';
 import type { Blueprint } from '../link.js';
 import { Limit, Status, Structure, Word } from '../protocol.js';
@@ -16,13 +16,11 @@ function plan(slots: unknown): Blueprint {
 
 /** A lock-free pool of the numbers 0 to `count - 1`, for sharing out parts of your own buffer. */
 export class FreeList extends SharedObject<'FreeList'> {
-  readonly #attachment: Attachment;
+  readonly #attachment: Attachment = attachmentOf(this);
 
   constructor(count: number) {
     const given: unknown = count;
-    const attachment = given instanceof Attachment ? given : Attachment.create(plan(count));
-    super(attachment);
-    this.#attachment = attachment;
+    super(given instanceof Attachment ? given : Attachment.create(plan(count)));
   }
 
   /** Attaches this thread to the free list that `handle` names. */
