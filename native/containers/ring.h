@@ -185,7 +185,8 @@ class Ring {
   }
 
   // A swap waits for the stores before it, and each cache line that they touch adds to the wait. So
-  // this writes only the bookmark, and leaves the hint a few cells behind.
+  // this writes only the bookmark, and leaves the hint a few cells behind. The pointer to the hint
+  // comes by reference, or holding it across the swap would spill a register.
   template <class Step>
   DWCAS_ALWAYS_INLINE size_t run_alone(Hint* const& hint, Bookmark& mark, size_t most, Step step) {
     uint32_t index = mark.index;
