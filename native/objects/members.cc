@@ -1,9 +1,9 @@
-#include "addon/attachments.h"
+#include "objects/members.h"
 
 namespace dwcas {
 namespace {
 
-// V8 is told that an attachment weighs this much more than it does, so that it collects after some
+// V8 is told that a member weighs this much more than it does, so that it collects after some
 // tens of new objects even if they hold only address space.
 constexpr int64_t kNominalBytes = int64_t{1} << 20;
 
@@ -11,11 +11,11 @@ constexpr int kSlotsSweptPerAttach = 32;
 
 }  // namespace
 
-Attachments::~Attachments() {
+Members::~Members() {
   for (uint32_t slot = 1; slot < slots_.size(); ++slot) detach(slot);
 }
 
-uint32_t Attachments::attach(std::shared_ptr<Registered> registered, napi_value owner) {
+uint32_t Members::attach(std::shared_ptr<Registered> registered, napi_value owner) {
   sweep_some();
   if (const auto known = slot_of_.find(registered.get()); known != slot_of_.end()) {
     return known->second;
@@ -38,8 +38,8 @@ uint32_t Attachments::attach(std::shared_ptr<Registered> registered, napi_value 
   return slot;
 }
 
-void Attachments::detach(uint32_t slot) {
-  if (member(slot) == nullptr) return;
+void Members::detach(uint32_t slot) {
+  if (find(slot) == nullptr) return;
   Slot& entry = slots_[slot];
   if (entry.owner != nullptr) napi_delete_reference(env_, entry.owner);
   slot_of_.erase(entry.registered.get());
@@ -52,14 +52,14 @@ void Attachments::detach(uint32_t slot) {
 // If any of this fails, the object stays until it is disposed or the thread ends. JavaScript's
 // FinalizationRegistry would be simpler, but Node 20 aborts the process when one has work to do
 // during the last collection of a worker that is ending.
-void Attachments::watch(uint32_t slot, napi_value owner) {
+void Members::watch(uint32_t slot, napi_value owner) {
   struct Watch {
-    std::weak_ptr<Attachments*> attachments;
+    std::weak_ptr<Members*> members;
     uint32_t slot;
   };
   const napi_finalize collected = [](napi_env /*env*/, void* data, void* /*hint*/) {
     const std::unique_ptr<Watch> watch(static_cast<Watch*>(data));
-    if (const auto self = watch->attachments.lock()) (*self)->detach_if_collected(watch->slot);
+    if (const auto self = watch->members.lock()) (*self)->detach_if_collected(watch->slot);
   };
   napi_create_reference(env_, owner, 0, &slots_[slot].owner);
   auto* watch = new (std::nothrow) Watch{self_, slot};
@@ -70,8 +70,8 @@ void Attachments::watch(uint32_t slot, napi_value owner) {
 }
 
 // The slot may have gone to another owner since a finalizer was set for it.
-void Attachments::detach_if_collected(uint32_t slot) {
-  if (member(slot) == nullptr || slots_[slot].owner == nullptr) return;
+void Members::detach_if_collected(uint32_t slot) {
+  if (find(slot) == nullptr || slots_[slot].owner == nullptr) return;
   napi_value owner = nullptr;
   if (napi_get_reference_value(env_, slots_[slot].owner, &owner) == napi_ok && owner == nullptr) {
     detach(slot);
@@ -79,7 +79,7 @@ void Attachments::detach_if_collected(uint32_t slot) {
 }
 
 // Finalizers wait for the event loop. This frees what a loop that never yields has dropped.
-void Attachments::sweep_some() {
+void Members::sweep_some() {
   weigh(newest_);
   for (int i = 0; i < kSlotsSweptPerAttach; ++i) {
     sweep_at_ = (sweep_at_ + 1) % static_cast<uint32_t>(slots_.size());
@@ -89,13 +89,13 @@ void Attachments::sweep_some() {
 }
 
 // A region grows unseen as it is used, so it is weighed again whenever new objects are made.
-void Attachments::weigh(uint32_t slot) {
-  if (Member* found = member(slot)) {
+void Members::weigh(uint32_t slot) {
+  if (Member* found = find(slot)) {
     set_weight(slots_[slot], kNominalBytes + static_cast<int64_t>(found->weight()));
   }
 }
 
-void Attachments::set_weight(Slot& entry, int64_t weight) {
+void Members::set_weight(Slot& entry, int64_t weight) {
   const int64_t change = weight - std::exchange(entry.weight, weight);
   int64_t total = 0;
   if (change != 0) napi_adjust_external_memory(env_, change, &total);

@@ -1,4 +1,4 @@
-#include "addon/doorbell.h"
+#include "threads/doorbell.h"
 
 #include <atomic>
 #include <cstddef>

@@ -1,9 +1,9 @@
-#include "addon/container_member.h"
 #include "containers/dual_stack.h"
 #include "containers/elimination.h"
 #include "containers/llsc.h"
 #include "containers/tagged.h"
 #include "containers/treiber.h"
+#include "objects/container_member.h"
 
 namespace dwcas {
 

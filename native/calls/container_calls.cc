@@ -2,8 +2,8 @@
 // which terminate() cannot interrupt.
 #include <algorithm>
 
-#include "addon/container_member.h"
-#include "addon/values.h"
+#include "calls/values.h"
+#include "objects/container_member.h"
 
 namespace dwcas {
 namespace {
@@ -12,7 +12,7 @@ constexpr size_t kNumbersPerBox = kBoxBytes / sizeof(double);
 constexpr TagSet kBuiltInTags{(1U << static_cast<uint32_t>(Tag::kCustom)) - 1};
 
 DWCAS_ALWAYS_INLINE RingMember* ring_of(Client& client) {
-  return static_cast<RingMember*>(client.attachments.ring(client.exchange[Word::kSlot]));
+  return static_cast<RingMember*>(client.members.ring(client.exchange[Word::kSlot]));
 }
 
 DWCAS_ALWAYS_INLINE bool push_to_ring(Client& client) {

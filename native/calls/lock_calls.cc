@@ -1,7 +1,7 @@
 // Mutexes, semaphores and latches.
 #include <algorithm>
 
-#include "addon/call.h"
+#include "calls/call.h"
 #include "sync/mutex.h"
 #include "sync/unfair_semaphore.h"
 

@@ -1,5 +1,5 @@
 // Atomics128: 128-bit operations on a cell of the caller's own array.
-#include "addon/call.h"
+#include "calls/call.h"
 
 namespace dwcas {
 namespace {

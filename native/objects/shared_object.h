@@ -4,7 +4,7 @@
 #include <memory>
 #include <string_view>
 
-#include "addon/member.h"
+#include "objects/member.h"
 
 namespace dwcas {
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <span>
 
-#include "addon/shared_object.h"
+#include "objects/shared_object.h"
 #include "sync/channel.h"
 
 namespace dwcas {

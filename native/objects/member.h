@@ -5,9 +5,9 @@
 #include <optional>
 #include <utility>
 
-#include "addon/protocol.h"
-#include "addon/thread_table.h"
+#include "protocol.h"
 #include "sync/wait_set.h"
+#include "threads/thread_table.h"
 
 namespace dwcas {
 

@@ -1,7 +1,7 @@
 // Sets and maps. The key is KeyLength bytes: in the key box or, if longer, the second argument.
 #include <bit>
 
-#include "addon/values.h"
+#include "calls/values.h"
 #include "tables/table.h"
 
 namespace dwcas {

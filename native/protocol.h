@@ -1,6 +1,6 @@
 // The exchange buffer, through which JavaScript passes operands and receives results, and the
-// numbers that both sides agree on. This is the definition; lib/protocol.ts repeats it as constants
-// that the compiler can inline, and a test holds the two equal.
+// numbers that both sides agree on. This is the definition; lib/bridge/protocol.ts repeats it as
+// constants that the compiler can inline, and a test holds the two equal.
 #pragma once
 
 #include <array>
@@ -13,7 +13,7 @@ namespace dwcas {
 
 // clang-format off
 
-// Indexes of 32-bit operands. What each call reads and writes is in lib/addon.ts.
+// Indexes of 32-bit operands. What each call reads and writes is in lib/bridge/calls.ts.
 #define DWCAS_WORDS(X) X(Slot) X(Status) X(Tag) X(Count) X(Mode) X(KeyLength)
 
 // What an item's bits mean. From Latin1 on, they name a payload.

@@ -2,8 +2,8 @@
 #include <initializer_list>
 #include <utility>
 
-#include "addon/call.h"
-#include "addon/text.h"
+#include "calls/call.h"
+#include "calls/text.h"
 #include "containers/token_queue.h"
 #include "memory/payload_store.h"
 #include "sync/tickets.h"

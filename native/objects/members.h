@@ -1,4 +1,4 @@
-// The shared objects that one client is attached to, by slot number. Slot 0 is never used.
+// One client's members, by slot number. Slot 0 is never used.
 #pragma once
 
 #include <node_api.h>
@@ -7,16 +7,16 @@
 #include <memory>
 #include <vector>
 
-#include "addon/registry.h"
+#include "objects/registry.h"
 
 namespace dwcas {
 
-class Attachments {
+class Members {
  public:
-  Attachments(napi_env env, uint32_t thread) : env_(env), thread_(thread), slots_(1) {}
-  Attachments(const Attachments&) = delete;
-  Attachments& operator=(const Attachments&) = delete;
-  ~Attachments();
+  Members(napi_env env, uint32_t thread) : env_(env), thread_(thread), slots_(1) {}
+  Members(const Members&) = delete;
+  Members& operator=(const Members&) = delete;
+  ~Members();
 
   // Returns the object's slot, which it may have already. A new slot is released once `owner` has
   // been collected.
@@ -25,7 +25,7 @@ class Attachments {
   void detach(uint32_t slot);
 
   // Null if the slot is not in use.
-  [[nodiscard]] Member* member(uint32_t slot) const {
+  [[nodiscard]] Member* find(uint32_t slot) const {
     return slot < slots_.size() ? slots_[slot].member.get() : nullptr;
   }
 
@@ -55,7 +55,7 @@ class Attachments {
   void weigh(uint32_t slot);
 
   // Finalizers hold this weakly, since they also run after the thread's state has gone.
-  std::shared_ptr<Attachments*> self_ = std::make_shared<Attachments*>(this);
+  std::shared_ptr<Members*> self_ = std::make_shared<Members*>(this);
   napi_env env_;
   uint32_t thread_;
   std::vector<Slot> slots_;

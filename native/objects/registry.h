@@ -1,11 +1,11 @@
 // Finds the process's shared objects by handle or by name. It owns none of them: an object ends
-// with its last attachment. These are cold paths, behind a mutex.
+// with its last member. These are cold paths, behind a mutex.
 #pragma once
 
 #include <memory>
 #include <string>
 
-#include "addon/shared_object.h"
+#include "objects/shared_object.h"
 
 namespace dwcas {
 

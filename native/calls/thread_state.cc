@@ -1,10 +1,10 @@
-#include "addon/thread_state.h"
+#include "calls/thread_state.h"
 
-#include "addon/thread_table.h"
+#include "threads/thread_table.h"
 
 namespace dwcas {
 
-Client::Client(napi_env env, ThreadState& owner) : attachments(env, owner.id()), thread(owner) {}
+Client::Client(napi_env env, ThreadState& owner) : members(env, owner.id()), thread(owner) {}
 
 Status ThreadState::of(napi_env env, bool use_libuv, ThreadState*& state) {
   void* known = nullptr;

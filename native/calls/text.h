@@ -6,7 +6,7 @@
 
 #include <span>
 
-#include "addon/protocol.h"
+#include "protocol.h"
 
 namespace dwcas {
 

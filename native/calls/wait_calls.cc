@@ -4,7 +4,7 @@
 #include <bit>
 #include <chrono>
 
-#include "addon/call.h"
+#include "calls/call.h"
 
 namespace dwcas {
 namespace {

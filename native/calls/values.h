@@ -1,8 +1,8 @@
 // Values between the exchange buffer and a structure, for containers and maps alike.
 #pragma once
 
-#include "addon/call.h"
-#include "addon/text.h"
+#include "calls/call.h"
+#include "calls/text.h"
 #include "memory/payload_store.h"
 
 namespace dwcas {

@@ -1,9 +1,9 @@
-#include "addon/container_member.h"
 #include "containers/dual_queue.h"
 #include "containers/michael_scott.h"
 #include "containers/reversing.h"
 #include "containers/ring.h"
 #include "containers/self_link.h"
+#include "objects/container_member.h"
 
 namespace dwcas {
 

@@ -1,4 +1,4 @@
-#include "addon/thread_table.h"
+#include "threads/thread_table.h"
 
 #include <algorithm>
 

@@ -6,9 +6,9 @@
 #include <memory>
 #include <vector>
 
-#include "addon/attachments.h"
-#include "addon/doorbell.h"
-#include "addon/protocol.h"
+#include "objects/members.h"
+#include "protocol.h"
+#include "threads/doorbell.h"
 
 namespace dwcas {
 
@@ -26,7 +26,7 @@ struct Client {
   Client(napi_env env, ThreadState& owner);
 
   Exchange exchange{};
-  Attachments attachments;
+  Members members;
   ThreadState& thread;
   napi_ref listener = nullptr;  // Weak, so that a realm that is done with can be collected.
   uint32_t lane = kLanes;

@@ -1,4 +1,4 @@
-#include "addon/registry.h"
+#include "objects/registry.h"
 
 #include <map>
 #include <mutex>
@@ -18,7 +18,7 @@ class Index {
     entries_[key] = registered;
   }
 
-  // The key may have been given to a new object since the old one's last attachment went.
+  // The key may have been given to a new object since the old one's last member went.
   void drop_if_expired(const Key& key) {
     const auto entry = entries_.find(key);
     if (entry != entries_.end() && entry->second.expired()) entries_.erase(entry);

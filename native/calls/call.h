@@ -7,7 +7,7 @@
 #include <new>
 #include <span>
 
-#include "addon/thread_state.h"
+#include "calls/thread_state.h"
 
 namespace dwcas {
 
@@ -20,9 +20,7 @@ struct Call {
 
   uint32_t& operator[](Word word) const { return client.exchange[word]; }
   [[nodiscard]] bool has_mode(uint32_t bit) const { return ((*this)[Word::kMode] & bit) != 0; }
-  [[nodiscard]] Member* any_member() const {
-    return client.attachments.member((*this)[Word::kSlot]);
-  }
+  [[nodiscard]] Member* any_member() const { return client.members.find((*this)[Word::kSlot]); }
 
   // The member in the Slot word, or null unless it is a T.
   template <class T>

@@ -8,11 +8,11 @@
 #include <mutex>
 #include <optional>
 
-#include "addon/doorbell.h"
-#include "addon/protocol.h"
 #include "memory/caller.h"
 #include "os/machine.h"
+#include "protocol.h"
 #include "sync/parker.h"
+#include "threads/doorbell.h"
 
 namespace dwcas {
 

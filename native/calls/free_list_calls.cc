@@ -1,5 +1,5 @@
 // The exported FreeList. JavaScript numbers slots from 0, and the pool from 1.
-#include "addon/call.h"
+#include "calls/call.h"
 #include "memory/slot_pool.h"
 
 namespace dwcas {

@@ -1,5 +1,5 @@
 // Creating, finding and letting go of shared objects.
-#include "addon/call.h"
+#include "calls/call.h"
 
 namespace dwcas {
 namespace {
@@ -14,7 +14,7 @@ bool read_size(Napi::Value value, uint64_t most, uint64_t& size) {
 // Sets the Slot word, and returns the object's signature.
 Status attach(Call& call, std::shared_ptr<Registered> registered, Napi::Value owner) {
   call.result = Napi::String::New(call.env, registered->signature);
-  call[Word::kSlot] = call.client.attachments.attach(std::move(registered), owner);
+  call[Word::kSlot] = call.client.members.attach(std::move(registered), owner);
   return Status::kOk;
 }
 
@@ -47,12 +47,12 @@ Status find(Call& call, const Napi::CallbackInfo& info) {
 Status token(Call& call, const Napi::CallbackInfo& /*info*/) {
   if (call.any_member() == nullptr) return Status::kInvalid;
   call.result =
-      Napi::String::New(call.env, call.client.attachments.registered(call[Word::kSlot]).token);
+      Napi::String::New(call.env, call.client.members.registered(call[Word::kSlot]).token);
   return Status::kOk;
 }
 
 Status detach(Call& call) {
-  call.client.attachments.detach(call[Word::kSlot]);
+  call.client.members.detach(call[Word::kSlot]);
   return Status::kOk;
 }
 
