@@ -1,4 +1,4 @@
-/** Why a {@link DwcasError} was thrown. */
+/** Why a {@member DwcasError} was thrown. */
 export type DwcasErrorCode =
   | 'ERR_CLOSED'
   | 'ERR_CODEC_REQUIRED'

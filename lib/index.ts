@@ -1,5 +1,4 @@
-export type { Handle } from './attachment.js';
-export { type Platform, platform } from './binary.js';
+export { type Platform, platform } from './bridge/binary.js';
 export {
   Queue,
   type QueueAlgorithm,
@@ -16,6 +15,7 @@ export { DwcasError, type DwcasErrorCode } from './errors.js';
 export { Latch, type LatchHandle } from './locks/latch.js';
 export { Mutex, type MutexGuard, type MutexHandle, type MutexOptions } from './locks/mutex.js';
 export { Semaphore, type SemaphoreHandle, type SemaphoreOptions } from './locks/semaphore.js';
+export type { Handle } from './objects/attachment.js';
 export { Atomics128, type Linked } from './primitives/atomics128.js';
 export { FreeList, type FreeListHandle } from './primitives/free-list.js';
 export type { Key } from './tables/keys.js';

@@ -9,10 +9,10 @@ import { scaled } from './support/threads.mjs';
 import { awkward } from './support/values.mjs';
 
 const require = createRequire(import.meta.url);
-const { addon, floats, words } = require('../dist/addon.js');
-const { Decoder } = require('../dist/codec/decoder.js');
-const { Encoder } = require('../dist/codec/encoder.js');
-const { Mode, Word } = require('../dist/protocol.js');
+const { addon, floats, words } = require('../dist/bridge/addon.js');
+const { Decoder } = require('../dist/encoding/decoder.js');
+const { Encoder } = require('../dist/encoding/encoder.js');
+const { Mode, Word } = require('../dist/bridge/protocol.js');
 
 const edges = [0, 0, 1, 1, 2, 3, 4, 5, 8, 9, 24, 25, 3000, 4097, 65_535, 65_537, 2 ** 31, -1];
 
@@ -149,7 +149,7 @@ it('survives native calls with arbitrary operands', () => {
 });
 
 it('refuses to connect with bad arguments', () => {
-  const { binary } = require('../dist/binary.js');
+  const { binary } = require('../dist/bridge/binary.js');
   for (const value of garbage())
     expect(binary.connect(value, value === true ? 1 : value)).toBeTypeOf('number');
 });

@@ -61,7 +61,7 @@ it('refuses the 1,025th thread', async () => {
     for (let loads = 1; ; loads++) {
       for (const path of Object.keys(require.cache)) delete require.cache[path];
       try {
-        require(entry.replace(/index\.js$/, 'addon.js'));
+        require(entry.replace(/index\.js$/, 'bridge/addon.js'));
       } catch ({ code, message }) {
         return `${loads} ${code} ${message}`;
       }

@@ -62,11 +62,11 @@ it('reports the platform', () => {
 it('agrees with native code on the protocol', () => {
   const named = (group) =>
     Object.fromEntries(Object.entries(group).filter(([key]) => !/^\d/.test(key)));
-  const declared = Object.entries(require('../dist/protocol.js')).map(([name, group]) => [
+  const declared = Object.entries(require('../dist/bridge/protocol.js')).map(([name, group]) => [
     name,
     named(group),
   ]);
-  expect(Object.fromEntries(declared)).toEqual(require('../dist/binary.js').binary.protocol);
+  expect(Object.fromEntries(declared)).toEqual(require('../dist/bridge/binary.js').binary.protocol);
 });
 
 /** Loads the facade into a realm of its own, as Jest does. Built-in modules and the binary are shared. */

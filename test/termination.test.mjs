@@ -144,7 +144,7 @@ it('reuses the records of short-lived workers', { timeout: scaled(120_000) }, as
   const job = async ({ Queue, SharedMap, count, entry, growth, require, spawn }) => {
     for (let loads = 0; loads < 1020; loads++) {
       for (const path of Object.keys(require.cache)) delete require.cache[path];
-      require(entry.replace(/index\.js$/, 'addon.js'));
+      require(entry.replace(/index\.js$/, 'bridge/addon.js'));
     }
     const [queue, map] = [new Queue({ algorithm: 'dual', capacity: 500 }), new SharedMap()];
     const visit = async ({ shared, SharedMap, map }) => {

@@ -1,9 +1,10 @@
 // The popping half of one attachment to a queue or stack.
-import * as connection from '../addon.js';
+
 import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
-import type { Attachment } from '../attachment.js';
-import { failure } from '../failure.js';
-import { Mode, Status, Tag, Word } from '../protocol.js';
+import * as connection from '../bridge/addon.js';
+import { Mode, Status, Tag, Word } from '../bridge/protocol.js';
+import { failure } from '../bridge/status.js';
+import type { Attachment } from '../objects/attachment.js';
 import { type Codec, decodeWith } from '../values/codec.js';
 import { allocate, unpack } from '../values/unpack.js';
 import { block } from '../waiting/block.js';
@@ -52,7 +53,7 @@ export class Consumer<T> {
 
   /** The same, unless earlier calls of this thread are waiting. */
   tryPopInTurn(): T | undefined {
-    return this.attachment.link.takers.length === 0 ? this.tryPop(0) : undefined;
+    return this.attachment.member.takers.length === 0 ? this.tryPop(0) : undefined;
   }
 
   /** For iterators, to which being closed is no error. */
@@ -77,7 +78,7 @@ export class Consumer<T> {
 
   /** With `afterTurn`, the event loop runs first. */
   wait<R>(attempt: Attempt<R>, patience: Patience, afterTurn: boolean): Promise<R> {
-    const list = this.attachment.link.takers;
+    const list = this.attachment.member.takers;
     if (this.attachment.slot === 0) throw failure(Status.Invalid);
     if (list.length > 0) return list.wait(this.attachment, attempt, patience);
     const result = afterTurn ? MISS : attempt(0);
@@ -88,11 +89,11 @@ export class Consumer<T> {
 
   block<R>(attempt: Attempt<R>, timeout: number): R {
     const result = attempt(0);
-    return result === MISS ? block(this.attachment.link.takers, attempt, timeout) : result;
+    return result === MISS ? block(this.attachment.member.takers, attempt, timeout) : result;
   }
 
   retryWaiting(): void {
-    this.attachment.link.takers.serve();
+    this.attachment.member.takers.serve();
   }
 
   tryPopMany(max: number): T[] {

@@ -1,10 +1,10 @@
-import { addon } from '../addon.js';
 import { checkInteger } from '../arguments.js';
-import type { Attachment } from '../attachment.js';
-import { attachmentOf, SharedObject } from '../base.js';
-import { MAX_ELEMENTS } from '../codec/format.js';
+import { addon } from '../bridge/addon.js';
+import { Status } from '../bridge/protocol.js';
+import { MAX_ELEMENTS } from '../encoding/format.js';
 import { overLimit } from '../errors.js';
-import { Status } from '../protocol.js';
+import { Attached, attachmentOf } from '../objects/attached.js';
+import type { Attachment } from '../objects/attachment.js';
 import {
   type BlockOptions,
   readBlockOptions,
@@ -22,7 +22,7 @@ function checkMax(max: unknown): number {
 }
 
 /** What queues and stacks have in common. Every operation on one item is linearizable. */
-export abstract class Container<Kind extends string, T, Algorithm> extends SharedObject<Kind, T> {
+export abstract class Container<Kind extends string, T, Algorithm> extends Attached<Kind, T> {
   readonly #attachment: Attachment = attachmentOf(this);
   readonly #producer = new Producer<T>(this.#attachment);
   readonly #consumer = new Consumer<T>(this.#attachment);
@@ -55,12 +55,12 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Share
     }
   }
 
-  /** As {@link push}, blocking the thread. */
+  /** As {@member push}, blocking the thread. */
   pushSync(value: T, options?: BlockOptions): void {
     this.#producer.pushSync(value, options === undefined ? Infinity : readBlockOptions(options));
   }
 
-  /** As {@link pop}, blocking the thread. */
+  /** As {@member pop}, blocking the thread. */
   popSync(options?: BlockOptions): T {
     const timeout = options === undefined ? Infinity : readBlockOptions(options);
     const item = this.#consumer.tryPop(0);
@@ -95,7 +95,7 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Share
     }
   }
 
-  /** As {@link popMany}, blocking the thread. */
+  /** As {@member popMany}, blocking the thread. */
   popManySync(max: number, options?: BlockOptions): T[] {
     return this.#consumer.block(this.#consumer.takeMany(checkMax(max)), readBlockOptions(options));
   }
@@ -131,12 +131,12 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Share
 
   /** The most items it holds. */
   get capacity(): number {
-    return Number(this.#attachment.link.settings.capacity);
+    return Number(this.#attachment.member.settings.capacity);
   }
 
   /** The algorithm behind it. */
   get algorithm(): Algorithm {
-    return this.#attachment.link.settings.algorithm as Algorithm;
+    return this.#attachment.member.settings.algorithm as Algorithm;
   }
 
   /** @internal */

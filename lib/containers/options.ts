@@ -1,7 +1,7 @@
 import { checkInteger, outOfRange, wrongType } from '../arguments.js';
-import type { Blueprint } from '../link.js';
-import { Limit, Structure } from '../protocol.js';
-import type { Design } from '../setup.js';
+import { Limit, Structure } from '../bridge/protocol.js';
+import { type Given, Kind } from '../objects/kind.js';
+import type { Blueprint } from '../objects/member.js';
 import type { AttachOptions } from '../values/codec.js';
 
 /** Options of a queue or a stack. */
@@ -21,11 +21,7 @@ const DEFAULT_MAX_BYTES = 64 * 2 ** 20;
 // A container of infinite capacity may have a node for each this many of its maxBytes.
 const BYTES_PER_NODE = 32;
 
-function plan(
-  kind: string,
-  algorithms: Algorithms,
-  options: Partial<Record<string, unknown>>,
-): Blueprint {
+function plan(algorithms: Algorithms, options: Given): Blueprint {
   const names = Object.keys(algorithms);
   const {
     algorithm = names[0],
@@ -43,7 +39,7 @@ function plan(
       : checkInteger('capacity', capacity, 1, Limit.Capacity);
   // As text, because JSON has no Infinity.
   return {
-    settings: { kind, algorithm, capacity: `${capacity}`, maxBytes: limit },
+    settings: { algorithm, capacity: `${capacity}`, maxBytes: limit },
     structure,
     count,
     limit,
@@ -51,10 +47,7 @@ function plan(
 }
 
 /** The first algorithm is the default. */
-export function containerDesign(kind: string, algorithms: Algorithms): Design {
-  return {
-    kind,
-    options: ['algorithm', 'capacity', 'maxBytes', 'codec'],
-    plan: (options) => plan(kind, algorithms, options),
-  };
+export function containerKind(name: string, algorithms: Algorithms): Kind {
+  const options = ['algorithm', 'capacity', 'maxBytes', 'codec'];
+  return new Kind(name, options, (given) => plan(algorithms, given));
 }

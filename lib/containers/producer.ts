@@ -1,11 +1,12 @@
 // The pushing half of one attachment to a queue or stack.
-import * as connection from '../addon.js';
+
 import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
-import type { Attachment } from '../attachment.js';
-import { isLatin1, MAX_ELEMENTS } from '../codec/format.js';
-import { tooLarge } from '../codec/writer.js';
-import { failure } from '../failure.js';
-import { Status, Tag, Word } from '../protocol.js';
+import * as connection from '../bridge/addon.js';
+import { Status, Tag, Word } from '../bridge/protocol.js';
+import { failure } from '../bridge/status.js';
+import { isLatin1, MAX_ELEMENTS } from '../encoding/format.js';
+import { tooLarge } from '../encoding/writer.js';
+import type { Attachment } from '../objects/attachment.js';
 import type { Codec } from '../values/codec.js';
 import { keep, load, type Staged, stage, weigh } from '../values/parcel.js';
 import { block } from '../waiting/block.js';
@@ -41,7 +42,7 @@ export class Producer<T> {
   private readonly limit: number;
 
   constructor(attachment: Attachment) {
-    const { capacity, maxBytes } = attachment.link.settings;
+    const { capacity, maxBytes } = attachment.member.settings;
     this.attachment = attachment;
     this.codec = attachment.codec as Codec<T> | undefined;
     this.capacity = Number(capacity);
@@ -55,7 +56,7 @@ export class Producer<T> {
 
   push(value: T, patience: Patience): Promise<void> {
     const staged = this.#stage(value);
-    const list = this.attachment.link.givers;
+    const list = this.attachment.member.givers;
     // A pause delays the promises of later pushes, but not their items.
     if (list.length === (list.pause === undefined ? 0 : 1) && this.#send(staged)) {
       return list.pause ?? (turnIsOverdue() ? list.startPause() : DONE);
@@ -67,7 +68,7 @@ export class Producer<T> {
 
   pushSync(value: T, timeout: number): void {
     const staged = this.#stage(value);
-    if (!this.#send(staged)) block(this.attachment.link.givers, this.#attempt(staged), timeout);
+    if (!this.#send(staged)) block(this.attachment.member.givers, this.#attempt(staged), timeout);
   }
 
   tryPushMany(values: readonly T[] | Float64Array): number {

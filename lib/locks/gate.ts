@@ -1,14 +1,14 @@
 // Acquiring and releasing, for one attachment to a mutex, a semaphore or a latch.
-import * as connection from '../addon.js';
-import type { Attachment } from '../attachment.js';
-import { failure } from '../failure.js';
-import { Mode, Status, Word } from '../protocol.js';
+import * as connection from '../bridge/addon.js';
+import { Mode, Status, Word } from '../bridge/protocol.js';
+import { failure } from '../bridge/status.js';
+import type { Attachment } from '../objects/attachment.js';
 import { block } from '../waiting/block.js';
 import { type Attempt, MISS, readBlockOptions, readWaitOptions } from '../waiting/options.js';
 
 const { addon, words } = connection;
 
-/** Given a link's slot, this also works after one of several attachments has been disposed. */
+/** Given a member's slot, this also works after one of several attachments has been disposed. */
 export function releaseThrough(slot: number, mode: number): Status {
   words[Word.Slot] = slot;
   words[Word.Mode] = mode;
@@ -32,7 +32,7 @@ export class Gate<Result> {
 
   async wait(options: unknown, mode = 0): Promise<Result> {
     const patience = readWaitOptions(options);
-    const list = this.attachment.link.takers;
+    const list = this.attachment.member.takers;
     if (this.attachment.slot === 0) throw failure(Status.Invalid);
     const result = list.length === 0 ? this.attempt(mode) : MISS;
     return result === MISS ? await list.wait(this.attachment, this.#retry(mode), patience) : result;
@@ -43,7 +43,7 @@ export class Gate<Result> {
     const status = this.#acquire(Mode.Blocking);
     if (status === Status.Ok) return this.#result(false);
     const result = this.#outcome(status);
-    return result === MISS ? block(this.attachment.link.takers, this.#retry(0), timeout) : result;
+    return result === MISS ? block(this.attachment.member.takers, this.#retry(0), timeout) : result;
   }
 
   release(): Status {

@@ -1,22 +1,23 @@
-import { checkFunction, checkInteger, checkOptions } from '../arguments.js';
-import { Attachment, type Handle } from '../attachment.js';
-import { SharedObject } from '../base.js';
-import { failure } from '../failure.js';
-import type { Blueprint, Link } from '../link.js';
-import { Limit, Status, Structure } from '../protocol.js';
+import { checkFunction, checkInteger } from '../arguments.js';
+import { Limit, Status, Structure } from '../bridge/protocol.js';
+import { failure } from '../bridge/status.js';
+import { Attached } from '../objects/attached.js';
+import type { Handle } from '../objects/attachment.js';
+import { Kind } from '../objects/kind.js';
+import type { Member } from '../objects/member.js';
 import { type BlockOptions, MISS, type WaitOptions } from '../waiting/options.js';
 import { Gate, releaseThrough } from './gate.js';
 
-/** Options of a {@link Mutex}. */
+/** Options of a {@member Mutex}. */
 export interface MutexOptions {
   /** How many threads may compete for the lock while the rest queue. The default, 1, is fair. */
   spinners?: number | undefined;
 }
 
-/** Names a {@link Mutex} to another thread. */
+/** Names a {@member Mutex} to another thread. */
 export type MutexHandle = Handle<'Mutex'>;
 
-/** One holding of a {@link Mutex}. Disposing it unlocks, unless that holding has ended already. */
+/** One holding of a {@member Mutex}. Disposing it unlocks, unless that holding has ended already. */
 export interface MutexGuard extends Disposable {
   /** Whether the last holder's thread ended while holding it, perhaps leaving work half done. */
   readonly ownerDied: boolean;
@@ -24,51 +25,50 @@ export interface MutexGuard extends Disposable {
 
 class Guard implements MutexGuard {
   readonly ownerDied: boolean;
-  readonly #link: Link;
+  readonly #member: Member;
   readonly #unlocks: number;
 
-  constructor(link: Link, ownerDied: boolean) {
+  constructor(member: Member, ownerDied: boolean) {
     this.ownerDied = ownerDied;
-    this.#link = link;
-    this.#unlocks = link.unlocks;
+    this.#member = member;
+    this.#unlocks = member.unlocks;
   }
 
   [Symbol.dispose](): void {
-    if (this.#link.unlocks !== this.#unlocks) return;
-    this.#link.unlocks++;
-    releaseThrough(this.#link.slot, 0);
+    if (this.#member.unlocks !== this.#unlocks) return;
+    this.#member.unlocks++;
+    releaseThrough(this.#member.slot, 0);
   }
 }
 
-function plan(options: unknown): Blueprint {
-  const { spinners = 1 } = checkOptions(options, ['spinners']);
+const kind = new Kind('Mutex', ['spinners'], ({ spinners = 1 }) => {
   const count = checkInteger('spinners', spinners, 1, Limit.Threads);
   return {
-    settings: { kind: 'Mutex', spinners: count },
+    settings: { spinners: count },
     structure: Structure.Mutex,
     count,
     limit: count,
   };
-}
+});
 
 /** A lock that belongs to a thread, and is passed on if that thread ends. It is not re-entrant. */
-export class Mutex extends SharedObject<'Mutex'> {
+export class Mutex extends Attached<'Mutex'> {
   readonly #gate: Gate<MutexGuard>;
 
   constructor(options?: MutexOptions) {
-    const attachment = options instanceof Attachment ? options : Attachment.create(plan(options));
+    const attachment = kind.create(options);
     super(attachment);
-    this.#gate = new Gate(attachment, (ownerDied) => new Guard(attachment.link, ownerDied));
+    this.#gate = new Gate(attachment, (ownerDied) => new Guard(attachment.member, ownerDied));
   }
 
   /** Attaches this thread to the mutex that `handle` names. */
   static from(handle: MutexHandle): Mutex {
-    return new Mutex(Attachment.from(handle, 'Mutex') as never);
+    return new Mutex(kind.from(handle) as never);
   }
 
   /** Attaches to the process's mutex of that name, creating it if need be, atomically. */
   static open(name: string, options?: MutexOptions): Mutex {
-    return new Mutex(Attachment.open(name, plan(options), options ?? {}) as never);
+    return new Mutex(kind.open(name, options) as never);
   }
 
   /** Locks it if it is free. Never waits. */
@@ -81,7 +81,7 @@ export class Mutex extends SharedObject<'Mutex'> {
     return this.#gate.wait(options);
   }
 
-  /** As {@link lock}, blocking the thread. Throws `ERR_DEADLOCK` if this thread holds it. */
+  /** As {@member lock}, blocking the thread. Throws `ERR_DEADLOCK` if this thread holds it. */
   lockSync(options?: BlockOptions): MutexGuard {
     return this.#gate.block(options);
   }
@@ -90,7 +90,7 @@ export class Mutex extends SharedObject<'Mutex'> {
   unlock(): void {
     const status = this.#gate.release();
     if (status !== Status.Ok) throw failure(status);
-    this.#gate.attachment.link.unlocks++;
+    this.#gate.attachment.member.unlocks++;
   }
 
   /** Holds the lock until `task` has settled. */

@@ -1,13 +1,13 @@
-import { checkFunction, checkInteger, checkOptions, wrongType } from '../arguments.js';
-import { Attachment, type Handle } from '../attachment.js';
-import { SharedObject } from '../base.js';
+import { checkFunction, checkInteger, wrongType } from '../arguments.js';
+import { Limit, Mode, Status, Structure } from '../bridge/protocol.js';
 import { DwcasError } from '../errors.js';
-import type { Blueprint } from '../link.js';
-import { Limit, Mode, Status, Structure } from '../protocol.js';
+import { Attached } from '../objects/attached.js';
+import type { Handle } from '../objects/attachment.js';
+import { Kind } from '../objects/kind.js';
 import { type BlockOptions, MISS, type WaitOptions } from '../waiting/options.js';
 import { Gate, releaseThrough } from './gate.js';
 
-/** Options of a {@link Semaphore}. */
+/** Options of a {@member Semaphore}. */
 export interface SemaphoreOptions {
   /** Whether waiters are served in the order in which they came. The default is true. */
   fair?: boolean | undefined;
@@ -15,45 +15,41 @@ export interface SemaphoreOptions {
   max?: number | undefined;
 }
 
-/** Names a {@link Semaphore} to another thread. */
+/** Names a {@member Semaphore} to another thread. */
 export type SemaphoreHandle = Handle<'Semaphore'>;
 
-function plan(permits: unknown, options: unknown): Blueprint {
-  const { fair = true, max = Limit.Permits } = checkOptions(options, ['fair', 'max']);
+const kind = new Kind('Semaphore', ['fair', 'max'], (given) => {
+  const { permits, fair = true, max = Limit.Permits } = given;
   if (typeof fair !== 'boolean') throw wrongType('fair', 'a boolean', fair);
   const limit = checkInteger('max', max, 1, Limit.Permits);
   const count = checkInteger('permits', permits, 0, limit);
   const structure = fair ? Structure.FairSemaphore : Structure.UnfairSemaphore;
   return {
-    settings: { kind: 'Semaphore', permits: count, fair, max: limit },
+    settings: { permits: count, fair, max: limit },
     structure,
     count,
     limit,
   };
-}
+});
 
 /** A count of permits that any thread may take or add to. */
-export class Semaphore extends SharedObject<'Semaphore'> {
+export class Semaphore extends Attached<'Semaphore'> {
   readonly #gate: Gate<void>;
 
   constructor(permits: number, options?: SemaphoreOptions) {
-    const attachment =
-      options instanceof Attachment ? options : Attachment.create(plan(permits, options));
+    const attachment = kind.create(options, { permits });
     super(attachment);
     this.#gate = new Gate(attachment, () => {});
   }
 
   /** Attaches this thread to the semaphore that `handle` names. */
   static from(handle: SemaphoreHandle): Semaphore {
-    return new Semaphore(0, Attachment.from(handle, 'Semaphore') as never);
+    return new Semaphore(0, kind.from(handle) as never);
   }
 
   /** Attaches to the process's semaphore of that name, creating it if need be, atomically. */
   static open(name: string, permits: number, options?: SemaphoreOptions): Semaphore {
-    return new Semaphore(
-      0,
-      Attachment.open(name, plan(permits, options), { ...options, permits }) as never,
-    );
+    return new Semaphore(0, kind.open(name, options, { permits }) as never);
   }
 
   /** Takes a permit if there is one. Never waits. */
@@ -66,7 +62,7 @@ export class Semaphore extends SharedObject<'Semaphore'> {
     return this.#gate.wait(options);
   }
 
-  /** As {@link acquire}, blocking the thread. */
+  /** As {@member acquire}, blocking the thread. */
   acquireSync(options?: BlockOptions): void {
     this.#gate.block(options);
   }
@@ -74,7 +70,7 @@ export class Semaphore extends SharedObject<'Semaphore'> {
   /** Adds a permit. Throws `ERR_OVER_RELEASE`, changing nothing, if `max` are available. */
   release(): void {
     if (this.#gate.release() === Status.Ok) return;
-    const { max } = this.#gate.attachment.link.settings;
+    const { max } = this.#gate.attachment.member.settings;
     throw new DwcasError('ERR_OVER_RELEASE', `The semaphore has its max of ${max} permits already`);
   }
 
@@ -90,12 +86,12 @@ export class Semaphore extends SharedObject<'Semaphore'> {
     try {
       return await task();
     } finally {
-      releaseThrough(this.#gate.attachment.link.slot, Mode.Lent);
+      releaseThrough(this.#gate.attachment.member.slot, Mode.Lent);
     }
   }
 
   /** @internal */
   protected summary(): object {
-    return { fair: this.#gate.attachment.link.settings.fair, available: this.available };
+    return { fair: this.#gate.attachment.member.settings.fair, available: this.available };
   }
 }

@@ -1,5 +1,4 @@
 import { types } from 'node:util';
-import { addon, unsigneds, words } from '../addon.js';
 import {
   checkInteger,
   outOfRange,
@@ -8,7 +7,8 @@ import {
   typedArrayLength,
   wrongType,
 } from '../arguments.js';
-import { Layout, Status, WideOperation, Word } from '../protocol.js';
+import { addon, unsigneds, words } from '../bridge/addon.js';
+import { Layout, Status, WideOperation, Word } from '../bridge/protocol.js';
 
 /** What {@link Atomics128.loadLinked} saw in a cell. */
 export interface Linked {

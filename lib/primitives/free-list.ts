@@ -1,41 +1,41 @@
-import { addon, words } from '../addon.js';
 import { checkInteger } from '../arguments.js';
-import { Attachment, type Handle } from '../attachment.js';
-import { attachmentOf, SharedObject } from '../base.js';
+import { addon, words } from '../bridge/addon.js';
+import { Limit, Status, Structure, Word } from '../bridge/protocol.js';
 import { DwcasError } from '../errors.js';
-import type { Blueprint } from '../link.js';
-import { Limit, Status, Structure, Word } from '../protocol.js';
+import { Attached, attachmentOf } from '../objects/attached.js';
+import { Attachment, type Handle } from '../objects/attachment.js';
+import { Kind } from '../objects/kind.js';
 
-/** Names a {@link FreeList} to another thread. */
+/** Names a {@member FreeList} to another thread. */
 export type FreeListHandle = Handle<'FreeList'>;
 
-function plan(slots: unknown): Blueprint {
-  const count = checkInteger('count', slots, 1, Limit.Capacity);
-  return { settings: { kind: 'FreeList', count }, structure: Structure.FreeList, count, limit: 0 };
-}
+const kind = new Kind('FreeList', [], (given) => {
+  const count = checkInteger('count', given.count, 1, Limit.Capacity);
+  return { settings: { count }, structure: Structure.FreeList, count, limit: 0 };
+});
 
 /** A lock-free pool of the numbers 0 to `count - 1`, for sharing out parts of your own buffer. */
-export class FreeList extends SharedObject<'FreeList'> {
+export class FreeList extends Attached<'FreeList'> {
   readonly #attachment: Attachment = attachmentOf(this);
 
   constructor(count: number) {
     const given: unknown = count;
-    super(given instanceof Attachment ? given : Attachment.create(plan(count)));
+    super(given instanceof Attachment ? given : kind.create(undefined, { count }));
   }
 
   /** Attaches this thread to the free list that `handle` names. */
   static from(handle: FreeListHandle): FreeList {
-    return new FreeList(Attachment.from(handle, 'FreeList') as never);
+    return new FreeList(kind.from(handle) as never);
   }
 
   /** Attaches to the process's free list of that name, creating it if need be, atomically. */
   static open(name: string, count: number): FreeList {
-    return new FreeList(Attachment.open(name, plan(count), { count }) as never);
+    return new FreeList(kind.open(name, undefined, { count }) as never);
   }
 
   /** How many slots it has in all. */
   get count(): number {
-    return this.#attachment.link.settings.count as number;
+    return this.#attachment.member.settings.count as number;
   }
 
   /** Takes a free slot, or returns undefined if there is none. */

@@ -3,9 +3,10 @@
 // The first byte is the kind. A number is its big-endian bits, flipped so as to ascend. A bigint is
 // a sign, a length and its magnitude, all inverted if it is negative. A string is its code units,
 // each as 1 to 3 bytes in the manner of UTF-8, so lone surrogates survive.
-import * as connection from '../addon.js';
+
 import { wrongType } from '../arguments.js';
-import { Layout, Word } from '../protocol.js';
+import * as connection from '../bridge/addon.js';
+import { Layout, Word } from '../bridge/protocol.js';
 import { allocate } from '../values/unpack.js';
 
 const { addon, words } = connection;

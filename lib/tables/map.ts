@@ -1,25 +1,24 @@
-import * as connection from '../addon.js';
 import { checkFunction } from '../arguments.js';
-import type { Attachment, Handle } from '../attachment.js';
-import { attachmentOf } from '../base.js';
-import { failure } from '../failure.js';
-import { Status, Structure, Tag, Word } from '../protocol.js';
-import { Setup } from '../setup.js';
+import * as connection from '../bridge/addon.js';
+import { Status, Structure, Tag, Word } from '../bridge/protocol.js';
+import { failure } from '../bridge/status.js';
+import { attachmentOf } from '../objects/attached.js';
+import type { Attachment, Handle } from '../objects/attachment.js';
 import { type AttachOptions, type Codec, decodeWith } from '../values/codec.js';
 import { type Staged, stage } from '../values/parcel.js';
 import { allocate, unpack } from '../values/unpack.js';
 import { type Key, loadKey } from './keys.js';
-import { ABSENT, type SetOptions, Table, tableDesign, type Version, wasFound } from './table.js';
+import { ABSENT, type SetOptions, Table, tableKind, type Version, wasFound } from './table.js';
 
 const { addon, floats, words } = connection;
 
-/** Options of a {@link SharedMap}. */
+/** Options of a {@member SharedMap}. */
 export interface SharedMapOptions<V> extends SetOptions, AttachOptions<V> {}
 
-/** Names a {@link SharedMap} to another thread. */
+/** Names a {@member SharedMap} to another thread. */
 export type SharedMapHandle<K extends Key = Key, V = unknown> = Handle<'SharedMap', [K, V]>;
 
-const design = tableDesign('SharedMap', Structure.HashTable, ['maxBytes', 'codec']);
+const kind = tableKind('SharedMap', Structure.HashTable, ['maxBytes', 'codec']);
 
 /** The last lookup's payload, if it was too long for the inbox. */
 let long: Buffer | undefined;
@@ -37,7 +36,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
   readonly #limit: number = this.#attachment.valueLimit;
 
   constructor(options?: SharedMapOptions<V>) {
-    super(Setup.create(design, options));
+    super(kind.create(options));
   }
 
   /** Attaches this thread to the map that `handle` names. */
@@ -45,7 +44,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
     handle: SharedMapHandle<K, V>,
     options?: AttachOptions<V>,
   ): SharedMap<K, V> {
-    return new SharedMap<K, V>(Setup.from(design, handle, options) as never);
+    return new SharedMap<K, V>(kind.from(handle, options) as never);
   }
 
   /** Attaches to the process's map of that name, creating it if need be, atomically. */
@@ -53,7 +52,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
     name: string,
     options?: SharedMapOptions<V>,
   ): SharedMap<K, V> {
-    return new SharedMap<K, V>(Setup.open(design, name, options) as never);
+    return new SharedMap<K, V>(kind.open(name, options) as never);
   }
 
   /** A copy of the key's value, or undefined if it has none. */
@@ -68,7 +67,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
     return this;
   }
 
-  /** As {@link set} if the key has no value, atomically. Returns whether it stored. */
+  /** As {@member set} if the key has no value, atomically. Returns whether it stored. */
   setIfAbsent(key: K, value: V): boolean {
     return this.put(key, this.#stage(value), ABSENT);
   }
@@ -87,7 +86,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
     }
   }
 
-  /** As {@link keys}, each with a value that it had during the walk. */
+  /** As {@member keys}, each with a value that it had during the walk. */
   *entries(): IterableIterator<[K, V]> {
     for (const key of this.keys()) {
       const value = this.get(key);
@@ -95,12 +94,12 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
     }
   }
 
-  /** The values of {@link entries}. */
+  /** The values of {@member entries}. */
   *values(): IterableIterator<V> {
     for (const [, value] of this.entries()) yield value;
   }
 
-  /** The same as {@link entries}. */
+  /** The same as {@member entries}. */
   [Symbol.iterator](): IterableIterator<[K, V]> {
     return this.entries();
   }

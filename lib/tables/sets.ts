@@ -1,17 +1,16 @@
-import type { Handle } from '../attachment.js';
-import { Structure } from '../protocol.js';
-import { Setup } from '../setup.js';
+import { Structure } from '../bridge/protocol.js';
+import type { Handle } from '../objects/attachment.js';
 import type { Key } from './keys.js';
-import { ABSENT, type SetOptions, Table, tableDesign } from './table.js';
+import { ABSENT, type SetOptions, Table, tableKind } from './table.js';
 
-/** Names a {@link SortedSet} to another thread. */
+/** Names a {@member SortedSet} to another thread. */
 export type SortedSetHandle<K extends Key = Key> = Handle<'SortedSet', K>;
 
-/** Names a {@link SharedSet} to another thread. */
+/** Names a {@member SharedSet} to another thread. */
 export type SharedSetHandle<K extends Key = Key> = Handle<'SharedSet', K>;
 
-const sorted = tableDesign('SortedSet', Structure.SortedList, ['maxBytes']);
-const hashed = tableDesign('SharedSet', Structure.HashTable, ['maxBytes']);
+const sorted = tableKind('SortedSet', Structure.SortedList, ['maxBytes']);
+const hashed = tableKind('SharedSet', Structure.HashTable, ['maxBytes']);
 
 abstract class KeySet<Kind extends string, K extends Key> extends Table<Kind, K, K> {
   /** Adds the key, and returns whether it was new. Throws `ERR_OUT_OF_MEMORY` past `maxBytes`. */
@@ -19,7 +18,7 @@ abstract class KeySet<Kind extends string, K extends Key> extends Table<Kind, K,
     return this.put(key, 0, ABSENT);
   }
 
-  /** The same as {@link keys}. */
+  /** The same as {@member keys}. */
   [Symbol.iterator](): IterableIterator<K> {
     return this.keys();
   }
@@ -31,33 +30,33 @@ abstract class KeySet<Kind extends string, K extends Key> extends Table<Kind, K,
  */
 export class SortedSet<K extends Key = Key> extends KeySet<'SortedSet', K> {
   constructor(options?: SetOptions) {
-    super(Setup.create(sorted, options));
+    super(sorted.create(options));
   }
 
   /** Attaches this thread to the set that `handle` names. */
   static from<K extends Key = Key>(handle: SortedSetHandle<K>): SortedSet<K> {
-    return new SortedSet<K>(Setup.from(sorted, handle) as never);
+    return new SortedSet<K>(sorted.from(handle) as never);
   }
 
   /** Attaches to the process's sorted set of that name, creating it if need be, atomically. */
   static open<K extends Key = Key>(name: string, options?: SetOptions): SortedSet<K> {
-    return new SortedSet<K>(Setup.open(sorted, name, options) as never);
+    return new SortedSet<K>(sorted.open(name, options) as never);
   }
 }
 
 /** A lock-free hash set, in no particular order. */
 export class SharedSet<K extends Key = Key> extends KeySet<'SharedSet', K> {
   constructor(options?: SetOptions) {
-    super(Setup.create(hashed, options));
+    super(hashed.create(options));
   }
 
   /** Attaches this thread to the set that `handle` names. */
   static from<K extends Key = Key>(handle: SharedSetHandle<K>): SharedSet<K> {
-    return new SharedSet<K>(Setup.from(hashed, handle) as never);
+    return new SharedSet<K>(hashed.from(handle) as never);
   }
 
   /** Attaches to the process's hash set of that name, creating it if need be, atomically. */
   static open<K extends Key = Key>(name: string, options?: SetOptions): SharedSet<K> {
-    return new SharedSet<K>(Setup.open(hashed, name, options) as never);
+    return new SharedSet<K>(hashed.open(name, options) as never);
   }
 }

@@ -1,12 +1,12 @@
-import * as connection from '../addon.js';
 import { checkInteger } from '../arguments.js';
-import type { Attachment } from '../attachment.js';
-import { attachmentOf, SharedObject } from '../base.js';
-import { tooLarge } from '../codec/writer.js';
+import * as connection from '../bridge/addon.js';
+import { Limit, Mode, Status, type Structure, Word } from '../bridge/protocol.js';
+import { failure } from '../bridge/status.js';
+import { tooLarge } from '../encoding/writer.js';
 import { DwcasError } from '../errors.js';
-import { failure } from '../failure.js';
-import { Limit, Mode, Status, type Structure, Word } from '../protocol.js';
-import type { Design } from '../setup.js';
+import { Attached, attachmentOf } from '../objects/attached.js';
+import type { Attachment } from '../objects/attachment.js';
+import { Kind } from '../objects/kind.js';
 import { load, type Staged } from '../values/parcel.js';
 import { allocate } from '../values/unpack.js';
 import { decodeKey, type Key, loadKey, loadKeyBytes } from './keys.js';
@@ -26,15 +26,11 @@ export const ABSENT: Version = [0, 0];
 
 const DEFAULT_MAX_BYTES = 256 * 2 ** 20;
 
-export function tableDesign(kind: string, structure: Structure, options: string[]): Design {
-  return {
-    kind,
-    options,
-    plan({ maxBytes = DEFAULT_MAX_BYTES }) {
-      const limit = checkInteger('maxBytes', maxBytes, 1, Limit.MaxBytes);
-      return { settings: { kind, maxBytes: limit }, structure, count: 0, limit };
-    },
-  };
+export function tableKind(name: string, structure: Structure, options: string[]): Kind {
+  return new Kind(name, options, ({ maxBytes = DEFAULT_MAX_BYTES }) => {
+    const limit = checkInteger('maxBytes', maxBytes, 1, Limit.MaxBytes);
+    return { settings: { maxBytes: limit }, structure, count: 0, limit };
+  });
 }
 
 /** Whether the last call found its key. */
@@ -45,7 +41,7 @@ export function wasFound(): boolean {
 }
 
 /** What sets and maps have in common. Every operation on one key is linearizable and lock-free. */
-export abstract class Table<Kind extends string, K extends Key, T> extends SharedObject<Kind, T> {
+export abstract class Table<Name extends string, K extends Key, T> extends Attached<Name, T> {
   readonly #attachment: Attachment = attachmentOf(this);
 
   /** Whether the key is there. */
@@ -101,7 +97,7 @@ export abstract class Table<Kind extends string, K extends Key, T> extends Share
   }
 
   #refusal(status: Status): Error {
-    const { kind, maxBytes } = this.#attachment.link.settings;
+    const { kind, maxBytes } = this.#attachment.member.settings;
     if (status === Status.TooLarge) return tooLarge(this.#attachment.valueLimit);
     if (status !== Status.Full) return failure(status);
     return new DwcasError('ERR_OUT_OF_MEMORY', `The ${kind} is full: maxBytes is ${maxBytes}`);

@@ -1,11 +1,12 @@
 // From a value to the operands of a native call. Staging does all that can run user code or throw;
 // loading can be repeated.
-import * as connection from '../addon.js';
+
 import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
-import { Encoder } from '../codec/encoder.js';
-import { isLatin1 } from '../codec/format.js';
-import { tooLarge } from '../codec/writer.js';
-import { Layout, Mode, Tag, Word } from '../protocol.js';
+import * as connection from '../bridge/addon.js';
+import { Layout, Mode, Tag, Word } from '../bridge/protocol.js';
+import { Encoder } from '../encoding/encoder.js';
+import { isLatin1 } from '../encoding/format.js';
+import { tooLarge } from '../encoding/writer.js';
 import { type Codec, encodeWith } from './codec.js';
 
 // As constants of this module, the compiler builds their addresses into the code.

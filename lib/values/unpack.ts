@@ -1,8 +1,8 @@
 // From the result of a native pop or get to a value.
-import * as connection from '../addon.js';
-import { Decoder } from '../codec/decoder.js';
+import * as connection from '../bridge/addon.js';
+import { Layout, Tag, Word } from '../bridge/protocol.js';
+import { Decoder } from '../encoding/decoder.js';
 import { DwcasError } from '../errors.js';
-import { Layout, Tag, Word } from '../protocol.js';
 import { CONSTANTS } from './parcel.js';
 
 const { addon, floats, inbox, unsigneds, words } = connection;

@@ -1,9 +1,9 @@
 // Blocking waits. Each try is made from here, not from native code, so a terminated thread stops
 // before it takes anything.
 import { performance } from 'node:perf_hooks';
-import { addon, floats } from '../addon.js';
-import { failure, timedOut } from '../failure.js';
-import { Mode, Status } from '../protocol.js';
+import { addon, floats } from '../bridge/addon.js';
+import { Mode, Status } from '../bridge/protocol.js';
+import { failure, timedOut } from '../bridge/status.js';
 import { type Attempt, MISS } from './options.js';
 import type { WaitList } from './wait-list.js';
 

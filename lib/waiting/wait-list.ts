@@ -3,9 +3,9 @@
 // A wake-up carries nothing. The thread tries the oldest call again itself, so an item leaves its
 // container only when there is a live call to resolve with it.
 import { setImmediate } from 'node:timers';
-import { addon, doorbell, words } from '../addon.js';
-import { failure, timedOut } from '../failure.js';
-import { Limit, Mode, Status, Word } from '../protocol.js';
+import { addon, doorbell, words } from '../bridge/addon.js';
+import { Limit, Mode, Status, Word } from '../bridge/protocol.js';
+import { failure, timedOut } from '../bridge/status.js';
 import { afterAbort, afterTimeout } from './alarms.js';
 import { type Attempt, FOR_EVER, MISS, type Patience } from './options.js';
 
@@ -36,17 +36,17 @@ doorbell.answer = (): void => {
 
 export class WaitList {
   length = 0;
-  /** While it is pending, it is first in line. See {@link startPause}. */
+  /** While it is pending, it is first in line. See {@member startPause}. */
   pause: Promise<void> | undefined;
-  readonly #link: { readonly slot: number };
+  readonly #member: { readonly slot: number };
   readonly #side: number;
   #first: Call | undefined;
   #last: Call | undefined;
   /** The call being tried. Its codec may do anything, to this list too. */
   #trying: Call | undefined;
 
-  constructor(link: { readonly slot: number }, side: number) {
-    this.#link = link;
+  constructor(member: { readonly slot: number }, side: number) {
+    this.#member = member;
     this.#side = side;
   }
 
@@ -119,7 +119,7 @@ export class WaitList {
 
   /** Makes one of the native calls that take a side and a count. */
   tell(native: () => void, count: number): Status {
-    words[Word.Slot] = this.#link.slot;
+    words[Word.Slot] = this.#member.slot;
     words[Word.Mode] = this.#side;
     words[Word.Count] = count;
     native();

@@ -18,8 +18,8 @@ let ending;
 // Counts each item as native code hands it over. A thread is stopped only at a call or a loop, so
 // never between the two. A waiter that is killed therefore has no excuse for losing anything.
 const require = createRequire(import.meta.url);
-const { addon, words } = require('../../dist/addon.js');
-const { Status, Word } = require('../../dist/protocol.js');
+const { addon, words } = require('../../dist/bridge/addon.js');
+const { Status, Word } = require('../../dist/bridge/protocol.js');
 const { popNumbers } = addon;
 const { held } = ledger;
 for (const name of ['pop', 'popInMode']) {

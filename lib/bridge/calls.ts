@@ -1,15 +1,11 @@
-// This thread's connection to native code: its functions, and views of the exchange buffer.
+// The functions of native/calls, and the words of the exchange buffer that each reads and writes.
 //
 // Operands go in the buffer and results come back in it, because that is several times cheaper than
 // Node-API arguments. Every call sets the Status word, and all but `open`, `find`, `keepAlive` and
 // `wide` act on the object in the Slot word.
-import { binary } from './binary.js';
-import { DwcasError, overLimit } from './errors.js';
-import { Layout, Limit, Status, type Structure } from './protocol.js';
+import type { Structure } from './protocol.js';
 
-interface Addon {
-  readonly buffer: ArrayBuffer;
-
+export interface Calls {
   /** These two set Slot and return the object's signature. */
   open(
     owner: object,
@@ -80,34 +76,3 @@ interface Addon {
   /** The operation in Mode, the cell in Count, and operands in values 0 to 3. */
   wide(view: BigUint64Array): void;
 }
-
-/** `answer` runs when another thread wakes this one's event loop. */
-export const doorbell = {
-  answer: (): void => {},
-  // Native code holds this weakly.
-  listener: (): void => doorbell.answer(),
-};
-
-function connect(): Addon {
-  const hasLibuv = process.versions.bun === undefined && process.versions.deno === undefined;
-  const result = binary.connect(doorbell.listener, hasLibuv);
-  if (result === Status.Full) {
-    throw overLimit(`At most ${Limit.Threads} threads can use dwcas at once`);
-  }
-  if (typeof result === 'number') {
-    throw new DwcasError('ERR_OUT_OF_MEMORY', 'The system refused the resources for this thread');
-  }
-  // The copy has fixed fields, where the original is a dictionary that each call would search.
-  return { ...(result as Addon) };
-}
-
-export const addon: Addon = connect();
-export const words: Int32Array = new Int32Array(addon.buffer, 0, Layout.Values / 4);
-export const floats: Float64Array = new Float64Array(addon.buffer, Layout.Values, 4);
-export const unsigneds: BigUint64Array = new BigUint64Array(addon.buffer, Layout.Values, 4);
-export const inbox: Uint8Array = new Uint8Array(addon.buffer, Layout.Inbox, Layout.BoxBytes);
-export const inboxNumbers: Float64Array = new Float64Array(
-  addon.buffer,
-  Layout.Inbox,
-  Layout.BoxBytes / 8,
-);

@@ -1,4 +1,4 @@
-// The numbers of native/addon/protocol.h, as constants that the compiler inlines.
+// The numbers of native/protocol.h, as constants that the compiler inlines.
 
 export const enum Word {
   Slot,

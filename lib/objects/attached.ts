@@ -5,10 +5,10 @@ import type { Attachment, Handle } from './attachment.js';
  * @internal For the initialisers of a subclass's fields. V8 can compile in a `#field` that only its
  * initialiser sets, but must load and check one that a constructor assigns.
  */
-export let attachmentOf: (object: SharedObject<string>) => Attachment;
+export let attachmentOf: (object: Attached<string>) => Attachment;
 
-/** What every object in shared memory has. */
-export abstract class SharedObject<Kind extends string, T = unknown> {
+/** One attachment to a shared object: what every class has. */
+export abstract class Attached<Kind extends string, T = unknown> {
   readonly #attachment: Attachment;
 
   static {
@@ -33,7 +33,7 @@ export abstract class SharedObject<Kind extends string, T = unknown> {
     this.#attachment.dispose();
   }
 
-  /** The same as {@link dispose}, for `using`. */
+  /** The same as {@member dispose}, for `using`. */
   [Symbol.dispose](): void {
     this.dispose();
   }
@@ -43,7 +43,7 @@ export abstract class SharedObject<Kind extends string, T = unknown> {
 
   /** @internal */
   [inspect.custom](): string {
-    const { slot, link } = this.#attachment;
-    return `${link.settings.kind} ${slot === 0 ? '<disposed>' : inspect(this.summary(), { breakLength: Infinity })}`;
+    const { slot, member } = this.#attachment;
+    return `${member.settings.kind} ${slot === 0 ? '<disposed>' : inspect(this.summary(), { breakLength: Infinity })}`;
   }
 }

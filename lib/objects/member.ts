@@ -1,11 +1,11 @@
-// This thread's tie to one shared object. All of the thread's attachments to the object share it,
+// This thread's membership of one shared object. All of the thread's attachments to the object share it,
 // so their waiting calls form one line.
 import { randomUUID } from 'node:crypto';
-import { addon, words } from './addon.js';
-import { DwcasError } from './errors.js';
-import { failure } from './failure.js';
-import { Mode, Status, type Structure, Word } from './protocol.js';
-import { WaitList } from './waiting/wait-list.js';
+import { addon, words } from '../bridge/addon.js';
+import { Mode, Status, type Structure, Word } from '../bridge/protocol.js';
+import { failure } from '../bridge/status.js';
+import { DwcasError } from '../errors.js';
+import { WaitList } from '../waiting/wait-list.js';
 
 /** An object's class, and its options with the defaults filled in. */
 export interface Settings {
@@ -15,16 +15,16 @@ export interface Settings {
 
 /** What native code needs in order to build an object. */
 export interface Blueprint {
-  readonly settings: Settings;
+  readonly settings: Readonly<Record<string, Settings[string]>>;
   readonly structure: Structure;
   readonly count: number;
   readonly limit: number;
 }
 
-// Links whose object has a name or a handle, by slot. Being here keeps them from the collector.
-const pinned = new Map<number, Link>();
+// Members whose object has a name or a handle, by slot. Being here keeps them from the collector.
+const pinned = new Map<number, Member>();
 
-export class Link {
+export class Member {
   slot = 0;
   settings: Settings = { kind: '' };
   readonly takers: WaitList = new WaitList(this, 0);
@@ -34,31 +34,24 @@ export class Link {
   #attachments = 0;
 
   /** Creates an object, unless `name` is that of an existing one. */
-  static open(blueprint: Blueprint, name = ''): Link {
-    const link = new Link();
-    const { settings, structure, count, limit } = blueprint;
-    const signature = addon.open(
-      link,
-      randomUUID(),
-      name,
-      JSON.stringify(settings),
-      structure,
-      count,
-      limit,
-    );
+  static open(kind: string, blueprint: Blueprint, name = ''): Member {
+    const member = new Member();
+    const { structure, count, limit } = blueprint;
+    const settings = JSON.stringify({ kind, ...blueprint.settings });
+    const signature = addon.open(member, randomUUID(), name, settings, structure, count, limit);
     if (words[Word.Status] === Status.OutOfMemory) {
       throw new DwcasError(
         'ERR_OUT_OF_MEMORY',
-        `The system refused the address space for ${JSON.stringify(settings)}. Ask for less, dispose other objects, or raise ulimit -v`,
+        `The system refused the address space for ${settings}. Ask for less, dispose other objects, or raise ulimit -v`,
       );
     }
     if (words[Word.Status] !== Status.Ok) throw failure(words[Word.Status]);
-    return link.#attach(signature, name !== '');
+    return member.#attach(signature, name !== '');
   }
 
-  static find(token: string): Link {
-    const link = new Link();
-    const signature = addon.find(link, token);
+  static find(token: string): Member {
+    const member = new Member();
+    const signature = addon.find(member, token);
     if (words[Word.Status] === Status.Invalid) {
       throw new DwcasError(
         'ERR_INVALID_HANDLE',
@@ -66,14 +59,14 @@ export class Link {
       );
     }
     if (words[Word.Status] !== Status.Ok) throw failure(words[Word.Status]);
-    return link.#attach(signature, true);
+    return member.#attach(signature, true);
   }
 
-  #attach(signature: string, pin: boolean): Link {
+  #attach(signature: string, pin: boolean): Member {
     const slot = words[Word.Slot];
-    const link = pinned.get(slot) ?? this;
-    link.#attachments++;
-    if (link !== this) return link;
+    const member = pinned.get(slot) ?? this;
+    member.#attachments++;
+    if (member !== this) return member;
     this.slot = slot;
     this.settings = JSON.parse(signature);
     if (pin) pinned.set(slot, this);

@@ -1,5 +1,5 @@
 // The error for each way in which a native call can fail.
-import { DwcasError, type DwcasErrorCode } from './errors.js';
+import { DwcasError, type DwcasErrorCode } from '../errors.js';
 import { Limit, Status } from './protocol.js';
 
 const failures: Partial<Record<Status, [DwcasErrorCode, string]>> = {

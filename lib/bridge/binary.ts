@@ -1,6 +1,6 @@
 // Finds and loads the native binary.
 import { join } from 'node:path';
-import { DwcasError } from './errors.js';
+import { DwcasError } from '../errors.js';
 
 /** What dwcas runs on. */
 export interface Platform {
@@ -25,7 +25,7 @@ function load(): Binary {
   }
   let loaded: Binary;
   try {
-    loaded = require('node-gyp-build')(join(__dirname, '..'));
+    loaded = require('node-gyp-build')(join(__dirname, '..', '..'));
   } catch (cause) {
     throw new DwcasError(
       'ERR_LOAD_FAILED',
