@@ -51,13 +51,14 @@ export function checkOptions<Key extends string>(
 
 const typedArrayPrototype: object = Object.getPrototypeOf(Uint8Array.prototype);
 
-function intrinsic<T>(key: PropertyKey): (this: unknown) => T {
-  return Object.getOwnPropertyDescriptor(typedArrayPrototype, key)?.get as () => T;
+/** A built-in getter, to call on an object that may override it. */
+export function getterOf<T>(prototype: object, key: PropertyKey): (this: unknown) => T {
+  return Object.getOwnPropertyDescriptor(prototype, key)?.get as () => T;
 }
 
-const getKind = intrinsic<string | undefined>(Symbol.toStringTag);
-const getLength = intrinsic<number>('length');
-const getBuffer = intrinsic<ArrayBufferLike>('buffer');
+const getKind = getterOf<string | undefined>(typedArrayPrototype, Symbol.toStringTag);
+const getLength = getterOf<number>(typedArrayPrototype, 'length');
+const getBuffer = getterOf<ArrayBufferLike>(typedArrayPrototype, 'buffer');
 
 /** The built-in class name of a typed array from any realm; undefined for anything else. */
 export function typedArrayKind(value: unknown): string | undefined {

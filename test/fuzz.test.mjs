@@ -48,15 +48,15 @@ it('decodes damaged values, or throws', () => {
   const { below, pick } = seeded(1);
   const encoder = new Encoder(Buffer.alloc(2 ** 16));
   const samples = Object.values(awkward).map((value) => {
-    const { bytes, length } = encoder.encode(value, 2 ** 16);
-    return Buffer.from(bytes.subarray(0, length));
+    for (let i = 0; i < 9; i++) encoder.encode(value, 2 ** 16); // Until its shapes are known.
+    return Buffer.from(encoder.bytes.subarray(0, encoder.length));
   });
   const outcomes = { decoded: 0, refused: 0 };
   for (let run = 0; run < scaled(60_000); run++) {
     const bytes = Buffer.concat([pick(samples), pick(samples).subarray(below(50))]);
     for (let damage = 1 + below(4); damage > 0; damage--)
       bytes[below(Math.min(bytes.length, pick([20, 200, 2000])))] = pick([
-        below(24),
+        below(32),
         below(256),
         255,
       ]);

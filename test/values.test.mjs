@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { pack, unpack } from 'msgpackr';
 import { expect, it } from 'vitest';
 import { Queue, SharedMap, Stack } from '../dist/index.mjs';
-import { runProcess } from './support/threads.mjs';
+import { runProcess, spawn } from './support/threads.mjs';
 import { awkward } from './support/values.mjs';
 
 const queue = new Queue();
@@ -25,9 +26,68 @@ function assertCloned(value) {
 }
 
 it.each(Object.entries(awkward))('clones %s', (_name, value) => {
-  // Often enough for the decoder to compile each shape.
-  for (let i = 0; i < 40; i++) assertCloned(value);
+  // Often enough for the decoder to unroll each shape.
+  for (let i = 0; i < 70; i++) assertCloned(value);
   for (const part of Array.isArray(value) ? value : []) if (part !== undefined) assertCloned(part);
+});
+
+it('gives every built-in and host class as structuredClone does, or refuses it', () => {
+  expect(`${execFileSync(process.execPath, ['test/exactness/run.mjs'])}`).toMatch(
+    /^\d{3} specimens/,
+  );
+});
+
+it('needs no global structuredClone', async () => {
+  const job = ({ Queue }) => {
+    const local = new Queue();
+    local.tryPush([Object.create(null), new (class {})()]);
+    return JSON.stringify(local.tryPop());
+  };
+  const flags = ['--import', 'data:text/javascript,delete globalThis.structuredClone'];
+  expect(await runProcess(job, { flags })).toBe('[{},{}]');
+});
+
+it('keeps nothing of a value alive, whether or not it was accepted', async () => {
+  const job = async ({ Queue }) => {
+    const local = new Queue();
+    const heap = async () => {
+      await new Promise(setImmediate);
+      globalThis.gc();
+      const { heapUsed, external } = process.memoryUsage();
+      return (heapUsed + external) / 2 ** 20;
+    };
+    const send = (last) => {
+      const text = '€'.repeat(5e6);
+      const parts = Array.from({ length: 100 }, () => new (class {})());
+      try {
+        local.tryPush({ [text]: parts, slice: text.slice(1, 99), text, last });
+      } catch {}
+      local.tryPop();
+      return parts.map((part) => new WeakRef(part));
+    };
+    const before = await heap();
+    const refs = [...send(1), ...send(() => {})];
+    for (let i = 0; i < 3; i++) await heap();
+    return [(await heap()) - before < 4, refs.filter((ref) => ref.deref()).length];
+  };
+  expect(await runProcess(job, { flags: ['--expose-gc'] })).toBe('true,0');
+});
+
+it('stays exact through more shapes than it remembers, and keys that look like code', () => {
+  const hostile = ['__proto__', '"]);throw 1;//', '\u2028', '`x`', 'k0', '0'];
+  for (let n = 0; n < 30_000; n++) {
+    const record = Object.fromEntries([`key ${n >> 2}`, ...hostile].map((key) => [key, n]));
+    const steady = Object.fromEntries(hostile.map((key) => [key, `${n}€`]));
+    assert.deepEqual(pass([record, steady, { ...record }]), [record, steady, record]);
+  }
+});
+
+it('reads messages in any order, on a thread that has seen none of their shapes', async () => {
+  const stack = new Stack();
+  const rows = Array.from({ length: 300 }, (_, n) => ({ n, [`k${n % 3}`]: { text: `é${n}` } }));
+  stack.tryPushMany(rows);
+  const read = await spawn(({ shared }) => shared.popAll(), { handle: stack.handle }).result;
+  expect(read).toEqual(rows.toReversed());
 });
 
 it('clones arbitrary values', () => {
@@ -57,7 +117,19 @@ it('clones long arrays with holes, names and hidden elements', () => {
   for (const index of [0, 1500, 2999]) delete holed[index];
   const hidden = Object.defineProperty(long(), 5, { enumerable: false });
   const sparse = Object.assign([], { 4000000000: 'far' });
-  for (const array of [long(), holed, hidden, sparse, Object.assign(long(), { name: 'kept' })])
+  const disguised = Object.assign(Object.defineProperty(long(), 5, { enumerable: false }), {
+    x: 1,
+  });
+  const numbers = [1, -0, 0.5].map((last) => [...Array(99).keys(), last]);
+  for (const array of [
+    ...numbers,
+    disguised,
+    long(),
+    holed,
+    hidden,
+    sparse,
+    Object.assign(long(), { name: 'kept' }),
+  ])
     assertCloned(array);
 });
 
@@ -71,7 +143,7 @@ it('keeps shared objects shared', () => {
 });
 
 it('is exact at every size boundary', () => {
-  const edges = [0, 12, 32, 56, 64, 2048, 4088, 16_383, 32_768, 65_536];
+  const edges = [0, 12, 32, 56, 255, 1024, 64, 2048, 4088, 16_383, 32_768, 65_536];
   for (const length of [
     ...edges.flatMap((edge) => [edge, edge + 1, Math.abs(edge - 1)]),
     2 ** 22,
@@ -108,6 +180,22 @@ it('runs each getter once, even one that uses the queue or deletes a key', () =>
     after: new Map([[1, 2]]),
   };
   assert.deepEqual(pass(outer), { before: 'kept', getter: 1, after: new Map([[1, 2]]) });
+});
+
+it('runs the getters of familiar shapes and of long arrays once', () => {
+  let runs = 0;
+  const getter = { get: () => ++runs, enumerable: true };
+  for (let n = 0; n < 200; n += 2) {
+    const record = {
+      get first() {
+        delete this.second;
+        return ++runs;
+      },
+      second: 0,
+      list: Object.defineProperty(Array(40).fill(0), 39, getter),
+    };
+    assert.deepEqual(pass(record), { first: n + 1, list: [...Array(39).fill(0), n + 2] });
+  }
 });
 
 it('refuses what it cannot clone, and stores nothing', () => {

@@ -17,10 +17,10 @@ const { addon, floats, inboxNumbers, words } = connection;
 export const END: unique symbol = Symbol('end');
 
 /** Fetches a payload that native code has kept in hand, or puts it back if there is no memory. */
-function receive(length: number): Buffer {
-  let bytes: Buffer | undefined;
+function receive(length: number, tag: Tag): Uint8Array {
+  let bytes: Uint8Array | undefined;
   try {
-    bytes = allocate(length);
+    bytes = allocate(length, tag);
     return bytes;
   } finally {
     addon.receive(bytes);

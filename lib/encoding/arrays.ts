@@ -1,11 +1,27 @@
-// What to know about an array before encoding it. Object.keys tells all, but makes a string of every
-// index, which for a long array takes more memory than the heap may have.
+// Whether an array is only its elements. Object.keys tells all, but makes a string of every index,
+// which is slow for a long array and for a huge one takes more memory than the heap may have.
 import { inspect } from 'node:util';
 
-export const LONGEST_LISTED_ARRAY = 1024;
+export const LONGEST_KEYED_ARRAY = 16;
+export const LONGEST_COPIED_ARRAY = 2 ** 22;
 
 const SAMPLES = 16;
 const ONLY_ITEMS = /^\[ \.\.\. \d+ more items \]$/;
+
+/** Indexes come first, so the last key tells holes with extra properties from neither. */
+export function areIndexes(keys: readonly string[], length: number): boolean {
+  return keys.length === length && (length === 0 || keys[length - 1] === `${length - 1}`);
+}
+
+/** Whether the result of Object.values is the array's elements. May be wrongly false. */
+export function areElements(values: readonly unknown[], array: readonly unknown[]): boolean {
+  const { length } = array;
+  if (values.length !== length) return false;
+  for (let i = 0; i < length; i++) if (!(i in array)) return false;
+  // A named property that made up for a hidden element would have come last.
+  const last = Object.getOwnPropertyDescriptor(array, length - 1);
+  return last?.enumerable === true && Object.is(last.value, values[length - 1]);
+}
 
 export function isMostlyFilled(array: readonly unknown[]): boolean {
   let filled = 0;

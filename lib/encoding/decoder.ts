@@ -1,191 +1,221 @@
 // Reads what the encoder wrote. It runs no user code, and its results alias nothing.
-import { deserialize } from 'node:v8';
-import { LONGEST_LISTED_ARRAY } from './arrays.js';
-import { ERRORS, Marker, type TextBuffer, viewOf } from './format.js';
-import { defineOwn, readShape, type ValueSource } from './shapes.js';
+import { Buffer } from 'node:buffer';
+import { ERRORS, Marker, VIEWS } from './format.js';
+import { Reader } from './reader.js';
+import { SHAPE_HEADER, type Shape, shapeAt } from './shapes.js';
+import type { ValueSource } from './unrolled.js';
 
 const ABSENT = Symbol('absent');
-const LONGEST_JOINED_TEXT = 12;
-const OBJECTS_KEPT = 64;
-const VIEW_NAME = /^(DataView|\w+\d\w*Array)$/;
-const { fromCharCode } = String;
+const LONGEST_PREALLOCATED = 1024;
 
-function makeView(kind: string, buffer: ArrayBuffer): ArrayBufferView {
-  if (kind === 'Buffer') return Buffer.from(buffer);
-  if (!VIEW_NAME.test(kind)) throw new RangeError('Malformed view');
-  return new (Reflect.get(globalThis, kind) as Uint8ArrayConstructor)(buffer);
+/** Adds an own property, whatever setters or frozen members the prototype has. */
+function defineOwn(object: object, key: string, value: unknown, enumerable = true): void {
+  if (enumerable && !(key in object)) (object as Record<string, unknown>)[key] = value;
+  else
+    Object.defineProperty(object, key, { value, enumerable, writable: true, configurable: true });
+}
+
+function makeView(name: string, bytes: Uint8Array): ArrayBufferView {
+  if (name === 'Uint8Array') return bytes;
+  if (name === 'Buffer') return Buffer.from(bytes.buffer);
+  return new (Reflect.get(globalThis, name) as Uint8ArrayConstructor)(bytes.buffer);
+}
+
+function makeResizable(bytes: Uint8Array, maxByteLength: unknown): ArrayBuffer {
+  const buffer: ArrayBuffer = Reflect.construct(ArrayBuffer, [bytes.length, { maxByteLength }]);
+  new Uint8Array(buffer).set(bytes);
+  return buffer;
+}
+
+// Capturing a stack, only to replace it, would be most of the cost.
+function makeError(kind: ErrorConstructor, message: string | undefined): Error {
+  const limit = Error.stackTraceLimit;
+  if (limit === undefined || !Reflect.set(Error, 'stackTraceLimit', undefined))
+    return new kind(message);
+  try {
+    return new kind(message);
+  } finally {
+    Error.stackTraceLimit = limit;
+  }
 }
 
 // V8 gives `new Array(n)` a slot for every hole, unless n is huge.
 function holes(length: number): unknown[] {
-  const array = new Array(length > LONGEST_LISTED_ARRAY ? 2 ** 32 - 1 : 0);
+  const array = new Array(length > LONGEST_PREALLOCATED ? 2 ** 32 - 1 : 0);
   array.length = length;
   return array;
 }
 
-export class Decoder implements ValueSource {
-  readonly #bytes: TextBuffer;
-  readonly #view: DataView;
-  #at = 0;
-  #objects: (object | undefined)[] = [];
-  #count = 0;
-  #sawAbsent = false;
+export class Decoder extends Reader implements ValueSource {
+  /** Every object so far, if the message has references. */
+  private objects: object[] | undefined = undefined;
+  private readonly shapes: Shape[] = [];
+  private shapeCount = 0;
+  private sawAbsent = false;
 
-  constructor(bytes: Buffer) {
-    this.#bytes = bytes as TextBuffer;
-    this.#view = viewOf(bytes);
-  }
-
-  /** Decodes the value at the start of the buffer. */
+  /** Decodes the message at the start of the buffer. */
   decode(): unknown {
-    this.#at = 0;
+    if (this.bytes[this.skip(1)] === 1) this.objects = [];
     try {
       return this.value();
     } finally {
-      if (this.#count > OBJECTS_KEPT) this.#objects = [];
-      else for (let i = 0; i < this.#count; i++) this.#objects[i] = undefined;
-      this.#count = 0;
-      this.#sawAbsent = false;
+      this.rewind();
+      this.objects = undefined;
+      this.shapeCount = 0;
+      this.sawAbsent = false;
     }
   }
 
   begin<T extends object>(object: T): T {
-    this.#objects[this.#count++] = object;
+    this.objects?.push(object);
     return object;
   }
 
+  // Small enough to be compiled into its callers.
   value(): unknown {
-    const marker: Marker = this.#bytes[this.#at++];
+    const marker: Marker = this.bytes[this.at++];
+    if (marker === Marker.Int32) return this.view.getInt32(this.skip(4), true);
+    return marker === Marker.ShortText ? this.shortText() : this.otherValue(marker);
+  }
+
+  private otherValue(marker: Marker): unknown {
     switch (marker) {
-      case Marker.Int32:
-        return this.#view.getInt32(this.#skip(4), true);
-      case Marker.Float64:
-        return this.#view.getFloat64(this.#skip(8), true);
-      case Marker.ShortText:
-        return this.#latin1(this.#bytes[this.#at++]);
+      case Marker.Undefined:
+        return undefined;
+      case Marker.Null:
+        return null;
       case Marker.False:
         return false;
       case Marker.True:
         return true;
-      case Marker.Null:
-        return null;
-      case Marker.Shaped:
-        return this.#shaped();
+      case Marker.Float64:
+        return this.float();
+      case Marker.Chunk:
+        this.openChunk();
+        return this.value();
+      case Marker.NewShape:
+        return this.shaped(this.newShape());
+      case Marker.SameShape:
+        return this.shaped(this.shapes[this.size()]);
       case Marker.Dense:
-        return this.#dense(this.#size());
+        return this.dense(this.size());
+      case Marker.Dictionary:
+        return this.entries(this.size(), {});
+      case Marker.Date:
+        return this.begin(new Date(this.float()));
       default:
-        return this.#rareValue(marker);
+        return this.rareValue(marker);
     }
   }
 
-  #rareValue(marker: Marker): unknown {
+  private rareValue(marker: Marker): unknown {
     switch (marker) {
-      case Marker.Undefined:
-        return undefined;
       case Marker.Absent:
-        this.#sawAbsent = true;
+        this.sawAbsent = true;
         return ABSENT;
       case Marker.Latin1:
-        return this.#latin1(this.#size());
       case Marker.Utf16:
-        return this.#blob().toString('utf16le');
+        return this.longText(marker);
+      case Marker.BigInt64:
+        return this.view.getBigInt64(this.skip(8), true);
       case Marker.BigInt: {
         const hex = this.value() as string;
         return hex.startsWith('-') ? -BigInt(`0x${hex.slice(1)}`) : BigInt(`0x${hex}`);
       }
       case Marker.Reference:
-        return this.#objects[this.#size()];
-      case Marker.Dictionary:
-        return this.#entries(this.#size(), {});
+        return this.objects?.[this.size()];
+      case Marker.Int32s:
+        return this.begin(this.int32s());
+      case Marker.Float64s:
+        return this.begin(this.float64s());
       case Marker.Sparse:
-        return this.#entries(this.#size(), holes(this.value() as number));
-      case Marker.Date:
-        return this.begin(new Date(this.value() as number));
+        return this.entries(this.size(), holes(this.value() as number));
       case Marker.Map: {
         const map = this.begin(new Map());
-        for (let left = this.#size(); left > 0; left -= 2) map.set(this.value(), this.value());
+        for (let left = this.size(); left > 0; left -= 2) map.set(this.value(), this.value());
         return map;
       }
       case Marker.Set: {
         const set = this.begin(new Set());
-        for (let left = this.#size(); left > 0; left--) set.add(this.value());
+        for (let left = this.size(); left > 0; left--) set.add(this.value());
         return set;
       }
       case Marker.Error:
-        return this.#error(ERRORS[this.#size()]);
-      case Marker.View: {
-        const { buffer } = new Uint8Array(this.#blob());
-        return this.begin(makeView(this.value() as string, buffer));
+        return this.error(makeError(ERRORS[this.index()], this.optional() as string | undefined));
+      case Marker.DomException:
+        return this.error(new DOMException(this.value() as string, this.value() as string));
+      case Marker.RegExp:
+        return this.begin(new RegExp(this.value() as string, this.value() as string));
+      case Marker.Boxed:
+        return this.begin(Object(this.value()));
+      case Marker.View:
+        return this.begin(makeView(VIEWS[this.index()], this.blob()));
+      case Marker.ArrayBuffer: {
+        const most = this.value();
+        const bytes = this.blob();
+        return this.begin(most === undefined ? bytes.buffer : makeResizable(bytes, most));
       }
-      case Marker.Leaf:
-        return this.begin(deserialize(this.#blob()));
       default:
-        throw new RangeError(`Malformed value at byte ${this.#at - 1}`);
+        throw this.malformed();
     }
   }
 
-  #skip(size: number): number {
-    const at = this.#at;
-    this.#at = at + size;
-    return at;
+  private index(): number {
+    return this.view.getInt32(this.skip(4), true);
   }
 
-  #size(): number {
-    return this.#view.getUint32(this.#skip(4), true);
+  private skipsAbsent(): boolean {
+    const absent = this.bytes[this.at] === Marker.Absent;
+    if (absent) this.at++;
+    return absent;
   }
 
-  #blob(): Buffer {
-    return this.#bytes.subarray(this.#skip(this.#size()), this.#at);
+  private optional(): unknown {
+    return this.skipsAbsent() ? undefined : this.value();
   }
 
-  #latin1(length: number): string {
-    const bytes = this.#bytes;
-    let at = this.#skip(length);
-    const end = at + length;
-    if (length > LONGEST_JOINED_TEXT) return bytes.latin1Slice(at, end);
-    let text = '';
-    for (; at + 4 <= end; at += 4)
-      text += fromCharCode(bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]);
-    for (; at < end; at++) text += fromCharCode(bytes[at]);
-    return text;
+  private newShape(): Shape {
+    const start = this.skip(SHAPE_HEADER - 4);
+    const size = this.size();
+    const shape = shapeAt(this.bytes, this.view, start, this.skip(size) + size);
+    this.shapes[this.shapeCount++] = shape;
+    return shape;
   }
 
-  #shaped(): object {
-    const shape = readShape(this.#bytes, this.#view, this.#at);
-    this.#at += 8 + 4 * shape.words.length;
-    return this.#withoutAbsent(shape.build(this));
+  private shaped(shape: Shape): object {
+    if (shape.read !== undefined) return this.withoutAbsent(shape.read(this));
+    shape.countRead();
+    const object = this.begin({});
+    for (const key of shape.keys) defineOwn(object, key, this.value());
+    return this.withoutAbsent(object);
   }
 
-  #dense(length: number): object {
-    const array = this.begin<unknown[]>([]);
-    for (let i = 0; i < length; i++) {
-      const value = this.value();
-      array.push(value === ABSENT ? 0 : value);
-      if (value === ABSENT) delete array[i];
-    }
+  private dense(length: number): object {
+    const array = this.begin(new Array<unknown>(length));
+    for (let i = 0; i < length; i++) if (!this.skipsAbsent()) array[i] = this.value();
     return array;
   }
 
-  #entries(count: number, object: object): object {
+  private entries(count: number, object: object): object {
     this.begin(object);
-    for (let i = 0; i < count; i++) defineOwn(object, this.value() as string, this.value());
-    return this.#withoutAbsent(object);
+    for (let i = 0; i < count; i++) {
+      const key = this.value() as string;
+      if (!this.skipsAbsent()) defineOwn(object, key, this.value());
+    }
+    return object;
   }
 
-  #withoutAbsent(object: object): object {
-    if (!this.#sawAbsent) return object;
+  private withoutAbsent(object: object): object {
+    if (!this.sawAbsent) return object;
     for (const [key, value] of Object.entries(object)) {
       if (value === ABSENT) Reflect.deleteProperty(object, key);
     }
     return object;
   }
 
-  #error(kind: ErrorConstructor): Error {
-    const error = this.begin(new kind());
-    for (const key of ['stack', 'message', 'cause']) {
-      const value = this.value();
-      if (value !== ABSENT) defineOwn(error, key, value, false);
-    }
+  private error(error: Error): Error {
+    this.begin(error).stack = this.value() as string;
+    if (!this.skipsAbsent()) defineOwn(error, 'cause', this.value(), false);
     return error;
   }
 }

@@ -1,207 +1,276 @@
 // Walks a value as structuredClone does: once, in order, running each getter once.
 import { types } from 'node:util';
-import { serialize } from 'node:v8';
-import { describe, typedArrayKind } from '../arguments.js';
+import { typedArrayLength } from '../arguments.js';
 import { overLimit } from '../errors.js';
-import { hasNamedProperties, isMostlyFilled, LONGEST_LISTED_ARRAY } from './arrays.js';
+import {
+  areElements,
+  areIndexes,
+  hasNamedProperties,
+  isMostlyFilled,
+  LONGEST_COPIED_ARRAY,
+  LONGEST_KEYED_ARRAY,
+} from './arrays.js';
+import { Class, classOf, classOfEmpty } from './classes.js';
 import { ERRORS, MAX_DEPTH, MAX_ELEMENTS, MAX_OBJECTS, Marker } from './format.js';
-import { MAX_SHAPE_KEYS, shapeWords } from './shapes.js';
+import {
+  bytesOf,
+  flagsOf,
+  keysAndValuesOf,
+  maxByteLengthOf,
+  membersOf,
+  sourceOf,
+  unbox,
+  uncloneable,
+  viewIndexOf,
+} from './internals.js';
+import { Seen } from './seen.js';
+import { type Shape, shapeOf } from './shapes.js';
+import type { ValueSink } from './unrolled.js';
 import { Writer } from './writer.js';
 
+type Fields = Record<string | number, unknown>;
+
 const { isProxy } = types;
+const { getTime } = Date.prototype;
 const isEnumerable = Object.prototype.propertyIsEnumerable;
-const OBJECTS_SEARCHED = 16;
+const errorIndexes = new Map<unknown, number>(ERRORS.map(({ name }, index) => [name, index]));
 
-function uncloneable(value: unknown): Error {
-  const what = isProxy(value) ? 'A Proxy' : describe(value);
-  return new DOMException(`${what} could not be cloned.`, 'DataCloneError');
-}
+const messages = { begun: 0 };
 
-// An object with hidden state: a WeakMap, a Promise, a MessagePort, a Blob and so on.
-function isExotic(object: object, keys: readonly string[]): boolean {
-  if (keys.length > 0 && !(Symbol.toStringTag in object)) return false;
-  if (keys.length > 0) {
-    const { isPromise, isWeakMap, isWeakSet, isGeneratorObject, isModuleNamespaceObject } = types;
-    return [isPromise, isWeakMap, isWeakSet, isGeneratorObject, isModuleNamespaceObject].some(
-      (is) => is(object),
-    );
-  }
-  // With no keys it has no getters to run, so the runtime can be asked.
-  return Object.getPrototypeOf(Object.getPrototypeOf(structuredClone(object))) !== null;
-}
+export class Encoder extends Writer implements ValueSink {
+  /** While it is, a getter that encodes another value needs another encoder. */
+  busy = false;
+  private readonly seen = new Seen();
+  private message = 0;
+  private shapes = 0;
 
-export class Encoder extends Writer {
-  #busy = false;
-  readonly #seen: (object | undefined)[] = new Array(OBJECTS_SEARCHED).fill(undefined);
-  #seenLater: Map<object, number> | undefined;
-  #objects = 0;
-
-  /** Returns the encoder that holds the result: another one, if a getter has re-entered this. */
-  encode(value: unknown, limit: number): Encoder {
-    if (this.#busy) return new Encoder(Buffer.allocUnsafe(256)).encode(value, limit);
-    this.#busy = true;
+  encode(value: unknown, limit: number): void {
+    this.busy = true;
     this.restart(limit);
+    this.message = ++messages.begun;
+    this.shapes = 0;
     try {
-      this.#value(value, 0);
+      this.bytes[this.claim(1)] = 0;
+      this.value(value, 0);
+      this.closeChunk();
+    } catch (error) {
+      this.restart(limit);
+      throw error;
     } finally {
-      for (let i = Math.min(this.#objects, OBJECTS_SEARCHED); i-- > 0; ) this.#seen[i] = undefined;
-      this.#objects = 0;
-      this.#seenLater = undefined;
-      this.#busy = false;
+      this.seen.clear();
+      this.busy = false;
     }
-    return this;
   }
 
-  #value(value: unknown, depth: number): void {
+  property(object: object, key: string | number, value: unknown, depth: number): void {
+    if (value === undefined && !Object.hasOwn(object, key)) this.marker(Marker.Absent);
+    else this.value(value, depth);
+  }
+
+  private value(value: unknown, depth: number): void {
     if (typeof value === 'number') this.number(value);
     else if (typeof value === 'string') this.text(value);
     else if (typeof value === 'boolean') this.marker(value ? Marker.True : Marker.False);
     else if (value === null) this.marker(Marker.Null);
-    else if (typeof value === 'object') this.#object(value, depth + 1);
+    else if (typeof value === 'object') this.object(value, depth + 1);
     else if (value === undefined) this.marker(Marker.Undefined);
-    else if (typeof value === 'bigint') this.#bigint(value);
+    else if (typeof value === 'bigint') this.bigint(value);
     else throw uncloneable(value);
   }
 
-  #bigint(value: bigint): void {
-    this.marker(Marker.BigInt);
-    this.text(value.toString(16));
-  }
-
-  /** Returns the object's number if it has been met before. Otherwise gives it one. */
-  #meet(object: object): number | undefined {
-    const searched = Math.min(this.#objects, OBJECTS_SEARCHED);
-    for (let i = 0; i < searched; i++) if (this.#seen[i] === object) return i;
-    if (searched < OBJECTS_SEARCHED) {
-      this.#seen[this.#objects++] = object;
-      return undefined;
-    }
-    this.#seenLater ??= new Map();
-    const known = this.#seenLater.get(object);
-    if (known !== undefined) return known;
-    if (this.#objects === MAX_OBJECTS)
-      throw overLimit(`A value can hold at most ${MAX_OBJECTS} objects`);
-    this.#seenLater.set(object, this.#objects++);
-    return undefined;
-  }
-
-  #object(object: object, depth: number): void {
-    const known = this.#meet(object);
-    if (known !== undefined) {
+  private object(object: object, depth: number): void {
+    const known = this.seen.meet(object);
+    if (known !== -1) {
       this.counted(Marker.Reference, known);
+      this.bytes[0] = 1;
       return;
     }
     if (depth > MAX_DEPTH) throw overLimit(`Values can nest at most ${MAX_DEPTH} deep`);
-    if (isProxy(object)) throw uncloneable(object);
+    if (isProxy(object)) throw uncloneable(object, 'A Proxy');
     if (Array.isArray(object)) {
-      this.#array(object, depth);
-      return;
+      this.array(object, depth);
+    } else if (ArrayBuffer.isView(object)) {
+      this.counted(Marker.View, viewIndexOf(object));
+      this.contents(object);
+    } else {
+      const found = classOf(object);
+      if (found === Class.Ordinary) this.fields(object as Fields, depth);
+      else this.builtIn(found, object, depth);
     }
-    const plain = Object.getPrototypeOf(object) === Object.prototype;
-    if (!plain && this.#builtIn(object, depth)) return;
+  }
+
+  private fields(object: Fields, depth: number): void {
     const keys = Object.keys(object);
-    if (!plain && isExotic(object, keys)) throw uncloneable(object);
-    if (keys.length === 0 || keys.length > MAX_SHAPE_KEYS) {
-      this.counted(Marker.Dictionary, keys.length);
-      this.#entries(object, keys, depth);
+    if (keys.length === 0) {
+      this.builtIn(classOfEmpty(object), object, depth);
       return;
     }
-    this.words(Marker.Shaped, shapeWords(keys));
-    for (let i = 0; i < keys.length; i++) this.#property(object, keys[i], depth);
+    const shape = shapeOf(keys);
+    if (shape === undefined) {
+      this.counted(Marker.Dictionary, keys.length);
+      this.entries(object, keys, depth);
+      return;
+    }
+    this.mention(shape);
+    if (shape.write !== undefined) {
+      shape.write(this, object, depth);
+      return;
+    }
+    shape.countWrite();
+    for (let i = 0; i < keys.length; i++) this.property(object, keys[i], object[keys[i]], depth);
   }
 
-  #property(object: object, key: string | number, depth: number): void {
-    const value = (object as Record<string, unknown>)[key];
-    if (value === undefined && !Object.hasOwn(object, key)) this.marker(Marker.Absent);
-    else this.#value(value, depth);
+  private mention(shape: Shape): void {
+    if (shape.message === this.message) {
+      this.counted(Marker.SameShape, shape.index);
+      return;
+    }
+    shape.message = this.message;
+    shape.index = this.shapes++;
+    const { spelling } = shape;
+    const at = this.claim(1 + spelling.length);
+    this.bytes[at] = Marker.NewShape;
+    this.bytes.set(spelling, at + 1);
   }
 
-  #entries(object: object, keys: readonly string[], depth: number): void {
-    for (const key of keys) {
-      this.text(key);
-      this.#property(object, key, depth);
+  private entries(object: object, keys: readonly string[], depth: number): void {
+    for (let i = 0; i < keys.length; i++) {
+      this.text(keys[i]);
+      this.property(object, keys[i], (object as Fields)[keys[i]], depth);
     }
   }
 
-  #array(array: unknown[], depth: number): void {
+  private array(array: unknown[], depth: number): void {
     const { length } = array;
-    if (length > LONGEST_LISTED_ARRAY && isMostlyFilled(array)) {
-      const named = hasNamedProperties(array);
-      const most = named ? MAX_OBJECTS : MAX_ELEMENTS;
-      if (length > most) throw overLimit(`An array like this can have at most ${most} elements`);
-      if (!named) {
-        this.#elements(array, depth);
-        return;
-      }
+    if (length > LONGEST_KEYED_ARRAY && length <= LONGEST_COPIED_ARRAY) {
+      this.copiedArray(array, depth);
+    } else if (length > LONGEST_COPIED_ARRAY && isMostlyFilled(array)) {
+      this.hugeArray(array, depth);
+    } else {
+      this.keyedArray(array, depth);
     }
+  }
+
+  private keyedArray(array: unknown[], depth: number): void {
+    const { length } = array;
     const keys = Object.keys(array);
-    // Indexes come first, so the last key tells holes with extra properties from neither.
-    if (keys.length === length && (length === 0 || keys[length - 1] === `${length - 1}`)) {
+    if (areIndexes(keys, length)) {
       this.counted(Marker.Dense, length);
-      for (let i = 0; i < length; i++) this.#property(array, i, depth);
+      for (let i = 0; i < length; i++) this.property(array, i, array[i], depth);
     } else {
       this.counted(Marker.Sparse, keys.length);
       this.number(length);
-      this.#entries(array, keys, depth);
+      this.entries(array, keys, depth);
     }
   }
 
-  #elements(array: unknown[], depth: number): void {
+  private copiedArray(array: unknown[], depth: number): void {
     const { length } = array;
+    const values = Object.values(array);
+    if (areElements(values, array)) {
+      if (!this.numbers(values)) this.list(Marker.Dense, values, depth);
+      return;
+    }
+    const keys = Object.keys(array);
+    this.counted(Marker.Sparse, keys.length);
+    this.number(length);
+    // Only a getter that added or removed a key leaves the two lists out of step.
+    if (keys.length !== values.length) this.entries(array, keys, depth);
+    else
+      for (let i = 0; i < keys.length; i++) {
+        this.text(keys[i]);
+        this.value(values[i], depth);
+      }
+  }
+
+  private hugeArray(array: unknown[], depth: number): void {
+    const { length } = array;
+    const named = hasNamedProperties(array);
+    const most = named ? MAX_OBJECTS : MAX_ELEMENTS;
+    if (length > most) throw overLimit(`An array like this can have at most ${most} elements`);
     this.expect(length);
+    if (named) {
+      this.keyedArray(array, depth);
+      return;
+    }
     this.counted(Marker.Dense, length);
     for (let i = 0; i < length; i++) {
-      if (isEnumerable.call(array, i)) this.#value(array[i], depth);
+      if (isEnumerable.call(array, i)) this.value(array[i], depth);
       else this.marker(Marker.Absent);
     }
   }
 
-  #builtIn(object: object, depth: number): boolean {
-    if (ArrayBuffer.isView(object)) {
-      this.blob(Marker.View, new Uint8Array(object.buffer, object.byteOffset, object.byteLength));
-      this.text(Buffer.isBuffer(object) ? 'Buffer' : (typedArrayKind(object) ?? 'DataView'));
-    } else if (types.isDate(object)) {
-      this.marker(Marker.Date);
-      this.number(Date.prototype.getTime.call(object));
-    } else if (types.isMap(object)) {
-      this.#list(Marker.Map, [...Map.prototype.entries.call(object)].flat(), depth);
-    } else if (types.isSet(object)) {
-      this.#list(Marker.Set, [...Set.prototype.values.call(object)], depth);
-    } else if (types.isNativeError(object)) {
-      this.#error(object, depth);
-    } else if (types.isSharedArrayBuffer(object) || types.isSymbolObject(object)) {
-      throw uncloneable(object);
-    } else if (
-      types.isRegExp(object) ||
-      types.isBoxedPrimitive(object) ||
-      types.isArrayBuffer(object)
-    ) {
-      this.blob(Marker.Leaf, serialize(object));
-    } else {
-      return false;
+  private builtIn(found: Class, object: object, depth: number): void {
+    switch (found) {
+      case Class.Date:
+        this.float(Marker.Date, getTime.call(object));
+        break;
+      case Class.Error:
+        this.error(object as Error, depth);
+        break;
+      case Class.Map:
+        this.list(Marker.Map, keysAndValuesOf(object as Map<unknown, unknown>), depth);
+        break;
+      case Class.Set:
+        this.list(Marker.Set, membersOf(object as Set<unknown>), depth);
+        break;
+      case Class.RegExp:
+        this.marker(Marker.RegExp);
+        this.text(sourceOf(object as RegExp));
+        this.text(flagsOf(object as RegExp));
+        break;
+      case Class.ArrayBuffer:
+        this.marker(Marker.ArrayBuffer);
+        this.value(maxByteLengthOf(object as ArrayBuffer), depth);
+        this.contents(object as ArrayBuffer);
+        break;
+      case Class.Boxed:
+        this.marker(Marker.Boxed);
+        this.value(unbox(object), depth);
+        break;
+      case Class.DomException:
+        this.domException(object as Error, depth);
+        break;
+      case Class.Ordinary:
+        this.counted(Marker.Dictionary, 0);
+        break;
+      default:
+        throw uncloneable(object);
     }
-    return true;
   }
 
-  #list(marker: Marker, values: readonly unknown[], depth: number): void {
+  private contents(source: ArrayBufferView | ArrayBuffer): void {
+    const bytes = bytesOf(source);
+    this.blob(bytes, typedArrayLength(bytes));
+  }
+
+  private list(marker: Marker, values: readonly unknown[], depth: number): void {
     this.counted(marker, values.length);
-    for (const value of values) this.#value(value, depth);
+    for (let i = 0; i < values.length; i++) this.value(values[i], depth);
   }
 
-  #error(error: Error, depth: number): void {
-    const { name, stack } = error;
-    this.counted(
-      Marker.Error,
-      Math.max(
-        0,
-        ERRORS.findIndex((kind) => kind.name === name),
-      ),
-    );
-    this.#value(typeof stack === 'string' ? stack : undefined, depth);
-    for (const key of ['message', 'cause']) {
-      const own = Object.getOwnPropertyDescriptor(error, key);
-      if (own === undefined || !('value' in own)) this.marker(Marker.Absent);
-      else this.#value(key === 'message' ? `${own.value}` : own.value, depth);
+  private error(error: Error, depth: number): void {
+    this.counted(Marker.Error, errorIndexes.get(`${error.name}`) ?? 0);
+    const message = Object.getOwnPropertyDescriptor(error, 'message');
+    if (message !== undefined && 'value' in message) this.text(`${message.value}`);
+    else this.marker(Marker.Absent);
+    const { stack } = error;
+    this.value(typeof stack === 'string' ? stack : undefined, depth);
+    const cause = Object.getOwnPropertyDescriptor(error, 'cause');
+    if (cause !== undefined && 'value' in cause) this.value(cause.value, depth);
+    else this.marker(Marker.Absent);
+  }
+
+  private domException(error: Error, depth: number): void {
+    const inherited = (key: string): unknown => Reflect.get(DOMException.prototype, key, error);
+    this.marker(Marker.DomException);
+    try {
+      this.text(`${inherited('message')}`);
+      this.text(`${inherited('name')}`);
+    } catch {
+      throw uncloneable(error); // It only has the prototype of one.
     }
+    this.value(error.stack, depth);
+    this.marker(Marker.Absent);
   }
 }

@@ -1,7 +1,12 @@
-// The encoding of structured values. It lives only in memory, between threads of one process.
+// The encoding of structured values. It lives only in memory, and each message stands alone: a
+// reader needs nothing that an earlier one said.
 //
-// A value is a marker byte and what that marker calls for. Numbers are little-endian. Objects are
-// numbered in the order in which they begin, and a second mention is a Reference.
+// A message is a byte that is 1 if it has any Reference, and then one value. A value is a marker
+// byte and what that marker calls for. Numbers are little-endian, and sizes take 32 bits. Objects
+// are numbered in the order in which they begin.
+//
+// A call into the runtime for each short string would cost more than all the rest. So short strings
+// are joined into chunks, which are converted in one call each and cut up again by the reader.
 
 export const enum Marker {
   Undefined,
@@ -10,38 +15,56 @@ export const enum Marker {
   True,
   Int32,
   Float64,
-  /** A length byte, then Latin-1. */
+  /** A length byte. The text is the next part of the open chunk. */
   ShortText,
-  /** These two: a 32-bit byte length, then the text. */
+  /**
+   * Opens a chunk: the bytes of the chunk before, then the offset of its own, a byte that is Latin1
+   * or Utf16, and their size. A ShortText follows. The last chunk's bytes end the message.
+   */
+  Chunk,
+  /** These two: a size, then the text. */
   Latin1,
   Utf16,
+  BigInt64,
   /** Hexadecimal text. */
   BigInt,
+  /** The number of an object that has begun. */
   Reference,
-  /** A shape (see shapes.ts), then a value for each of its keys. */
-  Shaped,
+  /** A shape as shapes.ts spells it, then a value for each of its keys. */
+  NewShape,
+  /** How many shapes the message had spelled before this one, then the values. */
+  SameShape,
   /** A count, then keys and values. */
   Dictionary,
-  /** A length, then the elements. */
+  /** These three: a length, then the elements, which only the first marks. */
   Dense,
+  Int32s,
+  Float64s,
   /** A count, the length, then keys and values. */
   Sparse,
   /** Stands for a hole, or a property that a getter deleted before its turn. */
   Absent,
+  /** The time, as 64 bits. */
   Date,
   /** These two: a count of values, then the values. */
   Map,
   Set,
-  /** An index into ERRORS, then the stack, the message and the cause; the last two may be Absent. */
+  /** An index into ERRORS, then the message or Absent, the stack, and the cause or Absent. */
   Error,
-  /** A byte length, the bytes, then the class name. */
+  /** The message and the name, then the stack and Absent. */
+  DomException,
+  /** The source and the flags. */
+  RegExp,
+  /** The primitive. */
+  Boxed,
+  /** An index into VIEWS, a size, then the bytes. */
   View,
-  /** A byte length, then the output of v8.serialize for an object with no children. */
-  Leaf,
+  /** The most bytes that it may grow to or else Undefined, a size, then the bytes. */
+  ArrayBuffer,
 }
 
 export const MAX_DEPTH = 1000;
-// V8 refuses a larger Map, and ends the process rather than grow an array far beyond the second.
+// V8 refuses a larger Set, and ends the process rather than grow an array far beyond the second.
 export const MAX_OBJECTS = 2 ** 24;
 export const MAX_ELEMENTS = 2 ** 26;
 
@@ -55,18 +78,19 @@ export const ERRORS: readonly ErrorConstructor[] = [
   URIError,
 ];
 
-/** Buffer's own text methods, without the argument handling that costs more than a short copy. */
-export interface TextBuffer extends Buffer {
-  latin1Write(text: string, offset: number, length: number): number;
-  latin1Slice(start: number, end: number): string;
-}
-
-const WIDE = /[\u0100-\uffff]/;
-
-export function isLatin1(text: string): boolean {
-  return !WIDE.test(text);
-}
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-}
+export const VIEWS: readonly string[] = [
+  'Buffer',
+  'DataView',
+  'Uint8Array',
+  'Uint8ClampedArray',
+  'Int8Array',
+  'Uint16Array',
+  'Int16Array',
+  'Uint32Array',
+  'Int32Array',
+  'Float16Array',
+  'Float32Array',
+  'Float64Array',
+  'BigUint64Array',
+  'BigInt64Array',
+];

@@ -1,113 +1,146 @@
-// A shape is an object's list of keys, as 32-bit words: a hash, a count of words, and the list in
-// JSON. Every message spells its shapes out, since any thread may read it. Both ends keep bounded
-// caches, so a familiar shape costs a copy to write and a comparison to read.
+// A shape is a list of keys that objects keep coming with.
+//
+// It is spelled as a 64-bit id, a size, and the keys in JSON, once in each message that uses it. No
+// two threads give out the same id, short of a chance match of random numbers, so a reader that
+// knows the id skips the rest. Every cache here is bounded, and holds nothing but keys.
+import { Buffer } from 'node:buffer';
+import { getRandomValues } from 'node:crypto';
+import { type ReadValues, unrollReader, unrollWriter, type WriteValues } from './unrolled.js';
 
-export const MAX_SHAPE_KEYS = 32;
+/** The bytes before the JSON. */
+export const SHAPE_HEADER = 12;
 
-const CACHE_SIZE = 1024;
-const SHAPES_PER_KEY = 16;
-const LONGEST_CACHED_WORDS = 256;
-const USES_BEFORE_COMPILING = 32;
+const MOST_KEYS = 1024;
+const LONGEST_KEY = 128;
+const SIGHTINGS_BEFORE_SPELLING = 3;
+const USES_BEFORE_UNROLLING = 48;
+// V8 makes a dictionary of a parsed object with more.
+const MOST_UNROLLED_KEYS = 127;
+const MOST_BRANCHES = 1 << 15;
+const MOST_CACHED_CHARACTERS = 1 << 21;
+const ID_SLOTS = 1 << 13;
 
-interface WrittenShape {
+const nextId = getRandomValues(new Int32Array(2));
+
+export class Shape {
   readonly keys: readonly string[];
-  readonly words: Int32Array;
-}
+  /** The last message to spell it, and how many shapes that had spelled before. */
+  message = 0;
+  index = 0;
+  write: WriteValues | undefined = undefined;
+  read: ReadValues | undefined = undefined;
+  private spelled: Uint8Array | undefined = undefined;
+  private writes = 0;
+  private reads = 0;
 
-const writtenByLastKey = new Map<string, WrittenShape[]>();
-
-function sameKeys(left: readonly string[], right: readonly string[]): boolean {
-  if (left.length !== right.length) return false;
-  for (let i = 0; i < left.length; i++) if (left[i] !== right[i]) return false;
-  return true;
-}
-
-function spell(keys: readonly string[]): Int32Array {
-  const json = Buffer.from(JSON.stringify(keys));
-  const words = new Int32Array(2 + Math.ceil(json.length / 4));
-  new Uint8Array(words.buffer, 8).fill(0x20).set(json);
-  words[1] = words.length - 2;
-  words[0] = words.reduce((hash, word) => Math.imul(hash ^ word ^ (hash >>> 15), 0x9e3779b1)) >>> 8;
-  return words;
-}
-
-export function shapeWords(keys: readonly string[]): Int32Array {
-  const lastKey = keys[keys.length - 1];
-  const known = writtenByLastKey.get(lastKey) ?? [];
-  for (let i = 0; i < known.length; i++) if (sameKeys(known[i].keys, keys)) return known[i].words;
-  const words = spell(keys);
-  if (words.length <= LONGEST_CACHED_WORDS) {
-    if (writtenByLastKey.size === CACHE_SIZE) writtenByLastKey.clear();
-    if (known.push({ keys, words }) > SHAPES_PER_KEY) known.shift();
-    writtenByLastKey.set(lastKey, known);
+  constructor(private readonly json: string) {
+    this.keys = Array.from(JSON.parse(json) as unknown[], String);
   }
-  return words;
-}
 
-export interface ValueSource {
-  /** Gives the object its number. */
-  begin(object: object): void;
-  value(): unknown;
-}
+  get spelling(): Uint8Array {
+    if (this.spelled !== undefined) return this.spelled;
+    const bytes = Buffer.alloc(SHAPE_HEADER + Buffer.byteLength(this.json));
+    bytes.writeInt32LE(nextId[0], 0);
+    bytes.writeInt32LE(nextId[1], 4);
+    bytes.writeInt32LE(bytes.write(this.json, SHAPE_HEADER), 8);
+    if (nextId[0]++ === -1) nextId[1]++;
+    this.spelled = bytes;
+    return bytes;
+  }
 
-type Builder = (source: ValueSource) => object;
+  // These two count a use that had to loop over the keys.
+  countWrite(): void {
+    if (this.isDue(++this.writes)) this.write = unrollWriter(this.keys);
+  }
 
-/** Adds an own property, whatever setters or frozen members the prototype has. */
-export function defineOwn(object: object, key: string, value: unknown, enumerable = true): void {
-  if (enumerable && !(key in object)) (object as Record<string, unknown>)[key] = value;
-  else
-    Object.defineProperty(object, key, { value, enumerable, writable: true, configurable: true });
-}
+  countRead(): void {
+    if (this.isDue(++this.reads)) this.read = unrollReader(this.keys);
+  }
 
-// An object literal is several times faster to make than an object built key by key. The keys go
-// in as JSON string literals, so no data becomes code.
-function compile(keys: readonly string[]): Builder | undefined {
-  if (keys.includes('__proto__')) return undefined;
-  const names = keys.map((key) => JSON.stringify(key));
-  const literal = names.map((name) => `${name}:null`).join();
-  const stores = names.map((name) => `o[${name}]=s.value();`).join('');
-  try {
-    return new Function('s', `const o={${literal}};s.begin(o);${stores}return o`) as Builder;
-  } catch {
-    return undefined; // Code generation is disallowed here.
+  private isDue(uses: number): boolean {
+    return uses === USES_BEFORE_UNROLLING && this.keys.length <= MOST_UNROLLED_KEYS;
   }
 }
 
-export class ReadShape {
-  readonly words: Int32Array;
-  readonly #keys: readonly string[];
-  #uses = 0;
-  #compiled: Builder | undefined;
-
-  constructor(json: Buffer) {
-    this.words = new Int32Array(new Uint8Array(json).buffer);
-    this.#keys = Array.from(JSON.parse(json.toString()) as unknown[], String);
-  }
-
-  build(source: ValueSource): object {
-    if (this.#compiled !== undefined) return this.#compiled(source);
-    if (++this.#uses === USES_BEFORE_COMPILING) this.#compiled = compile(this.#keys);
-    const object = {};
-    source.begin(object);
-    for (const key of this.#keys) defineOwn(object, key, source.value());
-    return object;
-  }
+/** A node of the writer's trie, which has a level for each key. */
+class Branch {
+  key: string | undefined = undefined;
+  next: Branch | undefined = undefined;
+  others: Map<string, Branch> | undefined = undefined;
+  shape: Shape | undefined = undefined;
+  sightings = 0;
 }
 
-const readByHash: (ReadShape | undefined)[] = new Array(CACHE_SIZE).fill(undefined);
+const byJson = new Map<string, Shape>();
+const ids = new Int32Array(2 * ID_SLOTS);
+const byId = new Array<Shape | undefined>(ID_SLOTS).fill(undefined);
+const cache = { root: new Branch(), branches: 0, characters: 0 };
 
-function isAt(words: Int32Array, view: DataView, at: number): boolean {
-  if (words.length !== view.getInt32(at + 4, true)) return false;
-  for (let i = 0; i < words.length; i++)
-    if (words[i] !== view.getInt32(at + 8 + 4 * i, true)) return false;
-  return true;
+function forgetBranches(): void {
+  cache.root = new Branch();
+  cache.branches = 0;
 }
 
-export function readShape(bytes: Buffer, view: DataView, at: number): ReadShape {
-  const index = view.getUint32(at, true) % CACHE_SIZE;
-  const known = readByHash[index];
-  if (known !== undefined && isAt(known.words, view, at)) return known;
-  const shape = new ReadShape(bytes.subarray(at + 8, at + 8 + 4 * view.getUint32(at + 4, true)));
-  if (shape.words.length <= LONGEST_CACHED_WORDS) readByHash[index] = shape;
+function shapeFor(json: string): Shape {
+  let shape = byJson.get(json);
+  if (shape !== undefined) return shape;
+  if (cache.characters > MOST_CACHED_CHARACTERS) {
+    byJson.clear();
+    byId.fill(undefined);
+    forgetBranches();
+    cache.characters = 0;
+  }
+  shape = new Shape(json);
+  byJson.set(json, shape);
+  cache.characters += json.length + LONGEST_KEY;
+  return shape;
+}
+
+// A path at most doubles with each sighting, so keys that are really data cost a branch an object.
+function extend(from: Branch, keys: readonly string[], known: number): void {
+  const end = Math.min(keys.length, 2 * known + 1);
+  for (let i = known, branch = from; i < end && keys[i].length <= LONGEST_KEY; i++) {
+    const next = new Branch();
+    if (branch.next === undefined) {
+      branch.key = keys[i];
+      branch.next = next;
+    } else {
+      branch.others ??= new Map();
+      branch.others.set(keys[i], next);
+    }
+    branch = next;
+    cache.branches++;
+  }
+  if (cache.branches > MOST_BRANCHES) forgetBranches();
+}
+
+/** The shape with these keys, once they have been seen a few times. */
+export function shapeOf(keys: readonly string[]): Shape | undefined {
+  if (keys.length > MOST_KEYS) return undefined;
+  let branch = cache.root;
+  for (let i = 0; i < keys.length; i++) {
+    const next = branch.key === keys[i] ? branch.next : branch.others?.get(keys[i]);
+    if (next === undefined) {
+      extend(branch, keys, i);
+      return undefined;
+    }
+    branch = next;
+  }
+  if (branch.shape === undefined && ++branch.sightings >= SIGHTINGS_BEFORE_SPELLING)
+    branch.shape = shapeFor(JSON.stringify(keys));
+  return branch.shape;
+}
+
+/** The shape that is spelled from `at` to `end`. */
+export function shapeAt(bytes: Buffer, view: DataView, at: number, end: number): Shape {
+  const low = view.getInt32(at, true);
+  const high = view.getInt32(at + 4, true);
+  const slot = low & (ID_SLOTS - 1);
+  const known = byId[slot];
+  if (known !== undefined && ids[2 * slot] === low && ids[2 * slot + 1] === high) return known;
+  const shape = shapeFor(bytes.toString('utf8', at + SHAPE_HEADER, end));
+  byId[slot] = shape;
+  ids[2 * slot] = low;
+  ids[2 * slot + 1] = high;
   return shape;
 }

@@ -68,7 +68,7 @@ function encodeBigInt(key: bigint): Buffer {
   return bytes;
 }
 
-function encodeLongText(key: string): Buffer {
+function encodeLongText(key: string): Uint8Array {
   // A pair of surrogates takes 4 bytes in UTF-8 and 6 here.
   const bytes = allocate(1 + Math.min(3 * key.length, 2 * Buffer.byteLength(key)));
   return bytes.subarray(0, writeText(key, bytes));

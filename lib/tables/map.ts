@@ -21,10 +21,10 @@ export type SharedMapHandle<K extends Key = Key, V = unknown> = Handle<'SharedMa
 const kind = tableKind('SharedMap', Structure.HashTable, ['maxBytes', 'codec']);
 
 /** The last lookup's payload, if it was too long for the inbox. */
-let long: Buffer | undefined;
+let long: Uint8Array | undefined;
 
-function takeLong(): Buffer {
-  const bytes = long as Buffer;
+function takeLong(): Uint8Array {
+  const bytes = long as Uint8Array;
   long = undefined;
   return bytes;
 }
@@ -113,8 +113,13 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
     words[Word.Slot] = this.#attachment.slot;
     let text = addon.get(undefined, longKey);
     while (words[Word.Status] === Status.TooLarge) {
-      long = allocate(words[Word.Count]);
-      text = addon.get(long, longKey);
+      const tag: Tag = words[Word.Tag];
+      const room = allocate(words[Word.Count], tag);
+      text = addon.get(room, longKey);
+      // The value may have been replaced by one of the same length, for which this room is wrong.
+      if ((words[Word.Status] as Status) !== Status.Ok) continue;
+      if (words[Word.Tag] !== tag) text = addon.get(undefined, longKey);
+      else if (words[Word.Count] === room.length) long = room;
     }
     return text;
   }

@@ -104,7 +104,7 @@ export abstract class Table<Name extends string, K extends Key, T> extends Attac
   }
 
   #after(key: Uint8Array): Uint8Array | undefined {
-    for (let into: Buffer | undefined; ; into = allocate(words[Word.Count])) {
+    for (let into: Uint8Array | undefined; ; into = allocate(words[Word.Count])) {
       words[Word.Slot] = this.#attachment.slot;
       addon.next(into, loadKeyBytes(key));
       if (words[Word.Status] === Status.TooLarge) continue;

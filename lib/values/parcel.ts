@@ -1,12 +1,14 @@
 // From a value to the operands of a native call. Staging does all that can run user code or throw;
 // loading can be repeated.
 
+import { Buffer } from 'node:buffer';
 import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
 import * as connection from '../bridge/addon.js';
 import { Layout, Mode, Tag, Word } from '../bridge/protocol.js';
+import { LONGEST_ON_HEAP } from '../encoding/bytes.js';
 import { Encoder } from '../encoding/encoder.js';
-import { isLatin1 } from '../encoding/format.js';
-import { tooLarge } from '../encoding/writer.js';
+import { Marker } from '../encoding/format.js';
+import { bytesOf } from '../encoding/internals.js';
 import { type Codec, encodeWith } from './codec.js';
 
 // As constants of this module, the compiler builds their addresses into the code.
@@ -23,9 +25,6 @@ export type Staged = number | boolean | null | bigint | string | Parcel;
 
 export const CONSTANTS: readonly (boolean | null)[] = [false, true, null];
 
-// V8 keeps arrays this short on its heap, and would have to move one to give out its address.
-const LONGEST_ON_HEAP = 64;
-
 const outbox = Buffer.from(addon.buffer, Layout.Outbox, Layout.BoxBytes);
 const encoder = new Encoder(outbox);
 
@@ -33,19 +32,27 @@ function wrap(tag: Tag, bytes: Uint8Array): Parcel {
   return { tag, bytes, length: typedArrayLength(bytes) };
 }
 
+function idleEncoder(): Encoder {
+  return encoder.busy ? new Encoder(Buffer.allocUnsafe(256)) : encoder;
+}
+
+function takeFrom(used: Encoder, tag: Tag): Parcel {
+  const { bytes, length } = used;
+  if (bytes === outbox) return { tag, bytes, length };
+  used.restart(0);
+  return wrap(tag, bytes.subarray(0, length));
+}
+
 function stageLongText(text: string, limit: number): Parcel {
-  if (text.length > limit) throw tooLarge(limit);
-  return isLatin1(text)
-    ? wrap(Tag.Latin1, Buffer.from(text, 'latin1'))
-    : wrap(Tag.Utf16, Buffer.from(text, 'utf16le'));
+  const used = idleEncoder();
+  used.restart(limit);
+  return takeFrom(used, used.bareText(text) === Marker.Latin1 ? Tag.Latin1 : Tag.Utf16);
 }
 
 function stageStructured(value: unknown, limit: number): Parcel {
-  const used = encoder.encode(value, limit);
-  const { bytes, length } = used;
-  if (bytes === outbox) return { tag: Tag.Structured, bytes, length };
-  used.restart(limit);
-  return wrap(Tag.Structured, bytes.subarray(0, length));
+  const used = idleEncoder();
+  used.encode(value, limit);
+  return takeFrom(used, Tag.Structured);
 }
 
 export function stage<T>(value: T, codec: Codec<T> | undefined, limit: number): Staged {
@@ -57,14 +64,8 @@ export function stage<T>(value: T, codec: Codec<T> | undefined, limit: number): 
   if (typeof value === 'string')
     return value.length <= Layout.NativeText ? value : stageLongText(value, limit);
   if (typeof value === 'bigint' && value >= -(2n ** 63n) && value < 2n ** 64n) return value;
-  // An empty view may be a detached one, which the encoder refuses.
-  if (
-    ArrayBuffer.isView(value) &&
-    typedArrayKind(value) === 'Uint8Array' &&
-    typedArrayLength(value) > 0
-  ) {
-    return wrap(Buffer.isBuffer(value) ? Tag.Buffer : Tag.Bytes, value as unknown as Uint8Array);
-  }
+  if (ArrayBuffer.isView(value) && typedArrayKind(value) === 'Uint8Array')
+    return wrap(Buffer.isBuffer(value) ? Tag.Buffer : Tag.Bytes, bytesOf(value));
   return stageStructured(value, limit);
 }
 
@@ -72,7 +73,9 @@ export function stage<T>(value: T, codec: Codec<T> | undefined, limit: number): 
 export function keep(staged: Staged): Staged {
   if (typeof staged !== 'object' || staged === null) return staged;
   const { tag, bytes, length } = staged;
-  return wrap(tag, new Uint8Array(bytes === outbox ? bytes.subarray(0, length) : bytes));
+  const copy = Buffer.allocUnsafe(length); // From a pool, if it is short.
+  outbox.copy.call(bytes, copy, 0, 0, length);
+  return wrap(tag, copy);
 }
 
 /** The bytes that it will take up, at least. */

@@ -1,6 +1,8 @@
 // From the result of a native pop or get to a value.
+import { Buffer } from 'node:buffer';
 import * as connection from '../bridge/addon.js';
 import { Layout, Tag, Word } from '../bridge/protocol.js';
+import { blank, Spare } from '../encoding/bytes.js';
 import { Decoder } from '../encoding/decoder.js';
 import { DwcasError } from '../errors.js';
 import { CONSTANTS } from './parcel.js';
@@ -9,10 +11,15 @@ const { addon, floats, inbox, unsigneds, words } = connection;
 
 const decoder = new Decoder(Buffer.from(addon.buffer, Layout.Inbox, Layout.BoxBytes));
 
-/** Room for a payload that is too long for the inbox. */
-export function allocate(length: number): Buffer {
+const spare = new Spare();
+
+/** Room for a payload that is too long for the inbox. Unless it will be the value, it is lent. */
+export function allocate(length: number, tag: Tag = Tag.Bytes): Uint8Array {
   try {
-    return Buffer.allocUnsafeSlow(length);
+    if (tag === Tag.Buffer) return Buffer.allocUnsafeSlow(length);
+    return tag === Tag.Bytes || tag === Tag.Custom
+      ? blank(length)
+      : spare.take(length).subarray(0, length);
   } catch (cause) {
     throw new DwcasError(
       'ERR_OUT_OF_MEMORY',
@@ -22,18 +29,16 @@ export function allocate(length: number): Buffer {
   }
 }
 
-function unpackLong(tag: Tag, bytes: Buffer): unknown {
+function unpackLong(tag: Tag, bytes: Uint8Array): unknown {
   switch (tag) {
     case Tag.Latin1:
-      return bytes.toString('latin1');
+      return (bytes as Buffer).toString('latin1');
     case Tag.Utf16:
-      return bytes.toString('utf16le');
+      return (bytes as Buffer).toString('utf16le');
     case Tag.Structured:
-      return new Decoder(bytes).decode();
-    case Tag.Buffer:
-      return bytes;
+      return new Decoder(bytes as Buffer).decode();
     default:
-      return new Uint8Array(bytes.buffer);
+      return bytes;
   }
 }
 
@@ -41,7 +46,10 @@ function unpackLong(tag: Tag, bytes: Buffer): unknown {
  * The value that the last call gave; for a codec's value, its bytes. `text` is what the call
  * returned, and `fetch` supplies a payload that is too long for the inbox.
  */
-export function unpack(text: string | undefined, fetch: (length: number) => Buffer): unknown {
+export function unpack(
+  text: string | undefined,
+  fetch: (length: number, tag: Tag) => Uint8Array,
+): unknown {
   if (text !== undefined) return text;
   const tag: Tag = words[Word.Tag];
   const length = words[Word.Count];
@@ -64,5 +72,5 @@ export function unpack(text: string | undefined, fetch: (length: number) => Buff
     case Tag.Custom:
       if (length <= Layout.InboxedBytes) return inbox.slice(0, length);
   }
-  return unpackLong(tag, fetch(length));
+  return unpackLong(tag, fetch(length, tag));
 }

@@ -1,0 +1,48 @@
+// Numbers the objects of one message, so that a second mention can refer to the first.
+import { overLimit } from '../errors.js';
+import { MAX_OBJECTS } from './format.js';
+
+// Searching this many is quicker than hashing.
+const SEARCHED = 32;
+
+export class Seen {
+  private readonly first = new Array<object | undefined>(SEARCHED).fill(undefined);
+  private count = 0;
+  private later: Set<object> | undefined = undefined;
+  /** Takes the place of `later` once one of those is met again, which is rare. */
+  private numbers: Map<object, number> | undefined = undefined;
+
+  /** The object's number if it has been met before. Otherwise it is given one, and this is -1. */
+  meet(object: object): number {
+    const { first, count } = this;
+    if (count >= SEARCHED) return this.meetLater(object);
+    for (let i = 0; i < count; i++) if (first[i] === object) return i;
+    first[this.count++] = object;
+    return -1;
+  }
+
+  clear(): void {
+    for (let i = Math.min(this.count, SEARCHED); i-- > 0; ) this.first[i] = undefined;
+    this.count = 0;
+    this.later = undefined;
+    this.numbers = undefined;
+  }
+
+  private meetLater(object: object): number {
+    if (this.count === MAX_OBJECTS)
+      throw overLimit(`A value can hold at most ${MAX_OBJECTS} objects`);
+    if (this.numbers === undefined) {
+      this.later ??= new Set(this.first as object[]);
+      if (this.later.add(object).size > this.count) {
+        this.count++;
+        return -1;
+      }
+      this.numbers = new Map();
+      for (const known of this.later) this.numbers.set(known, this.numbers.size);
+    }
+    const number = this.numbers.get(object);
+    if (number !== undefined) return number;
+    this.numbers.set(object, this.count++);
+    return -1;
+  }
+}
