@@ -27,3 +27,4 @@ if (isStale('dist/index.js', 'lib', 'tsconfig.json')) {
   rmSync('dist', { recursive: true, force: true });
   await step('npx tsc');
 }
+await import('./stamp.mjs');

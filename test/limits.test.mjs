@@ -55,16 +55,24 @@ it.runIf(process.platform === 'linux')(
   },
 );
 
-// Each load of the binary takes a thread's record, which spares the test a thousand workers.
+// Spending most of the thread ids first spares the test a thousand workers.
 it('refuses the 1,025th thread', async () => {
-  const job = ({ require, entry }) => {
-    for (let loads = 1; ; loads++) {
-      for (const path of Object.keys(require.cache)) delete require.cache[path];
-      try {
-        require(entry.replace(/index\.js$/, 'bridge/addon.js'));
-      } catch ({ code, message }) {
-        return `${loads} ${code} ${message}`;
-      }
+  const job = async ({ Latch, require, entry, spawn }) => {
+    const { binary } = require(entry.replace(/index\.js$/, 'bridge/binary.js'));
+    let threads = 1;
+    for (; threads < 1020; threads++) binary.spendThreadId();
+    const latch = new Latch();
+    const stay = ({ shared, say }) => {
+      say();
+      shared.waitSync();
+    };
+    for (; ; threads++) {
+      const worker = spawn(stay, { handle: latch.handle });
+      const ended = worker.result.catch((error) => error);
+      if (await worker.said) continue;
+      const refusal = await ended;
+      console.log(`${threads} ${refusal.code} ${refusal.message}`);
+      process.exit();
     }
   };
   expect(await runProcess(job)).toMatch(/^1024 ERR_LIMIT_EXCEEDED At most 1024 threads/);

@@ -138,14 +138,11 @@ it('lets the process exit within a second while 16 workers are blocked', async (
   expect(Date.now() - exited).toBeLessThan(1000);
 });
 
-// All but a few thread ids are taken first, each by a load of the binary. At a hundred times the
-// scale, this is 10,000 workers.
+// All but a few thread ids are spent first. At a hundred times the scale, this is 10,000 workers.
 it('reuses the records of short-lived workers', { timeout: scaled(120_000) }, async () => {
   const job = async ({ Queue, SharedMap, count, entry, growth, require, spawn }) => {
-    for (let loads = 0; loads < 1020; loads++) {
-      for (const path of Object.keys(require.cache)) delete require.cache[path];
-      require(entry.replace(/index\.js$/, 'bridge/addon.js'));
-    }
+    const { binary } = require(entry.replace(/index\.js$/, 'bridge/binary.js'));
+    for (let ids = 0; ids < 1020; ids++) binary.spendThreadId();
     const [queue, map] = [new Queue({ algorithm: 'dual', capacity: 500 }), new SharedMap()];
     const visit = async ({ shared, SharedMap, map }) => {
       await Promise.all([shared.pop(), shared.push('x'.repeat(100))]);

@@ -3,6 +3,7 @@
 import { DwcasError, overLimit } from '../errors.js';
 import { binary } from './binary.js';
 import type { Calls } from './calls.js';
+import { type Mirror, throughMirror } from './mirror.js';
 import { Layout, Limit, Status } from './protocol.js';
 
 interface Addon extends Calls {
@@ -25,8 +26,9 @@ function connect(): Addon {
   if (typeof result === 'number') {
     throw new DwcasError('ERR_OUT_OF_MEMORY', 'The system refused the resources for this thread');
   }
+  const native = result as Addon | (Addon & Mirror);
   // The copy has fixed fields, where the original is a dictionary that each call would search.
-  return { ...(result as Addon) };
+  return { ...('copyIn' in native ? throughMirror(native) : native) };
 }
 
 export const addon: Addon = connect();

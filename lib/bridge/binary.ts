@@ -1,6 +1,9 @@
-// Finds and loads the native binary.
-import { join } from 'node:path';
+// Loads the native binary, and introduces it to any other copies in the process.
 import { DwcasError } from '../errors.js';
+import { loadFailure } from './advice.js';
+import * as protocol from './protocol.js';
+import { Status } from './protocol.js';
+import { digest, version } from './stamp.js';
 
 /** What dwcas runs on. */
 export interface Platform {
@@ -13,7 +16,32 @@ export interface Platform {
 interface Binary extends Platform {
   readonly supported: boolean;
   readonly protocol: Record<string, Record<string, number>>;
+  enrol(digest: string, label: string): Status;
   connect(listener: () => void, useLibuv: boolean): unknown;
+  /** These two return the label of the incompatible copy that has such an object. */
+  rivalWithName(name: string): string | undefined;
+  rivalWithToken(token: string): string | undefined;
+}
+
+// A binary that is shipped apart from its facade can be left behind by an upgrade.
+function speaksProtocol(loaded: Binary): boolean {
+  return Object.entries(loaded.protocol).every(([group, constants]) => {
+    const expected = (protocol as unknown as Binary['protocol'])[group];
+    return Object.entries(constants).every(([name, value]) => expected?.[name] === value);
+  });
+}
+
+function enrol(loaded: Binary, file: string): void {
+  const status = loaded.enrol(digest, `dwcas ${version} at ${file}`);
+  if (status === Status.Declined) {
+    throw new DwcasError(
+      'ERR_INCOMPATIBLE_VERSION',
+      `This process has loaded ${file} for another version of dwcas than ${version}. ` +
+        'Restart it after an upgrade, and give each version a binary of its own',
+    );
+  }
+  if (status !== Status.Ok)
+    throw new DwcasError('ERR_LOAD_FAILED', 'The system refused to list the loaded libraries');
 }
 
 function load(): Binary {
@@ -23,20 +51,23 @@ function load(): Binary {
       `dwcas needs x64 or arm64, not ${process.arch}`,
     );
   }
+  let file: string;
   let loaded: Binary;
   try {
-    loaded = require('node-gyp-build')(join(__dirname, '..', '..'));
+    // Required here because, in an ES module bundle, even Node's own modules may fail to load.
+    const locator: typeof import('./locate.js') = require('./locate.js');
+    file = locator.locate();
+    loaded = locator.requireFile(file) as Binary;
+    if (typeof loaded.enrol !== 'function' || !speaksProtocol(loaded))
+      throw new Error(
+        `${file} was not built for dwcas ${version}, or was loaded before an upgrade`,
+      );
   } catch (cause) {
-    throw new DwcasError(
-      'ERR_LOAD_FAILED',
-      `The dwcas binary did not load: ${(cause as Error).message}\n` +
-        'To build it from source, install Python and a C++20 compiler and run ' +
-        '"npm rebuild dwcas --build-from-source".',
-      { cause },
-    );
+    throw loadFailure(cause as Error);
   }
   if (!loaded.supported)
     throw new DwcasError('ERR_UNSUPPORTED_PLATFORM', 'This CPU has no CMPXCHG16B');
+  enrol(loaded, file);
   return loaded;
 }
 

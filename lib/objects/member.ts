@@ -2,6 +2,7 @@
 // so their waiting calls form one line.
 import { randomUUID } from 'node:crypto';
 import { addon, words } from '../bridge/addon.js';
+import { nameRefused, refuseForeignToken } from '../bridge/copies.js';
 import { Mode, Status, type Structure, Word } from '../bridge/protocol.js';
 import { failure } from '../bridge/status.js';
 import { DwcasError } from '../errors.js';
@@ -39,6 +40,7 @@ export class Member {
     const { structure, count, limit } = blueprint;
     const settings = JSON.stringify({ kind, ...blueprint.settings });
     const signature = addon.open(member, randomUUID(), name, settings, structure, count, limit);
+    if (words[Word.Status] === Status.Declined) throw nameRefused(name);
     if (words[Word.Status] === Status.OutOfMemory) {
       throw new DwcasError(
         'ERR_OUT_OF_MEMORY',
@@ -53,6 +55,7 @@ export class Member {
     const member = new Member();
     const signature = addon.find(member, token);
     if (words[Word.Status] === Status.Invalid) {
+      refuseForeignToken(token);
       throw new DwcasError(
         'ERR_INVALID_HANDLE',
         'The handle names no live object: every attachment has gone, or it is not from this process',

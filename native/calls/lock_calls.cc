@@ -60,6 +60,7 @@ class MutexMember final : public WaitingMemberOf<LockMember, Mutex<Machine>> {
 
   Status release(uint32_t /*mode*/) override { return shared_.release(local_); }
   uint64_t available() override { return shared_.locked() ? 0 : 1; }
+  [[nodiscard]] bool holds_mutex() const override { return local_.holding; }
 };
 
 Status acquire(Call& call, LockMember& lock) { return lock.acquire(call[Word::kMode]); }

@@ -1,18 +1,59 @@
 #include "calls/thread_state.h"
 
+#include <algorithm>
+
 #include "threads/thread_table.h"
 
 namespace dwcas {
+namespace {
 
-Client::Client(napi_env env, ThreadState& owner) : members(env, owner.id()), thread(owner) {}
+// Node-API's instance data would not do, since each load of the binary has its own. It is a list
+// because an embedder, such as Electron, may run several Node environments on one system thread.
+thread_local ThreadState* states = nullptr;
+
+void call_listener(const Client& client) {
+  napi_env env = client.env;
+  napi_value listener = nullptr;
+  napi_get_reference_value(env, client.listener, &listener);
+  if (listener == nullptr) return;
+  // Unlike a plain call, this runs the promise reactions and ticks that the listener queues.
+  napi_value result = nullptr;
+  if (napi_make_callback(env, nullptr, listener, listener, 0, nullptr, &result) == napi_ok) return;
+  bool thrown = false;
+  napi_is_exception_pending(env, &thrown);
+  if (thrown && napi_get_and_clear_last_exception(env, &result) == napi_ok) {
+    napi_fatal_exception(env, result);  // Refused, harmlessly, if the thread is being terminated.
+  }
+}
+
+}  // namespace
+
+Client::Client(napi_env load, ThreadState& owner)
+    : members(load, owner.id()), thread(owner), env(load) {}
+
+// All loads in one Node environment see the same loop and global object, whatever realm asked.
+ThreadState* ThreadState::find(napi_env env, uv_loop_s* loop) {
+  napi_value global = nullptr;
+  napi_get_global(env, &global);
+  for (ThreadState* state = states; state != nullptr; state = state->next_) {
+    if (state->env_ == env) return state;
+    if (state->loop_ != loop) continue;
+    napi_value known = nullptr;
+    bool same = true;  // It stays so on a thread that is being terminated, which cannot compare.
+    napi_get_reference_value(state->env_, state->global_, &known);
+    napi_strict_equals(env, global, known, &same);
+    if (same) return state;
+  }
+  return nullptr;
+}
 
 Status ThreadState::of(napi_env env, bool use_libuv, ThreadState*& state) {
-  void* known = nullptr;
-  napi_get_instance_data(env, &known);
-  state = static_cast<ThreadState*>(known);
+  uv_loop_s* loop = nullptr;
+  if (use_libuv) napi_get_uv_event_loop(env, &loop);
+  state = find(env, loop);
   if (state != nullptr) return Status::kOk;
 
-  std::unique_ptr<ThreadState> fresh(new ThreadState(env));
+  std::unique_ptr<ThreadState> fresh(new ThreadState(env, loop));
   ThreadTable& table = ThreadTable::instance();
   const auto id = table.enter();
   if (!id) return Status::kFull;
@@ -24,23 +65,51 @@ Status ThreadState::of(napi_env env, bool use_libuv, ThreadState*& state) {
   }
   state = fresh.release();
   table.install(*id, *state->doorbell_);
-  napi_set_instance_data(env, state, nullptr, nullptr);
+  napi_value global = nullptr;
+  napi_get_global(env, &global);
+  napi_create_reference(env, global, 1, &state->global_);
+  state->next_ = std::exchange(states, state);
   return Status::kOk;
 }
 
-Client& ThreadState::connect(napi_value listener) {
-  Client& client = *clients_.emplace_back(std::make_unique<Client>(env_, *this));
-  napi_create_reference(env_, listener, 0, &client.listener);
-  if (clients_.size() == 1 && id_ < kLanes) {
+std::weak_ptr<Client> ThreadState::connect(napi_env env, napi_value listener) {
+  // Not make_shared, whose memory would last as long as any weak pointer.
+  clients_.emplace_back(std::make_unique<Client>(env, *this));
+  Client& client = *clients_.back();
+  napi_create_reference(env, listener, 0, &client.listener);
+  // A later load's environment is torn down before the doorbell's, and the client must go first.
+  if (env != env_) napi_add_env_cleanup_hook(env, unload, &client);
+  if (id_ < kLanes && lanes[id_] == nullptr) {
     client.lane = id_;
     lanes[id_] = &client;
   }
-  return client;
+  return clients_.back();
+}
+
+void ThreadState::abandon(Client& client) {
+  if (!client.members.sweep_all()) return;
+  if (client.env != env_) napi_remove_env_cleanup_hook(client.env, unload, &client);
+  disconnect(client);
+}
+
+void ThreadState::unload(void* client) {
+  auto& ending = *static_cast<Client*>(client);
+  ending.thread.disconnect(ending);
+}
+
+void ThreadState::disconnect(Client& client) {
+  if (client.waiting) --waiting_clients_;
+  napi_delete_reference(client.env, client.listener);
+  if (client.lane < kLanes) lanes[client.lane] = nullptr;
+  clients_.erase(std::find_if(clients_.begin(), clients_.end(),
+                              [&](const auto& known) { return known.get() == &client; }));
 }
 
 void ThreadState::set_waiting(Client& client, bool waiting) {
   if (client.waiting == waiting) return;
   client.waiting = waiting;
+  uint32_t count = 0;
+  (waiting ? napi_reference_ref : napi_reference_unref)(client.env, client.listener, &count);
   waiting_clients_ = waiting ? waiting_clients_ + 1 : waiting_clients_ - 1;
   doorbell_->keep_alive(waiting_clients_ != 0);
 }
@@ -48,30 +117,23 @@ void ThreadState::set_waiting(Client& client, bool waiting) {
 void ThreadState::answer() {
   napi_handle_scope scope = nullptr;
   if (napi_open_handle_scope(env_, &scope) != napi_ok) return;
-  // NOLINTNEXTLINE(modernize-loop-convert): a listener may connect another client.
-  for (size_t i = 0; i < clients_.size(); ++i) {
-    if (clients_[i]->waiting) call_listener(*clients_[i]);
+  // Last to first, so that none is missed if a listener's work connects or frees a client.
+  for (size_t i = clients_.size(); i-- != 0;) {
+    if (i < clients_.size() && clients_[i]->waiting) call_listener(*clients_[i]);
   }
   napi_close_handle_scope(env_, scope);
 }
 
-void ThreadState::call_listener(const Client& client) {
-  napi_value listener = nullptr;
-  napi_get_reference_value(env_, client.listener, &listener);
-  if (listener == nullptr) return;
-  // Unlike a plain call, this runs the promise reactions and ticks that the listener queues.
-  napi_value result = nullptr;
-  if (napi_make_callback(env_, nullptr, listener, listener, 0, nullptr, &result) == napi_ok) return;
-  bool thrown = false;
-  napi_is_exception_pending(env_, &thrown);
-  if (thrown && napi_get_and_clear_last_exception(env_, &result) == napi_ok) {
-    napi_fatal_exception(env_, result);  // Refused, harmlessly, if the thread is being terminated.
-  }
-}
-
 void ThreadState::end() {
-  for (const auto& client : clients_) napi_delete_reference(env_, client->listener);
-  clients_.clear();
+  while (!clients_.empty()) {
+    Client& client = *clients_.back();
+    if (client.env != env_) napi_remove_env_cleanup_hook(client.env, unload, &client);
+    disconnect(client);
+  }
+  napi_delete_reference(env_, global_);
+  ThreadState** link = &states;
+  while (*link != this) link = &(*link)->next_;
+  *link = next_;
   ThreadTable::instance().exit(id_);
   delete this;
 }

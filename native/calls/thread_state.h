@@ -16,20 +16,23 @@ class ThreadState;
 
 struct Client;
 
-// The first client of each of the first threads, by thread id. Only that thread uses its entry.
+// One client of each of the first threads, by thread id. Only that thread uses its entry.
 inline constexpr uint32_t kLanes = 64;
 inline std::array<Client*, kLanes> lanes{};
 
-// One copy of the facade. A thread has several if the package is bundled twice or loaded into
-// several realms.
+// One copy of the facade. A thread has several if the package is installed or bundled twice,
+// reloaded, or loaded into several realms.
 struct Client {
-  Client(napi_env env, ThreadState& owner);
+  Client(napi_env load, ThreadState& owner);
 
   Exchange exchange{};
   Members members;
   ThreadState& thread;
-  napi_ref listener = nullptr;  // Weak, so that a realm that is done with can be collected.
+  napi_env env;  // Each load of a binary has its own.
+  // Weak unless the client is waiting, so that a copy that is done with can be collected.
+  napi_ref listener = nullptr;
   uint32_t lane = kLanes;
+  uint32_t holders = 0;  // The JavaScript values that point into it. See client_holders.h.
   bool waiting = false;
 };
 
@@ -38,8 +41,11 @@ class ThreadState final : Doorbell::Resident {
   // Creates it on first use: kOk, kFull past the limit on threads, or kOutOfMemory.
   static Status of(napi_env env, bool use_libuv, ThreadState*& state);
 
-  // `listener` is called whenever the thread's event loop is woken.
-  Client& connect(napi_value listener);
+  // `listener` is called whenever the thread's event loop is woken. The thread owns the client.
+  std::weak_ptr<Client> connect(napi_env env, napi_value listener);
+
+  // Frees a client that JavaScript can no longer reach, unless it holds a mutex.
+  void abandon(Client& client);
 
   // The event loop is kept alive while any client is waiting.
   void set_waiting(Client& client, bool waiting);
@@ -47,16 +53,22 @@ class ThreadState final : Doorbell::Resident {
   [[nodiscard]] uint32_t id() const { return id_; }
 
  private:
-  explicit ThreadState(napi_env env) : env_(env) {}
+  ThreadState(napi_env env, uv_loop_s* loop) : env_(env), loop_(loop) {}
+
+  static ThreadState* find(napi_env env, uv_loop_s* loop);
+  static void unload(void* client);
 
   void answer() override;
   void end() override;
-  void call_listener(const Client& client);
+  void disconnect(Client& client);
 
-  napi_env env_;
+  napi_env env_;  // That of the first load.
+  uv_loop_s* loop_;
+  napi_ref global_ = nullptr;
+  ThreadState* next_ = nullptr;  // On the same system thread.
   uint32_t id_ = 0;
   Doorbell* doorbell_ = nullptr;
-  std::vector<std::unique_ptr<Client>> clients_;
+  std::vector<std::shared_ptr<Client>> clients_;
   uint32_t waiting_clients_ = 0;
 };
 

@@ -24,6 +24,7 @@ class Member {
 
   [[nodiscard]] bool is(Family family) const { return family_ == family; }
   [[nodiscard]] virtual bool is_ring() const { return false; }
+  [[nodiscard]] virtual bool holds_mutex() const { return false; }
 
   // Roughly how much memory the object has come to use.
   virtual uint64_t weight() { return 0; }

@@ -72,10 +72,19 @@ void Members::watch(uint32_t slot, napi_value owner) {
 // The slot may have gone to another owner since a finalizer was set for it.
 void Members::detach_if_collected(uint32_t slot) {
   if (find(slot) == nullptr || slots_[slot].owner == nullptr) return;
+  // A mutex that others can reach stays with its thread, even if the facade that locked it is gone.
+  const auto& registered = slots_[slot].registered;
+  if (find(slot)->holds_mutex() && (!registered->name.empty() || registered.use_count() > 1))
+    return;
   napi_value owner = nullptr;
   if (napi_get_reference_value(env_, slots_[slot].owner, &owner) == napi_ok && owner == nullptr) {
     detach(slot);
   }
+}
+
+bool Members::sweep_all() {
+  for (uint32_t slot = 1; slot < slots_.size(); ++slot) detach_if_collected(slot);
+  return slot_of_.empty();
 }
 
 // Finalizers wait for the event loop. This frees what a loop that never yields has dropped.

@@ -24,6 +24,9 @@ class Members {
 
   void detach(uint32_t slot);
 
+  // Detaches every member whose owner has been collected. Returns whether none is left.
+  bool sweep_all();
+
   // Null if the slot is not in use.
   [[nodiscard]] Member* find(uint32_t slot) const {
     return slot < slots_.size() ? slots_[slot].member.get() : nullptr;

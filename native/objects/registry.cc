@@ -2,6 +2,9 @@
 
 #include <map>
 #include <mutex>
+#include <optional>
+
+#include "objects/copies.h"
 
 namespace dwcas {
 namespace {
@@ -12,6 +15,11 @@ class Index {
   std::shared_ptr<Registered> find(const Key& key) const {
     const auto entry = entries_.find(key);
     return entry == entries_.end() ? nullptr : entry->second.lock();
+  }
+
+  [[nodiscard]] bool has(std::basic_string_view<typename Key::value_type> key) const {
+    const auto entry = entries_.find(key);
+    return entry != entries_.end() && !entry->second.expired();
   }
 
   void add(const Key& key, const std::shared_ptr<Registered>& registered) {
@@ -25,7 +33,7 @@ class Index {
   }
 
  private:
-  std::map<Key, std::weak_ptr<Registered>> entries_;
+  std::map<Key, std::weak_ptr<Registered>, std::less<>> entries_;
 };
 
 struct Directory {
@@ -65,6 +73,11 @@ Status open(const std::u16string& name, const Blueprint& blueprint, std::string 
   fresh->name = name;
   fresh->signature = std::move(signature);
 
+  std::optional<copies::NamesLock> names_lock;
+  if (!name.empty()) {
+    names_lock.emplace();
+    if (copies::rival_with_name(name) != nullptr) return Status::kDeclined;
+  }
   const std::lock_guard lock(directory().mutex);
   found = directory().names.find(name);
   if (found) return Status::kOk;
@@ -79,6 +92,16 @@ Status open(const std::u16string& name, const Blueprint& blueprint, std::string 
 std::shared_ptr<Registered> find(const std::string& token) {
   const std::lock_guard lock(directory().mutex);
   return directory().tokens.find(token);
+}
+
+bool has_name(std::u16string_view name) {
+  const std::lock_guard lock(directory().mutex);
+  return directory().names.has(name);
+}
+
+bool has_token(std::string_view token) {
+  const std::lock_guard lock(directory().mutex);
+  return directory().tokens.has(token);
 }
 
 }  // namespace registry

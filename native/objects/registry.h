@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <string>
+#include <string_view>
 
 #include "objects/shared_object.h"
 
@@ -24,11 +25,16 @@ struct Registered {
 namespace registry {
 
 // Sets `found` to the object called `name`, or else to a new one. An empty name matches nothing.
+// Returns kDeclined if an incompatible copy of the binary has the name.
 Status open(const std::u16string& name, const Blueprint& blueprint, std::string signature,
             std::shared_ptr<Registered>& found);
 
 // Null if there is no such object, or no longer.
 std::shared_ptr<Registered> find(const std::string& token);
+
+// For other copies of the binary. These allocate nothing.
+bool has_name(std::u16string_view name);
+bool has_token(std::string_view token);
 
 }  // namespace registry
 }  // namespace dwcas
