@@ -2,7 +2,7 @@
 //
 //   npm run package                  every target, with zig
 //   npm run package -- linux-x64     those named
-//   npm run package -- host          this machine's, with node-gyp and its own compiler
+//   npm run package -- host          this machine's, with prebuildify and its own compiler
 //   npm run package -- none          packs what is in prebuilds/ already
 import { spawnSync } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
@@ -80,10 +80,11 @@ async function crossBuild(zig, name) {
   place(built, file);
 }
 
-function placeHost() {
-  const { glibcVersionRuntime } = process.report.getReport().header;
-  const libc = process.platform !== 'linux' ? '' : glibcVersionRuntime ? '.glibc' : '.musl';
-  place('build/Release/dwcas.node', `${process.platform}-${process.arch}/dwcas${libc}.node`);
+// Any Node's headers serve for Node-API, so these are the ones that the tests ran with.
+function buildHost() {
+  const flags = ['--napi', '--strip', '--target', `node@${process.versions.node}`];
+  if (process.platform === 'linux') flags.push('--tag-libc');
+  return run(['npx', 'prebuildify', ...flags], { env: { JOBS: 'max', ...process.env } });
 }
 
 async function main(names) {
@@ -96,7 +97,7 @@ async function main(names) {
   // A binary from older sources would not speak this facade's protocol.
   if (!names.includes('none')) rmSync('prebuilds', { recursive: true, force: true });
   mkdirSync(WORK, { recursive: true });
-  if (names.includes('host')) placeHost();
+  if (names.includes('host')) await buildHost();
   for (const name of crossed) await crossBuild(zig, name);
   await run(['npm', 'pack', '--silent', '--pack-destination', resolve('.')], { stdio: 'inherit' });
 }

@@ -18,6 +18,7 @@ jobs:
           # Linux prebuilds come from zig, because the runner's own compiler would need its glibc.
           - { os: ubuntu-24.04, targets: linux-x64 linux-x64-musl }
           - { os: ubuntu-24.04-arm, targets: linux-arm64 linux-arm64-musl }
+          # `host` is built by prebuildify, with the runner's own compiler.
           - { os: windows-2022, targets: host }
           - { os: macos-15-intel, targets: host }
           - { os: macos-15, targets: host }

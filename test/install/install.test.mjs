@@ -2,17 +2,19 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import {
   copyFileSync,
+  cpSync,
   existsSync,
   mkdirSync,
   mkdtempSync,
+  readdirSync,
   readFileSync,
+  renameSync,
   rmSync,
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { buildSync } from 'esbuild';
+import { basename, join, resolve } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
 import { runtimes } from '../../scripts/runtimes.mjs';
 
@@ -28,22 +30,33 @@ const onlyNode = join(scratch, 'bin');
 mkdirSync(onlyNode);
 for (const name of ['node', 'npm']) symlinkSync(which(name), join(onlyNode, name));
 
-function install(source, flags, PATH) {
+function newApp(PATH) {
   const options = {
     cwd: mkdtempSync(join(scratch, 'app-')),
     env: { ...process.env, PATH, JOBS: 'max' },
   };
   writeFileSync(join(options.cwd, 'package.json'), '{}');
-  copyFileSync('examples/pool.mjs', join(options.cwd, 'pool.mjs'));
-  run(['npm', 'install', '--no-audit', '--no-fund', ...flags, source], options);
+  copyFileSync('test/install/app.mjs', join(options.cwd, 'app.mjs'));
   return options;
 }
 
-function expectMainJob(node, options, instruction = 'cmpxchg16b', file = 'pool.mjs') {
-  expect(run([...node, file, '2000'], options)).toMatch(
-    new RegExp(`${instruction}.*arrived exactly once`, 's'),
-  );
+function install(source, flags, PATH) {
+  const options = newApp(PATH);
+  run(['npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...flags, source], options);
+  return options;
 }
+
+function expectMainJob(node, options, instruction = 'cmpxchg16b', file = 'app.mjs') {
+  expect(run([...node, file], options)).toBe(`${instruction} 5050\n`);
+}
+
+// The recipes are taken from the manual, so that what it says is what is tested.
+const blocks = [...readFileSync('docs/installing.md', 'utf8').matchAll(/^```\w+\n(.*?)^```/gms)];
+const recipe = (start) => blocks.find(([, text]) => text.startsWith(start))[1];
+const writeRecipe = (file, { cwd }) => writeFileSync(join(cwd, file), recipe(`// ${file}`));
+const tools = `${resolve('node_modules/.bin')}:${process.env.PATH}`;
+const shell = (script, options) =>
+  run([which('sh'), '-ec', script], { ...options, env: { ...options.env, PATH: tools } });
 
 describe('the tarball, with no scripts and no compiler', () => {
   const app = install(tarball, ['--ignore-scripts'], onlyNode);
@@ -58,17 +71,49 @@ describe('the tarball, with no scripts and no compiler', () => {
   it('runs the main job', () => expectMainJob(['node'], app));
   it('runs it on ARM64', () => expectMainJob(runtimes['arm64-lse'](), app, 'casp'));
 
+  // Out of reach of the app's node_modules.
+  const ship = (path) => {
+    const cwd = mkdtempSync(join(scratch, 'shipped-'));
+    renameSync(join(app.cwd, path), join(cwd, path));
+    return { ...app, cwd };
+  };
+
   it('runs it from an esbuild bundle', () => {
-    const [entry, outfile] = ['pool.mjs', 'out/bundle.mjs'].map((file) => join(app.cwd, file));
-    buildSync({
-      entryPoints: [entry],
-      outfile,
-      bundle: true,
-      platform: 'node',
-      format: 'esm',
-      external: ['dwcas'],
-    });
-    expectMainJob(['node'], app, 'cmpxchg16b', outfile);
+    shell(recipe('esbuild app.mjs'), app);
+    expectMainJob(['node'], app, 'cmpxchg16b', 'out/app.mjs');
+  });
+
+  it('runs it from a webpack bundle, with the package outside it or inside', () => {
+    writeRecipe('webpack.config.js', app);
+    const bundle = (changes) =>
+      shell(
+        `node -e 'require(${JSON.stringify(resolve('node_modules/webpack'))})(
+          { ...require("./webpack.config.js"), ${changes} },
+          (_error, stats) => assert.match(stats.toString("errors-warnings"), /successfully/))'`,
+        app,
+      );
+    bundle('');
+    expectMainJob(['node'], app, 'cmpxchg16b', 'dist/main.js');
+    bundle('externals: {}');
+    expect(() => run(['node', 'dist/main.js'], app)).toThrow(/A bundler has moved/);
+    shell(recipe('cp -R'), app);
+    expectMainJob(['node'], ship('dist'), 'cmpxchg16b', 'dist/main.js');
+  });
+
+  it('runs it as a single executable, which leaves nothing behind', () => {
+    writeRecipe('sea.cjs', app);
+    writeFileSync(join(app.cwd, 'sea.json'), recipe('{\n  "main"'));
+    shell(recipe('esbuild sea.cjs'), app);
+    const { cwd } = ship('app');
+    expect(run(['./app'], { cwd, env: { TMPDIR: cwd } })).toBe('cmpxchg16b 5050\n');
+    expect(readdirSync(cwd)).toEqual(['app']);
+  });
+
+  it('shares names between two installed prebuilds', () => {
+    const twin = join(app.cwd, 'node_modules/twin');
+    cpSync(join(app.cwd, 'node_modules/dwcas'), twin, { recursive: true });
+    const script = "['dwcas', 'twin'].map((id) => require(id).Mutex.open('x').tryLock()).join()";
+    expect(run(['node', '-p', script], app)).toBe('true,false\n');
   });
 
   it.each(['x64', 'arm64'])(
@@ -94,6 +139,21 @@ describe('the tarball, with no scripts and no compiler', () => {
     writeFileSync(prebuild('x64'), 'damaged');
     expect(loadFailure('node')).toMatch(/^ERR_LOAD_FAILED.*file too short.*npm rebuild dwcas/s);
   });
+});
+
+// The setting is the default from pnpm 11 on, which needs a later Node than 20.
+it('installs with a pnpm that fails over ignored builds', () => {
+  const add = (command) => {
+    const app = newApp(process.env.PATH);
+    const settings = `strictDepBuilds: true\npreferOffline: true\nstoreDir: ${scratch}/store\n`;
+    writeFileSync(join(app.cwd, 'pnpm-workspace.yaml'), settings);
+    copyFileSync(tarball, join(app.cwd, basename(tarball)));
+    shell(`exec >&2; ${command}`, app);
+    return app;
+  };
+  expect(() => add(`pnpm add ./${basename(tarball)}`)).toThrow(/IGNORED_BUILDS/);
+  // The choice is recorded, so a fresh install passes too.
+  expectMainJob(['node'], add(`${recipe('pnpm add')}rm -r node_modules; pnpm install`));
 });
 
 it('builds from source when installed from a git URL', { timeout: 600_000 }, () => {
