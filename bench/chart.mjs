@@ -1,44 +1,27 @@
-// The README's chart: a panel of bars for each kind of item, with each contestant in its best form.
-import { figure } from './report.mjs';
-import { best } from './targets.mjs';
-
-const [WIDTH, LABELS, BARS, LINE] = [720, 150, 500, 22];
-
-const panels = [
-  [
-    'numbers 1x1',
-    'Numbers, one a call',
-    ['dwcas ring', 'Atomics ring', 'ringbuf.js', 'multithreading', 'postMessage'],
-  ],
-  ['strings 1x1', '64-character strings', ['dwcas ring', 'multithreading', 'postMessage']],
-  ['objects 1x1', 'Objects of about six fields', ['dwcas ring', 'multithreading', 'postMessage']],
-  ['1 KiB 1x1', '1 KiB byte arrays', ['dwcas ring', 'postMessage']],
-];
+// The README's chart: a bar for each kind of message, as a multiple of postMessage.
+const [WIDTH, LABELS, BARS, LINE, TOP] = [720, 240, 420, 20, 36];
 
 export function drawChart(tables) {
-  const parts = [];
-  let y = 0;
-  for (const [title, heading, names] of panels) {
-    const table = tables.find((candidate) => candidate.title === title);
-    if (table === undefined) throw new Error(`The chart needs the table "${title}"`);
-    const rows = names.map((name) => best(table, new RegExp(`^${name}`)));
-    const scale = BARS / Math.max(...rows.map(({ value }) => value));
-    y += 1.5 * LINE;
-    parts.push(`<text x="12" y="${y}" font-weight="bold">${heading}: ${table.unit}</text>`);
-    for (const { name, value } of rows) {
-      const width = Math.ceil(value * scale);
-      y += LINE;
-      parts.push(
-        `<text x="${LABELS - 8}" y="${y}" text-anchor="end">${name}</text>`,
-        `<rect x="${LABELS}" y="${y - 13}" width="${width}" height="17" fill="${name.startsWith('dwcas') ? '#1f6feb' : '#9aa4af'}"/>`,
-        `<text x="${LABELS + width + 6}" y="${y}">${figure(value)}</text>`,
-      );
-    }
-  }
-  return `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${y + LINE}" font-family="sans-serif" font-size="14">
-<title>Throughput from one thread to another</title>
+  const table = tables.find(({ title }) => title === 'messages');
+  if (table === undefined) throw new Error('The chart needs the table "messages"');
+  const scale = BARS / Math.max(...table.rows.map(({ ratio }) => ratio));
+  const bottom = TOP + LINE * table.rows.length + 8;
+  const bars = table.rows.flatMap(({ name, value, ratio }, index) => {
+    const [y, width] = [TOP + LINE * (index + 1), Math.ceil(ratio * scale)];
+    return [
+      `<text x="${LABELS - 8}" y="${y}" text-anchor="end">${name}</text>`,
+      `<rect x="${LABELS}" y="${y - 12}" width="${width}" height="15" fill="${value === undefined ? '#0a3069' : '#1f6feb'}"/>`,
+      `<text x="${LABELS + Math.max(width, Math.ceil(scale)) + 6}" y="${y}">${ratio.toFixed(1)}×</text>`,
+    ];
+  });
+  const level = LABELS + Math.round(scale);
+  return `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${bottom + LINE}" font-family="sans-serif" font-size="13">
+<title>Messages a second, as a multiple of postMessage</title>
 <rect width="100%" height="100%" fill="white"/>
-${parts.join('\n')}
+<text x="12" y="24" font-weight="bold">Messages a second from one thread to another, as a multiple of postMessage</text>
+${bars.join('\n')}
+<path d="M${level} ${TOP + 4}V${bottom}" stroke="#cf222e"/>
+<text x="${level}" y="${bottom + 13}" text-anchor="middle" fill="#cf222e">postMessage</text>
 </svg>
 `;
 }

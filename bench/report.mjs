@@ -1,7 +1,15 @@
 // Results as Markdown tables, which also read well in a terminal.
-import { advantage, best, labelOf } from './targets.mjs';
+export const figure = (value) => (value === undefined ? '' : `${Number(value.toPrecision(3))}`);
 
-export const figure = (value) => `${Number(value.toPrecision(3))}`;
+const labelOf = ({ name, form }) => (form === undefined ? name : `${name}: ${form}`);
+
+function best({ rows, lowerIsBetter }, prefix) {
+  const matching = rows.filter((row) => labelOf(row).startsWith(prefix));
+  return matching.toSorted((a, b) => (a.value - b.value) * (lowerIsBetter ? 1 : -1))[0];
+}
+
+const advantage = ({ lowerIsBetter }, row, other) =>
+  lowerIsBetter ? other.value / row.value : row.value / other.value;
 
 function markdown(header, rows) {
   const widths = header.map((_, column) =>
@@ -20,26 +28,19 @@ export function printTable(table) {
   const [first] = table.rows;
   if ('low' in first)
     columns.push(['range', ({ low, high }) => `${figure(low)} to ${figure(high)}`]);
+  if (table.peer)
+    columns.push(
+      [table.peer, ({ peer }) => figure(peer)],
+      ['ratio', ({ ratio }) => `${figure(ratio)}×`],
+    );
   if ('p99' in first) columns.push(['p99', ({ p99 }) => figure(p99)]);
   for (const name of table.baselines ?? []) {
-    const baseline = best(table, new RegExp(`^${name}`));
+    const baseline = best(table, name);
     if (baseline)
       columns.push([`against ${name}`, (row) => `${figure(advantage(table, row, baseline))}×`]);
   }
   return markdown(
     columns.map(([heading]) => heading),
     table.rows.map((row) => columns.map(([, cell]) => cell(row))),
-  );
-}
-
-export function printTargets(verdicts) {
-  return markdown(
-    ['comparison', 'measured', 'target', 'verdict'],
-    verdicts.map(({ what, ratio, target, met }) => [
-      what,
-      `${figure(ratio)}×`,
-      `${figure(target)}×`,
-      met ? 'met' : 'missed',
-    ]),
   );
 }

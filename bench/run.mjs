@@ -3,10 +3,18 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { platform } from 'dwcas';
 import { drawChart } from './chart.mjs';
-import { printTable, printTargets } from './report.mjs';
-import { judge } from './targets.mjs';
+import { printTable } from './report.mjs';
 
-const suites = ['throughput', 'latency', 'idle', 'termination', 'locks', 'maps'];
+const suites = [
+  'messages',
+  'throughput',
+  'select',
+  'latency',
+  'idle',
+  'termination',
+  'locks',
+  'maps',
+];
 const all = (await Promise.all(suites.map((name) => import(`./suites/${name}.mjs`)))).flatMap(
   ({ tables }) => tables,
 );
@@ -14,6 +22,7 @@ const all = (await Promise.all(suites.map((name) => import(`./suites/${name}.mjs
 const USAGE = `Usage: npm run bench -- [options] [filter...]
 
   filter        run the tables whose titles contain it: ${all.map(({ title }) => title).join(', ')}
+  --only TEXT   of the messages, only the kinds whose names contain it
   --json        print the results as JSON
   --chart FILE  draw the README's chart
   --rounds N    runs of each entrant (7)
@@ -24,6 +33,7 @@ function readArguments() {
     allowPositionals: true,
     options: {
       json: { type: 'boolean' },
+      only: { type: 'string', default: '' },
       chart: { type: 'string' },
       rounds: { type: 'string', default: '7' },
       seconds: { type: 'string', default: '0.05' },
@@ -47,7 +57,7 @@ try {
   process.exit(2);
 }
 
-const { json, chart, rounds, seconds, chosen } = options;
+const { json, chart, only, rounds, seconds, chosen } = options;
 const machine = `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, ${platform.instruction}`;
 if (!json)
   console.log(`${machine}. Medians of interleaved runs; ratios are to a peer's best form.\n`);
@@ -59,12 +69,10 @@ for (const { measure, ...table } of chosen) {
     if (process.stderr.isTTY) process.stderr.write(`\r${line} ${Math.round(100 * part)}%\x1b[K`);
     else if (part === 0) console.error(line);
   };
-  tables.push({ ...table, rows: await measure({ rounds, seconds, progress }) });
+  tables.push({ ...table, rows: await measure({ only, rounds, seconds, progress }) });
   if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
   if (!json) console.log(printTable(tables.at(-1)));
 }
 
-const targets = judge(tables);
-if (json) console.log(JSON.stringify({ machine, rounds, tables, targets }, null, 2));
-else if (targets.length > 0) console.log(printTargets(targets));
+if (json) console.log(JSON.stringify({ machine, rounds, tables }, null, 2));
 if (chart) writeFileSync(chart, drawChart(tables));

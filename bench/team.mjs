@@ -11,7 +11,8 @@ const portsIn = (data) =>
 const now = () => Number(process.hrtime.bigint()) / 1e9;
 
 export class Team {
-  /** Each member is `{ role, ...data }`. The module's `roles[role](data)` returns the work. */
+  /** Each member is `{ role, ...data }`. The module's `roles[role](data)` returns the work, or
+   * `{ work, check }` if there is a check to make after the clock has stopped. */
   static async start(module, members) {
     const team = new Team();
     team.workers = members.map(
@@ -52,11 +53,14 @@ export class Team {
 
 if (workerData?.module) {
   import(workerData.module).then(({ roles }) => {
-    const work = roles[workerData.member.role](workerData.member);
+    const role = roles[workerData.member.role](workerData.member);
+    const { work = role, check } = role;
     parentPort.on('message', async (count) => {
       const start = now();
       const result = await work(count);
-      parentPort.postMessage({ start, end: now(), result });
+      const end = now();
+      check?.();
+      parentPort.postMessage({ start, end, result });
     });
     parentPort.postMessage('ready');
   });

@@ -31,13 +31,33 @@ export function checkFunction(name: string, value: unknown): void {
   if (typeof value !== 'function') throw wrongType(name, 'a function', value);
 }
 
+// A collection, a signal or a promise has no keys of its own, and would pass for no options at all.
+function couldBeOptions(object: object, known: readonly string[]): boolean {
+  if (Object.getPrototypeOf(object) === Object.prototype) return true;
+  if (Symbol.iterator in object || Symbol.asyncIterator in object || 'handle' in object)
+    return false;
+  const tag = Object.prototype.toString.call(object);
+  return tag === '[object Object]' || known.some((key) => key in object);
+}
+
+export function checkBoolean(name: string, value: unknown): boolean {
+  if (typeof value !== 'boolean') throw wrongType(name, 'a boolean', value);
+  return value;
+}
+
+export function checkFinite(name: string, value: unknown): number {
+  if (typeof value !== 'number') throw wrongType(name, 'a number', value);
+  if (!Number.isFinite(value)) throw outOfRange(name, 'finite', value);
+  return value;
+}
+
 export function checkOptions<Key extends string>(
   options: unknown,
   known: readonly Key[],
 ): Partial<Record<Key, unknown>> {
   if (options === undefined) return {};
-  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
-    throw wrongType('options', 'an object', options);
+  if (typeof options !== 'object' || options === null || !couldBeOptions(options, known)) {
+    throw wrongType('options', 'an object of options', options);
   }
   for (const key of Object.keys(options)) {
     if (!known.includes(key as Key)) {

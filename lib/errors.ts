@@ -1,4 +1,4 @@
-/** Why a {@member DwcasError} was thrown. */
+/** Why a {@link DwcasError} was thrown. */
 export type DwcasErrorCode =
   | 'ERR_CLOSED'
   | 'ERR_CODEC_REQUIRED'
@@ -8,6 +8,7 @@ export type DwcasErrorCode =
   | 'ERR_INVALID_HANDLE'
   | 'ERR_LIMIT_EXCEEDED'
   | 'ERR_LOAD_FAILED'
+  | 'ERR_NOT_BYTES'
   | 'ERR_NOT_OWNER'
   | 'ERR_OPTIONS_CONFLICT'
   | 'ERR_OUT_OF_MEMORY'

@@ -13,4 +13,6 @@ export {
   SharedSet,
   SortedSet,
   Stack,
+  select,
+  selectSync,
 } from './index.js';

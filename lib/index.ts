@@ -1,10 +1,18 @@
 export { type Platform, platform } from './bridge/binary.js';
+export type { Lease } from './containers/leases.js';
 export {
   Queue,
   type QueueAlgorithm,
   type QueueHandle,
   type QueueOptions,
 } from './containers/queue.js';
+export {
+  type Selectable,
+  type Selected,
+  type SelectOptions,
+  select,
+  selectSync,
+} from './containers/select.js';
 export {
   Stack,
   type StackAlgorithm,

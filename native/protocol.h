@@ -14,7 +14,7 @@ namespace dwcas {
 // clang-format off
 
 // Indexes of 32-bit operands. What each call reads and writes is in lib/bridge/calls.ts.
-#define DWCAS_WORDS(X) X(Slot) X(Status) X(Tag) X(Count) X(Mode) X(KeyLength)
+#define DWCAS_WORDS(X) X(Slot) X(Status) X(Tag) X(Count) X(Mode) X(KeyLength) X(Lease) X(Deliveries)
 
 // What an item's bits mean. From Latin1 on, they name a payload.
 #define DWCAS_TAGS(X)                       \
@@ -25,22 +25,27 @@ namespace dwcas {
   X(Ring) X(MichaelScott) X(DualQueue) X(SelfLink) X(Reversing)   \
   X(Treiber) X(Elimination) X(DualStack) X(Llsc) X(Tagged)        \
   X(Mutex) X(FairSemaphore) X(UnfairSemaphore) X(FreeList)        \
-  X(SortedList) X(HashTable)
+  X(SortedList) X(HashTable) X(LeasedRing)
 
 // clang-format on
 
-#define DWCAS_WIDE_OPERATIONS(X) X(Load) X(Exchange) X(Add) X(CompareExchange)
+#define DWCAS_WIDE_OPERATIONS(X) X(Load) X(Exchange) X(Add) X(CompareExchange) X(And) X(Or) X(Xor)
 
 // Bits of the Mode word.
-#define DWCAS_MODES(X)                                                           \
-  X(Custom, 1 << 15)    /* The caller has a codec, so a pop may take any tag. */ \
-  X(Waiting, 1 << 16)   /* The call is one of the thread's waiting takes. */     \
-  X(Giving, 1 << 17)    /* The wait is for room, not for an item. */             \
-  X(Blocking, 1 << 18)  /* The caller will block if it gets no lock. */          \
-  X(Lent, 1 << 19)      /* The permit comes back if the thread ends. */          \
-  X(Outbox, 1 << 20)    /* The payload is in the outbox, not the inbox. */       \
-  X(Text, 1 << 21)      /* The payload is the first argument, a string. */       \
-  X(View, 1 << 22)      /* The payload is the first argument, a byte array. */   \
+#define DWCAS_MODES(X)                                                             \
+  X(Served, 1 << 10)    /* The blocked call has had what it waited for. */         \
+  X(Peek, 1 << 11)      /* The pop wants nothing, and only learns what is next. */ \
+  X(Lease, 1 << 12)     /* The pop is a lease. */                                  \
+  X(Taken, 1 << 13)     /* The pop is from what takeAll took. */                   \
+  X(Raw, 1 << 14)       /* The pop is of a byte array, into the first argument. */ \
+  X(Custom, 1 << 15)    /* The caller has a codec, so a pop may take any tag. */   \
+  X(Waiting, 1 << 16)   /* The call is one of the thread's waiting ones. */        \
+  X(Giving, 1 << 17)    /* The wait is for room, not for an item. */               \
+  X(Blocking, 1 << 18)  /* The caller will block if it gets no lock. */            \
+  X(Lent, 1 << 19)      /* The permit comes back if the thread ends. */            \
+  X(Outbox, 1 << 20)    /* The payload is in the outbox, not the inbox. */         \
+  X(Text, 1 << 21)      /* The payload is the first argument, a string. */         \
+  X(View, 1 << 22)      /* The payload is the first argument, a byte array. */     \
   X(Expecting, 1 << 23) /* Put only in place of the version in values 1 and 2. */
 
 #define DWCAS_ENUMERATOR(name) k##name,
@@ -59,9 +64,6 @@ inline constexpr uint32_t kMaxCapacity = uint32_t{1} << 30;
 inline constexpr uint64_t kMaxRegionBudget = uint64_t{1} << 36;
 inline constexpr size_t kBoxBytes = size_t{64} << 10;
 inline constexpr size_t kKeyBoxBytes = size_t{4} << 10;
-
-// A longer byte array is copied straight into its result, not through the inbox.
-inline constexpr size_t kMaxInboxedBytes = 2048;
 
 // JavaScript can write any of this between calls, so every operand is checked where it is used.
 struct alignas(64) Exchange {

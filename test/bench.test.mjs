@@ -9,11 +9,11 @@ const bench = (...args) =>
   execFileSync(process.execPath, ['bench/run.mjs', ...args], { stdio: 'pipe' });
 
 it('prints the tables that a filter names, as JSON', () => {
-  const { tables, targets } = JSON.parse(
-    bench('--json', '--rounds=1', '--seconds=0.005', 'objects', 'lock'),
+  const { tables } = JSON.parse(
+    bench('--json', '--rounds=1', '--seconds=0.005', '--only=Error', 'messages', 'objects', 'lock'),
   );
-  expect(tables.map(({ title }) => title)).toEqual(['objects 1x1', 'lock and unlock']);
-  expect(targets.map(({ ratio }) => ratio > 0)).toEqual([true, true, true]);
+  expect(tables.map(({ title }) => title)).toEqual(['messages', 'objects 1x1', 'lock and unlock']);
+  expect(tables.map(({ rows }) => rows[0].value > 0)).toEqual([true, true, true]);
   expect(() => bench('no such table')).toThrow(/No table matches.*Usage/s);
 });
 

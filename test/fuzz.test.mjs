@@ -12,7 +12,7 @@ const require = createRequire(import.meta.url);
 const { addon, floats, words } = require('../dist/bridge/addon.js');
 const { Decoder } = require('../dist/encoding/decoder.js');
 const { Encoder } = require('../dist/encoding/encoder.js');
-const { Mode, Word } = require('../dist/bridge/protocol.js');
+const { Layout, Mode, Word } = require('../dist/bridge/protocol.js');
 
 const edges = [0, 0, 1, 1, 2, 3, 4, 5, 8, 9, 24, 25, 3000, 4097, 65_535, 65_537, 2 ** 31, -1];
 
@@ -92,7 +92,7 @@ it('answers arbitrary calls of the public API with a result or a known error', a
       if (name === 'dispose' && left > 300) continue;
       // Any options that a blocking call accepts must let it return.
       if (name.endsWith('Sync'))
-        args[/push|Many/.test(name) ? 1 : 0] = pick([{ timeout: 0 }, null, 5]);
+        args[/push|Many|Bytes/.test(name) ? 1 : 0] = pick([{ timeout: 0 }, null, 5]);
       try {
         const result =
           name === 'prototype' ? new target(...args) : target[name]?.call?.(target, ...args);
@@ -112,11 +112,8 @@ it('survives native calls with arbitrary operands', () => {
   const { below, pick } = seeded(3);
   const names = Object.keys(addon).filter((name) => typeof addon[name] === 'function');
   const modes = [0, ...Object.values(Mode).filter(Number.isInteger)];
+  const sources = new Int32Array(addon.buffer, Layout.Inbox, 4);
   const succeeded = new Set();
-  const receive = () => {
-    addon.receive(new Uint8Array(pick([3000, 5000])));
-    if (words[Word.Status] === 0) succeeded.add('receive');
-  };
   for (let round = 0; round < scaled(60); round++) {
     const objects = oneOfEach();
     const values = [...garbage(), ...objects.map(({ handle }) => handle.token)];
@@ -125,7 +122,8 @@ it('survives native calls with arbitrary operands', () => {
     for (let call = 0; call < 8000; call++) {
       for (let word = 0; word < words.length; word++) words[word] = pick(edges);
       words[Word.Slot] = pick([pick(slots), pick(slots), pick(edges)]);
-      words[Word.Mode] = pick(modes) | pick(modes) | pick([below(4), 0xffff]);
+      words[Word.Mode] = pick(modes) | pick(modes) | pick([below(8), below(8), 0x3ff]);
+      sources.set([pick(slots), pick(edges), pick(slots), pick(edges)]);
       floats.set([pick([0, -1, Number.NaN]), pick(edges), pick(edges)]);
       const name = pick(names);
       if (['detach', 'close'].includes(name) && call < 7500) continue;
@@ -136,12 +134,11 @@ it('survives native calls with arbitrary operands', () => {
       addon[name](...args);
       if (words[Word.Status] === 0) succeeded.add(name);
       if (words[Word.Status] === 0 && name === 'open') addon.detach();
-      if (name === 'pop' && below(2) === 0) receive();
     }
     for (const object of objects) object.dispose();
   }
   words.fill(0);
-  addon.keepAlive();
+  addon.listen();
   // Each call got past its checks at least once, so its body was reached as well.
   expect(names.filter((name) => !succeeded.has(name))).toEqual([]);
   const queue = new Queue();

@@ -6,6 +6,38 @@ const forms = {
     Object.entries(BACK_OFFS).map(([form, steps]) => [form, (queue) => polling(queue, steps)]),
   ),
   blocking: (queue) => ({ put: (item) => queue.pushSync(item), take: () => queue.popSync() }),
+  'into one buffer': (queue) => {
+    let target = new Uint8Array(2 ** 16);
+    return {
+      put: (item) => queue.pushSync(item),
+      take() {
+        const length = queue.popBytesSync(target);
+        if (length < target.length) target = target.subarray(0, length);
+        return target;
+      },
+    };
+  },
+  '32 a call': (queue) => ({
+    send(start, end, make) {
+      for (let n = start; n < end; n += 32)
+        queue.pushManySync(Array.from({ length: Math.min(32, end - n) }, (_, i) => make(n + i)));
+    },
+    receive(count, check) {
+      for (let left = count; left > 0; ) {
+        const items = queue.popManySync(Math.min(32, left));
+        for (const item of items) check(item);
+        left -= items.length;
+      }
+    },
+  }),
+  leased: (queue) => ({
+    put: (item) => queue.pushSync(item),
+    take() {
+      const lease = queue.leaseSync();
+      lease.ack();
+      return lease.value;
+    },
+  }),
   async: (queue) => ({
     put: (item) => queue.push(item),
     takeLater: () => queue.pop(),
@@ -39,6 +71,11 @@ function contestant(Class, algorithm) {
 }
 
 export default [
+  {
+    ...contestant(Queue, 'ring'),
+    name: 'dwcas with leases',
+    create: () => new Queue({ capacity: CAPACITY, leases: true }).handle,
+  },
   ...['ring', 'michael-scott', 'dual', 'self-link', 'reversing'].map((name) =>
     contestant(Queue, name),
   ),

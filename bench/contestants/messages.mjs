@@ -43,6 +43,15 @@ function polled(ports) {
   return { put: dealer(ports), take: polling({ tryPop }, BACK_OFFS['short back-off']).take };
 }
 
+// A transferred buffer is gone, so each item needs a new one.
+function transferred(ports) {
+  const put = (item) => {
+    const copy = item.slice();
+    ports[0].postMessage(copy, [copy.buffer]);
+  };
+  return { ...polled(ports), put };
+}
+
 export default {
   name: 'postMessage',
   fifo: true,
@@ -56,5 +65,5 @@ export default {
     ];
   },
   attach: (ports) => ports,
-  forms: { listener, polled },
+  forms: { listener, polled, transferred },
 };

@@ -35,7 +35,7 @@ class Ours {
 
   bool pop(uint32_t thread, uint64_t& value) {
     Item item{};
-    const Status status = algorithm_.pop(seats_[thread].caller, item, kAnyTag);
+    const Status status = algorithm_.pop(seats_[thread].caller, item, kAnything);
     value = item.bits;
     return status == Status::kOk;
   }

@@ -90,8 +90,12 @@ const polls = ['short back-off', 'long back-off'];
 const messages = ['postMessage', ['listener', 'polled']];
 const multithreading = ['multithreading', ['blocking']];
 const values = [['dwcas ring', ['blocking', 'async']], messages];
+const bytes = [
+  ['dwcas ring', ['into one buffer', 'blocking']],
+  ['postMessage', ['listener', 'polled', 'transferred']],
+];
 const others = Object.keys(contestants)
-  .filter((name) => name.startsWith('dwcas') && name !== 'dwcas ring')
+  .filter((name) => name.startsWith('dwcas') && !/ring|leases/.test(name))
   .map((name) => [name, ['blocking']]);
 
 const shaped = [
@@ -124,9 +128,14 @@ export const tables = [
     ['postMessage', ['polled'], 'Float64Array'],
   ]),
   table('strings 1x1', 'strings', [...values, multithreading]),
-  table('objects 1x1', 'objects', [...values, multithreading]),
-  table('1 KiB 1x1', '1 KiB', values),
-  table('64 KiB 1x1', '64 KiB', values),
+  table('objects 1x1', 'objects', [
+    ['dwcas ring', ['32 a call']],
+    ['dwcas with leases', ['leased']],
+    ...values,
+    multithreading,
+  ]),
+  table('1 KiB 1x1', '1 KiB', bytes),
+  table('64 KiB 1x1', '64 KiB', bytes),
   ...[
     [2, 2],
     [4, 1],

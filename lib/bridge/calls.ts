@@ -1,8 +1,8 @@
 // The functions of native/calls, and the words of the exchange buffer that each reads and writes.
 //
 // Operands go in the buffer and results come back in it, because that is several times cheaper than
-// Node-API arguments. Every call sets the Status word, and all but `open`, `find`, `keepAlive` and
-// `wide` act on the object in the Slot word.
+// Node-API arguments. Every call sets the Status word, and one that acts on a single object
+// finds it in the Slot word.
 import type { Structure } from './protocol.js';
 
 export interface Calls {
@@ -19,6 +19,7 @@ export interface Calls {
   find(owner: object, token: string): string;
   token(): string;
   detach(): void;
+  trim(): void;
 
   /** Tag and value 0. */
   pushScalar(): void;
@@ -27,29 +28,35 @@ export interface Calls {
   /** These two move up to Count numbers through the inbox, and set Count. */
   pushNumbers(): void;
   popNumbers(): void;
-  /** Sets Tag, and value 0 or else Count and the inbox. Returns a short string itself. */
+  /**
+   * Sets Tag, and value 0 or else Count and the inbox. Returns a short string itself. With TooLarge
+   * or Declined it takes nothing, but still says what is next.
+   */
   pop(): string | undefined;
-  /** The same, with Mode. */
-  popInMode(): string | undefined;
-  /** Takes a payload too long for the inbox or, with no argument, puts it back. */
-  receive(into?: Uint8Array): void;
+  /** The same, with Mode. A lease takes its holder in Lease, and sets Lease and Deliveries. */
+  popInMode(room?: Uint8Array): string | undefined;
   takeAll(): void;
-  /** As `pop`, from what `takeAll` took. */
-  popTaken(): string | undefined;
+  /** These three take Lease: a lease's slot or, for the last, a holder. */
+  acknowledge(): void;
+  giveBack(): void;
+  giveBackAll(): void;
   close(): void;
   checkOpen(): void;
   /** Sets Count. */
   size(): void;
 
-  /** These three take the side in Mode and the number of waiting takes in Count. */
+  /** These two take the side in Mode and the number of waiting takes in Count. */
   arm(): void;
-  /** Also the milliseconds left in value 0. */
-  block(): void;
   stopWaiting(): void;
+  /** The side, Count pairs of a slot and its waiting takes in the inbox, and the time left in value 0. */
+  block(): void;
   /** The take's place in line in Count. */
   withdraw(): void;
-  /** Count is 0 to let the event loop end. */
-  keepAlive(): void;
+  /** Unless Count is 0 the doorbell is answered, and unless Mode is 0 it keeps the loop alive. */
+  listen(): void;
+  ringOwnDoorbell(): void;
+  /** Sets value 3 to the milliseconds of a monotonic clock. */
+  now(): void;
 
   /** These two take Mode. */
   acquire(): void;
@@ -57,15 +64,17 @@ export interface Calls {
   /** Sets Count. */
   available(): void;
 
-  /** These five take KeyLength, and the key in the key box or else as `key`. */
+  /** These six take KeyLength, and the key in the key box or else as `key`. */
   has(unused: undefined, key: Uint8Array | undefined): void;
   remove(unused: undefined, key: Uint8Array | undefined): void;
   /** The value as for a push. With Mode.Expecting, a version in values 1 and 2. */
   put(payload: string | Uint8Array | undefined, key: Uint8Array | undefined): void;
-  /** As `pop`, with the version. TooLarge asks for it again with `into` of Count bytes. */
-  get(into: Uint8Array | undefined, key: Uint8Array | undefined): string | undefined;
+  /** Adds value 0, and sets it to the sum. */
+  add(unused: undefined, key: Uint8Array | undefined): void;
+  /** As `popInMode`, with the version. */
+  get(room: Uint8Array | undefined, key: Uint8Array | undefined): string | undefined;
   /** The following key, as Count bytes of the inbox, or TooLarge likewise. */
-  next(into: Uint8Array | undefined, key: Uint8Array | undefined): void;
+  next(room: Uint8Array | undefined, key: Uint8Array | undefined): void;
   /** Sets Count. */
   countKeys(): void;
 

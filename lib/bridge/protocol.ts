@@ -7,6 +7,8 @@ export const enum Word {
   Count,
   Mode,
   KeyLength,
+  Lease,
+  Deliveries,
 }
 
 export const enum Status {
@@ -18,6 +20,7 @@ export const enum Status {
   TooLarge,
   OutOfMemory,
   TooManyWaiters,
+  TooManyLeases,
   SecondConsumer,
   NotOwner,
   OwnerDied,
@@ -57,6 +60,7 @@ export const enum Structure {
   FreeList,
   SortedList,
   HashTable,
+  LeasedRing,
 }
 
 export const enum WideOperation {
@@ -64,9 +68,17 @@ export const enum WideOperation {
   Exchange,
   Add,
   CompareExchange,
+  And,
+  Or,
+  Xor,
 }
 
 export const enum Mode {
+  Served = 1 << 10,
+  Peek = 1 << 11,
+  Lease = 1 << 12,
+  Taken = 1 << 13,
+  Raw = 1 << 14,
   Custom = 1 << 15,
   Waiting = 1 << 16,
   Giving = 1 << 17,
@@ -95,6 +107,7 @@ export const enum Limit {
   MaxBytes = 2 ** 36,
   ValueBytes = 1 << 30,
   Permits = 2 ** 31 - 1,
+  Leases = 65536,
   Reservations = 65536,
   ReservationsPerThread = 1024,
 }

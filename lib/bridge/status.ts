@@ -13,6 +13,10 @@ const failures: Partial<Record<Status, [DwcasErrorCode, string]>> = {
     'ERR_LIMIT_EXCEEDED',
     `At most ${Limit.Reservations} calls can hold a place in line on one object`,
   ],
+  [Status.TooManyLeases]: [
+    'ERR_LIMIT_EXCEEDED',
+    `At most ${Limit.Leases} leases can be open on one queue`,
+  ],
   [Status.SecondConsumer]: [
     'ERR_SECOND_CONSUMER',
     'A reversing queue has one consumer, and another thread is that consumer',

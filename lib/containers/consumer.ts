@@ -4,11 +4,13 @@ import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
 import * as connection from '../bridge/addon.js';
 import { Mode, Status, Tag, Word } from '../bridge/protocol.js';
 import { failure } from '../bridge/status.js';
+import { DwcasError } from '../errors.js';
 import type { Attachment } from '../objects/attachment.js';
 import { type Codec, decodeWith } from '../values/codec.js';
-import { allocate, unpack } from '../values/unpack.js';
+import { makeRoom, unpack } from '../values/unpack.js';
 import { block } from '../waiting/block.js';
-import { type Attempt, MISS, type Patience } from '../waiting/options.js';
+import { type Attempt, MISS, type Patience, readWaitOptions } from '../waiting/options.js';
+import { turnIsOverdue } from '../waiting/turn.js';
 
 // As constants of this module, the compiler builds their addresses into the code.
 const { addon, floats, inboxNumbers, words } = connection;
@@ -16,23 +18,33 @@ const { addon, floats, inboxNumbers, words } = connection;
 /** What a take returns when the container is closed and drained. */
 export const END: unique symbol = Symbol('end');
 
-/** Fetches a payload that native code has kept in hand, or puts it back if there is no memory. */
-function receive(length: number, tag: Tag): Uint8Array {
-  let bytes: Uint8Array | undefined;
-  try {
-    bytes = allocate(length, tag);
-    return bytes;
-  } finally {
-    addon.receive(bytes);
-  }
+/** For a native pop that took nothing: it throws unless that was for want of an item. */
+export function missed(): undefined {
+  const status: Status = words[Word.Status];
+  if (status !== Status.Empty && status !== Status.Closed) throw failure(status);
+}
+
+/** What a waiting call makes of a try's result. */
+export function orWait<R>(result: R | undefined): R | typeof MISS {
+  if (result !== undefined) return result;
+  if (words[Word.Status] === Status.Closed) throw failure(Status.Closed);
+  return MISS;
+}
+
+/** The same for an iterator, to which being closed is no error. */
+export function orEnd<R>(result: R | undefined): R | typeof MISS | typeof END {
+  if (result !== undefined) return result;
+  return words[Word.Status] === Status.Closed ? END : MISS;
 }
 
 export class Consumer<T> {
   // Not `#fields`, for the reason given at attachmentOf.
-  private readonly attachment: Attachment;
+  readonly attachment: Attachment;
   private readonly codec: Codec<T> | undefined;
   /** Errors from decoding in the middle of a batch, if any. Later pops throw them, one each. */
   private deferred: unknown[] | undefined = undefined;
+  /** What the last native pop was given, until its result has been read. */
+  private room: Uint8Array | undefined = undefined;
 
   constructor(attachment: Attachment) {
     this.attachment = attachment;
@@ -42,32 +54,53 @@ export class Consumer<T> {
   /** One try at one item, or undefined with the reason in the Status word. */
   tryPop(mode: number): T | undefined {
     if (this.deferred !== undefined) throw this.#takeDeferred(this.deferred);
+    if (mode !== 0 || this.codec !== undefined) return this.#outcome(this.take(mode));
     words[Word.Slot] = this.attachment.slot;
-    const text = mode === 0 && this.codec === undefined ? addon.pop() : this.#popInMode(mode);
+    const text = addon.pop();
     const status: Status = words[Word.Status];
-    if (status === Status.Ok)
-      return words[Word.Tag] === Tag.Number ? (floats[0] as T) : this.#finish(text);
-    if (status === Status.Empty || status === Status.Closed) return undefined;
-    throw failure(status);
+    if (status === Status.Ok && words[Word.Tag] === Tag.Number) return floats[0] as T;
+    return this.#outcome(status === Status.TooLarge ? this.#takeLong(0) : text);
   }
 
-  /** The same, unless earlier calls of this thread are waiting. */
-  tryPopInTurn(): T | undefined {
-    return this.attachment.member.takers.length === 0 ? this.tryPop(0) : undefined;
+  /** The native part of a pop. If the Status word is then Ok, {@link read} must come next. */
+  take(mode: number): string | undefined {
+    const full = this.codec === undefined ? mode : mode | Mode.Custom;
+    const text = this.#popInMode(full, undefined);
+    return words[Word.Status] === Status.TooLarge ? this.#takeLong(full) : text;
   }
 
-  /** For iterators, to which being closed is no error. */
-  readonly takeOrEnd: Attempt<T | typeof END> = (mode) => {
-    const item = this.tryPop(mode);
-    if (item !== undefined) return item;
-    return words[Word.Status] === Status.Closed ? END : MISS;
-  };
+  read(text: string | undefined): T {
+    const custom = words[Word.Tag] === Tag.Custom;
+    const value = this.#unpack(text);
+    return custom ? this.#decode(value as Uint8Array) : (value as T);
+  }
 
-  readonly takeOne: Attempt<T> = (mode) => {
-    const item = this.takeOrEnd(mode);
-    if (item === END) throw failure(Status.Closed);
-    return item;
-  };
+  /** Declined, with the Tag word set, if there is an item. It takes nothing. */
+  peek(): Status {
+    this.#popInMode(Mode.Peek, undefined);
+    return words[Word.Status];
+  }
+
+  /** One try at copying a byte array, as {@link tryPop} is at an item. */
+  tryPopBytes(target: Uint8Array, mode: number): number | undefined {
+    if (this.deferred !== undefined) throw this.#takeDeferred(this.deferred);
+    this.#popInMode(mode | Mode.Raw, target);
+    const status: Status = words[Word.Status];
+    if (status === Status.Ok) return words[Word.Count];
+    if (status === Status.TooLarge) {
+      throw new DwcasError(
+        'ERR_VALUE_TOO_LARGE',
+        `The next item has ${words[Word.Count]} bytes, and the target ${typedArrayLength(target)}; it stays where it is`,
+      );
+    }
+    if (status !== Status.Declined) return missed();
+    throw new DwcasError(
+      'ERR_NOT_BYTES',
+      'The next item is not a Uint8Array; it stays where it is',
+    );
+  }
+
+  readonly takeOne: Attempt<T> = (mode) => orWait(this.tryPop(mode));
 
   takeMany(max: number): Attempt<T[]> {
     return (mode) => {
@@ -76,24 +109,25 @@ export class Consumer<T> {
     };
   }
 
-  /** With `afterTurn`, the event loop runs first. */
-  wait<R>(attempt: Attempt<R>, patience: Patience, afterTurn: boolean): Promise<R> {
+  /** What a public method does with its options. It may throw. */
+  waitFor<R>(attempt: Attempt<R>, options: unknown): Promise<R> {
+    return this.wait(attempt, readWaitOptions(options), turnIsOverdue());
+  }
+
+  /** If it is `late`, the event loop runs first. */
+  wait<R>(attempt: Attempt<R>, patience: Patience, late: boolean): Promise<R> {
     const list = this.attachment.member.takers;
     if (this.attachment.slot === 0) throw failure(Status.Invalid);
     if (list.length > 0) return list.wait(this.attachment, attempt, patience);
-    const result = afterTurn ? MISS : attempt(0);
+    const result = late ? MISS : attempt(0);
     return result === MISS
-      ? list.wait(this.attachment, attempt, patience, afterTurn)
+      ? list.wait(this.attachment, attempt, patience, late)
       : Promise.resolve(result);
   }
 
   block<R>(attempt: Attempt<R>, timeout: number): R {
     const result = attempt(0);
-    return result === MISS ? block(this.attachment.member.takers, attempt, timeout) : result;
-  }
-
-  retryWaiting(): void {
-    this.attachment.member.takers.serve();
+    return result === MISS ? block(this.attachment.member.takers.alone, attempt, timeout) : result;
   }
 
   tryPopMany(max: number): T[] {
@@ -120,11 +154,14 @@ export class Consumer<T> {
     // No codec runs until every item is out of native hands, since it might use this stack.
     const items: unknown[] = [];
     const encoded: number[] = [];
-    for (let text = addon.popTaken(); words[Word.Status] === Status.Ok; text = addon.popTaken()) {
-      const tag: Tag = words[Word.Tag];
+    for (let more = true; more; ) {
+      more = false; // Unless there is memory for the next, it stays for a later call.
       this.#deferring(() => {
-        items.push(unpack(text, receive));
-        if (tag === Tag.Custom) encoded.push(items.length - 1);
+        const text = this.take(Mode.Taken | Mode.Custom);
+        more = words[Word.Status] === Status.Ok;
+        const custom = words[Word.Tag] === Tag.Custom;
+        if (more) items.push(this.#unpack(text));
+        if (more && custom) encoded.push(items.length - 1);
       });
     }
     for (const index of encoded) {
@@ -137,15 +174,31 @@ export class Consumer<T> {
     return (encoded.length === 0 ? items : items.filter((item) => item !== undefined)) as T[];
   }
 
-  #popInMode(mode: number): string | undefined {
-    words[Word.Mode] = this.codec === undefined ? mode : mode | Mode.Custom;
-    return addon.popInMode();
+  #popInMode(mode: number, room: Uint8Array | undefined): string | undefined {
+    words[Word.Slot] = this.attachment.slot;
+    words[Word.Mode] = mode;
+    words[Word.Lease] = this.attachment.holder;
+    return addon.popInMode(room);
   }
 
-  #finish(text: string | undefined): T {
-    return words[Word.Tag] === Tag.Custom
-      ? this.#decode(unpack(text, receive) as Uint8Array)
-      : (unpack(text, receive) as T);
+  // The item stays in the container while its room is made, so another thread may get it first.
+  #takeLong(mode: number): string | undefined {
+    for (let room = makeRoom(undefined); ; room = makeRoom(room)) {
+      const text = this.#popInMode(mode | Mode.View, room);
+      const status: Status = words[Word.Status];
+      if (status === Status.Ok) this.room = room;
+      if (status !== Status.TooLarge) return text;
+    }
+  }
+
+  #outcome(text: string | undefined): T | undefined {
+    return words[Word.Status] === Status.Ok ? this.read(text) : missed();
+  }
+
+  #unpack(text: string | undefined): unknown {
+    const { room } = this;
+    this.room = undefined;
+    return unpack(text, room);
   }
 
   #decode(bytes: Uint8Array): T {
@@ -192,8 +245,8 @@ export class Consumer<T> {
 
   #popNumbers(max: number): number {
     words[Word.Count] = Math.min(max, inboxNumbers.length);
-    if (this.attachment.call(addon.popNumbers) === Status.SecondConsumer)
-      throw failure(Status.SecondConsumer);
+    const status = this.attachment.call(addon.popNumbers);
+    if (words[Word.Count] === 0 && status !== Status.Ok && status !== Status.Declined) missed();
     return words[Word.Count];
   }
 }

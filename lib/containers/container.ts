@@ -1,4 +1,11 @@
-import { checkInteger } from '../arguments.js';
+import type { Readable, Writable } from 'node:stream';
+import {
+  checkBoolean,
+  checkInteger,
+  checkOptions,
+  typedArrayKind,
+  wrongType,
+} from '../arguments.js';
 import { addon } from '../bridge/addon.js';
 import { Status } from '../bridge/protocol.js';
 import { MAX_ELEMENTS } from '../encoding/format.js';
@@ -6,26 +13,40 @@ import { overLimit } from '../errors.js';
 import { Attached, attachmentOf } from '../objects/attached.js';
 import type { Attachment } from '../objects/attachment.js';
 import {
+  type Attempt,
   type BlockOptions,
   readBlockOptions,
   readWaitOptions,
   type WaitOptions,
 } from '../waiting/options.js';
-import { turnIsOverdue } from '../waiting/turn.js';
-import { Consumer, END } from './consumer.js';
+import { pushMany, pushManySync } from './batches.js';
+import { Consumer, END, orEnd, orWait } from './consumer.js';
 import { ItemIterator } from './iterator.js';
 import { Producer } from './producer.js';
+import { ItemReadable, itemWritable } from './streams.js';
 
 function checkMax(max: unknown): number {
   const wanted = max === Infinity ? max : checkInteger('max', max, 1, Number.MAX_SAFE_INTEGER);
   return Math.min(wanted, MAX_ELEMENTS);
 }
 
+function checkTarget(target: Uint8Array): Uint8Array {
+  if (typedArrayKind(target) !== 'Uint8Array') throw wrongType('target', 'a Uint8Array', target);
+  return target;
+}
+
+/** @internal */
+export let consumerOf: <T>(container: Container<string, T, unknown>) => Consumer<T>;
+
 /** What queues and stacks have in common. Every operation on one item is linearizable. */
 export abstract class Container<Kind extends string, T, Algorithm> extends Attached<Kind, T> {
   readonly #attachment: Attachment = attachmentOf(this);
   readonly #producer = new Producer<T>(this.#attachment);
   readonly #consumer = new Consumer<T>(this.#attachment);
+
+  static {
+    consumerOf = (container) => container.#consumer;
+  }
 
   /** Adds a copy of `value`, or returns false if there is no room. Never waits. */
   tryPush(value: T): boolean {
@@ -49,18 +70,18 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
   /** Takes an item once there is one. Rejects with `ERR_CLOSED` once closed and drained. */
   pop(options?: WaitOptions): Promise<T> {
     try {
-      return this.#consumer.wait(this.#consumer.takeOne, readWaitOptions(options), turnIsOverdue());
+      return this.#consumer.waitFor(this.#consumer.takeOne, options);
     } catch (error) {
       return Promise.reject(error);
     }
   }
 
-  /** As {@member push}, blocking the thread. */
+  /** As {@link push}, blocking the thread. */
   pushSync(value: T, options?: BlockOptions): void {
     this.#producer.pushSync(value, options === undefined ? Infinity : readBlockOptions(options));
   }
 
-  /** As {@member pop}, blocking the thread. */
+  /** As {@link pop}, blocking the thread. */
   popSync(options?: BlockOptions): T {
     const timeout = options === undefined ? Infinity : readBlockOptions(options);
     const item = this.#consumer.tryPop(0);
@@ -70,6 +91,19 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
   /** Adds leading items while there is room, and returns how many. A bad value adds none. */
   tryPushMany(values: readonly T[] | Float64Array): number {
     return this.#producer.tryPushMany(values);
+  }
+
+  /**
+   * Adds copies of the values, as they are now and in order, waiting for room until all are in. An
+   * error has `pushed`, which says how many went in.
+   */
+  pushMany(values: readonly T[] | Float64Array, options?: WaitOptions): Promise<void> {
+    return pushMany(this.#attachment, this.#producer, values, options);
+  }
+
+  /** As {@link pushMany}, blocking the thread. */
+  pushManySync(values: readonly T[] | Float64Array, options?: BlockOptions): void {
+    pushManySync(this.#attachment, this.#producer, values, options);
   }
 
   /** Takes up to `max` items. Never waits. */
@@ -85,30 +119,64 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
   /** Waits for one item, then takes up to `max`. */
   popMany(max: number, options?: WaitOptions): Promise<T[]> {
     try {
-      return this.#consumer.wait(
-        this.#consumer.takeMany(checkMax(max)),
-        readWaitOptions(options),
-        turnIsOverdue(),
-      );
+      return this.#consumer.waitFor(this.#consumer.takeMany(checkMax(max)), options);
     } catch (error) {
       return Promise.reject(error);
     }
   }
 
-  /** As {@member popMany}, blocking the thread. */
+  /** As {@link popMany}, blocking the thread. */
   popManySync(max: number, options?: BlockOptions): T[] {
     return this.#consumer.block(this.#consumer.takeMany(checkMax(max)), readBlockOptions(options));
   }
 
+  /**
+   * Copies the next item, a `Uint8Array` or `Buffer`, into `target` and returns its length, or
+   * undefined if there is none. Any other item, or one that does not fit, throws and stays.
+   */
+  tryPopBytes(target: Uint8Array): number | undefined {
+    return this.#consumer.tryPopBytes(checkTarget(target), 0);
+  }
+
+  /** As {@link tryPopBytes}, once there is an item. */
+  popBytes(target: Uint8Array, options?: WaitOptions): Promise<number> {
+    try {
+      return this.#consumer.waitFor(this.#takeBytes(checkTarget(target)), options);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  /** As {@link popBytes}, blocking the thread. */
+  popBytesSync(target: Uint8Array, options?: BlockOptions): number {
+    const timeout = readBlockOptions(options);
+    return this.tryPopBytes(target) ?? this.#consumer.block(this.#takeBytes(target), timeout);
+  }
+
+  /**
+   * An object-mode stream of the items, which ends when the container is closed and drained. It takes
+   * each item only as it emits it, so destroying it loses none.
+   */
+  readable(): Readable {
+    return new ItemReadable(this.#consumer);
+  }
+
+  /** An object-mode stream that pushes. Ending it closes the container, unless `close` is false. */
+  writable(options?: { close?: boolean | undefined }): Writable {
+    const closes = checkBoolean('close', checkOptions(options, ['close']).close ?? true);
+    return itemWritable(this.#producer, closes ? () => this.close() : undefined);
+  }
+
   /** Pops until closed and drained, giving the event loop a turn every few milliseconds. */
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
-    return new ItemIterator(this.#consumer);
+    return new ItemIterator(this.#consumer, this.#consumer);
   }
 
   /** Pops until closed and drained, blocking the thread. */
   *[Symbol.iterator](): IterableIterator<T> {
+    const attempt = (mode: number) => orEnd(this.#consumer.tryPop(mode));
     for (;;) {
-      const item = this.#consumer.block(this.#consumer.takeOrEnd, Infinity);
+      const item = this.#consumer.block(attempt, Infinity);
       if (item === END) return;
       yield item;
     }
@@ -117,6 +185,11 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
   /** Refuses further pushes, on every thread, and wakes all waiters. Items already in are kept. */
   close(): void {
     this.#attachment.call(addon.close);
+  }
+
+  /** Gives the memory of values that have gone back to the system. Other threads may carry on. */
+  trim(): void {
+    this.#attachment.call(addon.trim);
   }
 
   /** Whether any thread has closed it. */
@@ -150,5 +223,9 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
   protected summary(): object {
     const { algorithm, size, capacity, closed } = this;
     return { algorithm, size, capacity, closed };
+  }
+
+  #takeBytes(target: Uint8Array): Attempt<number> {
+    return (mode) => orWait(this.#consumer.tryPopBytes(target, mode));
   }
 }

@@ -1,4 +1,4 @@
-import { checkInteger, outOfRange, wrongType } from '../arguments.js';
+import { checkBoolean, checkInteger, outOfRange, wrongType } from '../arguments.js';
 import { Limit, Structure } from '../bridge/protocol.js';
 import { type Given, Kind } from '../objects/kind.js';
 import type { Blueprint } from '../objects/member.js';
@@ -27,11 +27,15 @@ function plan(algorithms: Algorithms, options: Given): Blueprint {
     algorithm = names[0],
     capacity = DEFAULT_CAPACITY,
     maxBytes = DEFAULT_MAX_BYTES,
+    leases = false,
   } = options;
   if (typeof algorithm !== 'string') throw wrongType('algorithm', 'a string', algorithm);
   if (!names.includes(algorithm))
     throw outOfRange('algorithm', `one of ${names.join(', ')}`, algorithm);
   const structure = algorithms[algorithm];
+  const leased = checkBoolean('leases', leases);
+  if (leased && structure !== Structure.Ring)
+    throw outOfRange('algorithm', 'ring for a queue with leases', algorithm);
   const limit = checkInteger('maxBytes', maxBytes, 1, Limit.MaxBytes);
   const count =
     capacity === Infinity && structure !== Structure.Ring
@@ -39,15 +43,15 @@ function plan(algorithms: Algorithms, options: Given): Blueprint {
       : checkInteger('capacity', capacity, 1, Limit.Capacity);
   // As text, because JSON has no Infinity.
   return {
-    settings: { algorithm, capacity: `${capacity}`, maxBytes: limit },
-    structure,
+    settings: { algorithm, capacity: `${capacity}`, maxBytes: limit, leases: leased },
+    structure: leased ? Structure.LeasedRing : structure,
     count,
     limit,
   };
 }
 
 /** The first algorithm is the default. */
-export function containerKind(name: string, algorithms: Algorithms): Kind {
-  const options = ['algorithm', 'capacity', 'maxBytes', 'codec'];
+export function containerKind(name: string, algorithms: Algorithms, extra: string[] = []): Kind {
+  const options = ['algorithm', 'capacity', 'maxBytes', 'codec', ...extra];
   return new Kind(name, options, (given) => plan(algorithms, given));
 }

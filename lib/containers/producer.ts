@@ -7,11 +7,12 @@ import { failure } from '../bridge/status.js';
 import { isLatin1 } from '../encoding/bytes.js';
 import { MAX_ELEMENTS } from '../encoding/format.js';
 import { tooLarge } from '../encoding/writer.js';
+import { overLimit } from '../errors.js';
 import type { Attachment } from '../objects/attachment.js';
 import type { Codec } from '../values/codec.js';
 import { keep, load, type Staged, stage, weigh } from '../values/parcel.js';
 import { block } from '../waiting/block.js';
-import { MISS, type Patience } from '../waiting/options.js';
+import { type Attempt, MISS, type Patience } from '../waiting/options.js';
 import { turnIsOverdue } from '../waiting/turn.js';
 
 const { addon, floats, inboxNumbers, words } = connection;
@@ -26,12 +27,19 @@ function sendNumber(slot: number, value: number): Status {
   return words[Word.Status];
 }
 
-function send(slot: number, staged: Staged): Status {
+function send(slot: number, staged: Staged, mode = 0): Status {
   const payload = load(staged);
+  words[Word.Mode] |= mode;
   words[Word.Slot] = slot;
   if (words[Word.Tag] < Tag.Latin1) addon.pushScalar();
   else addon.pushBytes(payload);
   return words[Word.Status];
+}
+
+function lengthOf(values: readonly unknown[] | Float64Array): number {
+  if (typedArrayKind(values) === 'Float64Array') return typedArrayLength(values as Float64Array);
+  if (Array.isArray(values)) return values.length;
+  throw wrongType('values', 'an array or a Float64Array', values);
 }
 
 export class Producer<T> {
@@ -69,20 +77,34 @@ export class Producer<T> {
 
   pushSync(value: T, timeout: number): void {
     const staged = this.#stage(value);
-    if (!this.#send(staged)) block(this.attachment.member.givers, this.#attempt(staged), timeout);
+    if (!this.#send(staged))
+      block(this.attachment.member.givers.alone, this.#attempt(staged), timeout);
   }
 
   tryPushMany(values: readonly T[] | Float64Array): number {
-    const typed = typedArrayKind(values) === 'Float64Array';
-    if (!typed && !Array.isArray(values))
-      throw wrongType('values', 'an array or a Float64Array', values);
-    const length = Math.min(
-      typed ? typedArrayLength(values as Float64Array) : values.length,
-      this.capacity,
-    );
+    const length = Math.min(lengthOf(values), this.capacity);
     if (length === 0) this.#accepted(this.attachment.call(addon.checkOpen));
-    if (typed && this.codec === undefined) return this.#sendNumbers(values as Float64Array, length);
-    return this.#sendAll(this.#stageAll(values as readonly T[], length));
+    if (!Array.isArray(values) && this.codec === undefined)
+      return this.#sendNumbers(values as Float64Array, length);
+    return this.#sendAll(this.#stageAll(values as readonly T[], length, this.maxBytes), 0, 0);
+  }
+
+  /** A push of all the values, as they are now. Each try goes on from where the last one stopped. */
+  startBatch(
+    values: readonly T[] | Float64Array,
+    progress: { pushed: number },
+  ): Attempt<undefined> {
+    const length = lengthOf(values);
+    if (length > MAX_ELEMENTS) throw overLimit(`A batch can have at most ${MAX_ELEMENTS} values`);
+    if (length === 0 || this.attachment.slot === 0)
+      this.#accepted(this.attachment.call(addon.checkOpen));
+    const batch = this.#stageAll(values as readonly T[], length, Infinity);
+    return (mode) => {
+      progress.pushed += this.#sendAll(batch, progress.pushed, mode);
+      if (progress.pushed === length) return undefined;
+      this.#accepted(words[Word.Status]);
+      return MISS;
+    };
   }
 
   #stage(value: T): Staged {
@@ -91,15 +113,15 @@ export class Producer<T> {
       : stage(value, this.codec, this.limit);
   }
 
-  #send(staged: Staged): boolean {
+  #send(staged: Staged, mode = 0): boolean {
     const { slot } = this.attachment;
     return this.#accepted(
-      typeof staged === 'number' ? sendNumber(slot, staged) : send(slot, staged),
+      typeof staged === 'number' ? sendNumber(slot, staged) : send(slot, staged, mode),
     );
   }
 
-  #attempt(staged: Staged): () => undefined | typeof MISS {
-    return () => (this.#send(staged) ? undefined : MISS);
+  #attempt(staged: Staged): Attempt<undefined> {
+    return (mode) => (this.#send(staged, mode) ? undefined : MISS);
   }
 
   #accepted(status: Status): boolean {
@@ -111,8 +133,8 @@ export class Producer<T> {
   }
 
   // Everything is staged first, so that a bad value throws before any item is in. That copies the
-  // values, so it stops at the first that could not fit even in an empty container.
-  #stageAll(values: readonly T[], length: number): Staged[] {
+  // values, so it stops once they take more than `room`.
+  #stageAll(values: readonly T[], length: number, room: number): Staged[] {
     const batch: Staged[] = [];
     for (let i = 0, bytes = 0; i < Math.min(length, MAX_ELEMENTS); i++) {
       let staged = this.#stage(values[i]);
@@ -120,25 +142,25 @@ export class Producer<T> {
         throw tooLarge(this.limit);
       if (weigh(staged) > this.limit) throw tooLarge(this.limit);
       bytes += weigh(staged);
-      if (bytes > this.maxBytes) break;
+      if (bytes > room) break;
       if (typeof staged === 'object') staged = keep(staged);
       batch.push(staged);
     }
     return batch;
   }
 
-  #sendAll(batch: readonly Staged[]): number {
-    let sent = 0;
+  #sendAll(batch: readonly Staged[], start: number, mode: number): number {
+    let sent = start;
     while (sent < batch.length) {
       let run = 0;
       for (; run < inboxNumbers.length && typeof batch[sent + run] === 'number'; run++) {
         inboxNumbers[run] = batch[sent + run] as number;
       }
       if (run > 0) sent += this.#sendInbox(run);
-      else if (send(this.attachment.slot, batch[sent]) === Status.Ok) sent++;
-      if (words[Word.Status] !== Status.Ok) return this.#stoppedAt(sent);
+      else if (send(this.attachment.slot, batch[sent], mode) === Status.Ok) sent++;
+      if (words[Word.Status] !== Status.Ok) return this.#stoppedAt(sent - start);
     }
-    return sent;
+    return sent - start;
   }
 
   #sendNumbers(values: Float64Array, length: number): number {

@@ -1,28 +1,43 @@
 import { Structure } from '../bridge/protocol.js';
+import { attachmentOf } from '../objects/attached.js';
 import type { Handle } from '../objects/attachment.js';
 import type { AttachOptions } from '../values/codec.js';
-import { Container } from './container.js';
+import { type BlockOptions, readBlockOptions, type WaitOptions } from '../waiting/options.js';
+import { Container, consumerOf } from './container.js';
+import { ItemIterator } from './iterator.js';
+import { type Lease, Lessee } from './leases.js';
 import { type ContainerOptions, containerKind } from './options.js';
 
 /** The algorithms of a {@link Queue}. */
 export type QueueAlgorithm = 'ring' | 'michael-scott' | 'dual' | 'self-link' | 'reversing';
 
 /** Options of a {@link Queue}. */
-export type QueueOptions<T> = ContainerOptions<T, QueueAlgorithm>;
+export interface QueueOptions<T> extends ContainerOptions<T, QueueAlgorithm> {
+  /** Whether items can be leased, for at-least-once delivery. Only a ring's can. */
+  leases?: boolean | undefined;
+}
 
 /** Names a {@link Queue} to another thread. */
 export type QueueHandle<T = unknown> = Handle<'Queue', T>;
 
-const kind = containerKind('Queue', {
-  ring: Structure.Ring,
-  'michael-scott': Structure.MichaelScott,
-  dual: Structure.DualQueue,
-  'self-link': Structure.SelfLink,
-  reversing: Structure.Reversing,
-} satisfies Record<QueueAlgorithm, Structure>);
+const kind = containerKind(
+  'Queue',
+  {
+    ring: Structure.Ring,
+    'michael-scott': Structure.MichaelScott,
+    dual: Structure.DualQueue,
+    'self-link': Structure.SelfLink,
+    reversing: Structure.Reversing,
+  } satisfies Record<QueueAlgorithm, Structure>,
+  ['leases'],
+);
 
 /** A lock-free first-in, first-out queue that any thread of the process can use. */
 export class Queue<T = unknown> extends Container<'Queue', T, QueueAlgorithm> {
+  readonly #lessee = attachmentOf(this).member.settings.leases
+    ? new Lessee(consumerOf(this))
+    : undefined;
+
   constructor(options?: QueueOptions<T>) {
     super(kind.create(options));
   }
@@ -35,5 +50,34 @@ export class Queue<T = unknown> extends Container<'Queue', T, QueueAlgorithm> {
   /** Attaches to the process's queue of that name, creating it if need be, atomically. */
   static open<T = unknown>(name: string, options?: QueueOptions<T>): Queue<T> {
     return new Queue<T>(kind.open(name, options) as never);
+  }
+
+  /** Leases an item, or returns undefined if there is none. Never waits. */
+  tryLease(): Lease<T> | undefined {
+    return this.#leasing().tryPop(0);
+  }
+
+  /** Leases an item once there is one. `ERR_CLOSED` comes only when no lease is open either. */
+  lease(options?: WaitOptions): Promise<Lease<T>> {
+    try {
+      return consumerOf(this).waitFor(this.#leasing().takeOne, options);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  /** As {@link lease}, blocking the thread. */
+  leaseSync(options?: BlockOptions): Lease<T> {
+    return consumerOf(this).block(this.#leasing().takeOne, readBlockOptions(options));
+  }
+
+  /** Leases items until the queue is closed and all have been acknowledged. */
+  leases(): AsyncIterableIterator<Lease<T>> {
+    return new ItemIterator(consumerOf(this), this.#leasing());
+  }
+
+  #leasing(): Lessee<T> {
+    if (this.#lessee !== undefined) return this.#lessee;
+    throw new TypeError('This queue has no leases; create it with { leases: true }');
   }
 }

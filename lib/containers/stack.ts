@@ -4,13 +4,13 @@ import type { AttachOptions } from '../values/codec.js';
 import { Container } from './container.js';
 import { type ContainerOptions, containerKind } from './options.js';
 
-/** The algorithms of a {@member Stack}. */
+/** The algorithms of a {@link Stack}. */
 export type StackAlgorithm = 'treiber' | 'elimination' | 'dual' | 'llsc' | 'tagged';
 
-/** Options of a {@member Stack}. */
+/** Options of a {@link Stack}. */
 export type StackOptions<T> = ContainerOptions<T, StackAlgorithm>;
 
-/** Names a {@member Stack} to another thread. */
+/** Names a {@link Stack} to another thread. */
 export type StackHandle<T = unknown> = Handle<'Stack', T>;
 
 const kind = containerKind('Stack', {

@@ -78,7 +78,7 @@ function trace(prototype: object): Lineage {
       ? (isNative(maker) || (tagged && name in globalThis)) && !COMMON_ANCESTORS.test(name)
       : tagged || symbols.some((symbol) => isNative(ownValue(prototype, symbol)));
   const lineage: Lineage = {
-    host: above.host ?? (hosted ? host : undefined),
+    host: hosted ? host : above.host,
     native: native || above.native,
     tagged: tagged || above.tagged,
     last: Class.Uncloneable,

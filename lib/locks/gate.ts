@@ -43,7 +43,9 @@ export class Gate<Result> {
     const status = this.#acquire(Mode.Blocking);
     if (status === Status.Ok) return this.#result(false);
     const result = this.#outcome(status);
-    return result === MISS ? block(this.attachment.member.takers, this.#retry(0), timeout) : result;
+    return result === MISS
+      ? block(this.attachment.member.takers.alone, this.#retry(0), timeout)
+      : result;
   }
 
   release(): Status {

@@ -5,7 +5,7 @@ import { Kind } from '../objects/kind.js';
 import type { BlockOptions, WaitOptions } from '../waiting/options.js';
 import { Gate } from './gate.js';
 
-/** Names a {@member Latch} to another thread. */
+/** Names a {@link Latch} to another thread. */
 export type LatchHandle = Handle<'Latch'>;
 
 const kind = new Kind('Latch', [], () => ({
@@ -45,7 +45,7 @@ export class Latch extends Attached<'Latch'> {
     return this.#gate.wait(options);
   }
 
-  /** As {@member wait}, blocking the thread. */
+  /** As {@link wait}, blocking the thread. */
   waitSync(options?: BlockOptions): void {
     this.#gate.block(options);
   }

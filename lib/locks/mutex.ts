@@ -8,16 +8,16 @@ import type { Member } from '../objects/member.js';
 import { type BlockOptions, MISS, type WaitOptions } from '../waiting/options.js';
 import { Gate, releaseThrough } from './gate.js';
 
-/** Options of a {@member Mutex}. */
+/** Options of a {@link Mutex}. */
 export interface MutexOptions {
   /** How many threads may compete for the lock while the rest queue. The default, 1, is fair. */
   spinners?: number | undefined;
 }
 
-/** Names a {@member Mutex} to another thread. */
+/** Names a {@link Mutex} to another thread. */
 export type MutexHandle = Handle<'Mutex'>;
 
-/** One holding of a {@member Mutex}. Disposing it unlocks, unless that holding has ended already. */
+/** One holding of a {@link Mutex}. Disposing it unlocks, unless that holding has ended already. */
 export interface MutexGuard extends Disposable {
   /** Whether the last holder's thread ended while holding it, perhaps leaving work half done. */
   readonly ownerDied: boolean;
@@ -81,7 +81,7 @@ export class Mutex extends Attached<'Mutex'> {
     return this.#gate.wait(options);
   }
 
-  /** As {@member lock}, blocking the thread. Throws `ERR_DEADLOCK` if this thread holds it. */
+  /** As {@link lock}, blocking the thread. Throws `ERR_DEADLOCK` if this thread holds it. */
   lockSync(options?: BlockOptions): MutexGuard {
     return this.#gate.block(options);
   }
@@ -91,6 +91,11 @@ export class Mutex extends Attached<'Mutex'> {
     const status = this.#gate.release();
     if (status !== Status.Ok) throw failure(status);
     this.#gate.attachment.member.unlocks++;
+  }
+
+  /** Whether any thread holds it, or it is being handed to a waiter. */
+  get locked(): boolean {
+    return this.#gate.available() === 0;
   }
 
   /** Holds the lock until `task` has settled. */
@@ -106,6 +111,6 @@ export class Mutex extends Attached<'Mutex'> {
 
   /** @internal */
   protected summary(): object {
-    return { locked: this.#gate.available() === 0 };
+    return { locked: this.locked };
   }
 }

@@ -1,4 +1,4 @@
-import { checkFunction, checkInteger, wrongType } from '../arguments.js';
+import { checkBoolean, checkFunction, checkInteger } from '../arguments.js';
 import { Limit, Mode, Status, Structure } from '../bridge/protocol.js';
 import { DwcasError } from '../errors.js';
 import { Attached } from '../objects/attached.js';
@@ -7,7 +7,7 @@ import { Kind } from '../objects/kind.js';
 import { type BlockOptions, MISS, type WaitOptions } from '../waiting/options.js';
 import { Gate, releaseThrough } from './gate.js';
 
-/** Options of a {@member Semaphore}. */
+/** Options of a {@link Semaphore}. */
 export interface SemaphoreOptions {
   /** Whether waiters are served in the order in which they came. The default is true. */
   fair?: boolean | undefined;
@@ -15,17 +15,17 @@ export interface SemaphoreOptions {
   max?: number | undefined;
 }
 
-/** Names a {@member Semaphore} to another thread. */
+/** Names a {@link Semaphore} to another thread. */
 export type SemaphoreHandle = Handle<'Semaphore'>;
 
 const kind = new Kind('Semaphore', ['fair', 'max'], (given) => {
   const { permits, fair = true, max = Limit.Permits } = given;
-  if (typeof fair !== 'boolean') throw wrongType('fair', 'a boolean', fair);
+  const ordered = checkBoolean('fair', fair);
   const limit = checkInteger('max', max, 1, Limit.Permits);
   const count = checkInteger('permits', permits, 0, limit);
-  const structure = fair ? Structure.FairSemaphore : Structure.UnfairSemaphore;
+  const structure = ordered ? Structure.FairSemaphore : Structure.UnfairSemaphore;
   return {
-    settings: { permits: count, fair, max: limit },
+    settings: { permits: count, fair: ordered, max: limit },
     structure,
     count,
     limit,
@@ -62,7 +62,7 @@ export class Semaphore extends Attached<'Semaphore'> {
     return this.#gate.wait(options);
   }
 
-  /** As {@member acquire}, blocking the thread. */
+  /** As {@link acquire}, blocking the thread. */
   acquireSync(options?: BlockOptions): void {
     this.#gate.block(options);
   }

@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { setReferenced } from '../waiting/loop.js';
 import type { Attachment, Handle } from './attachment.js';
 
 /**
@@ -28,12 +29,29 @@ export abstract class Attached<Kind extends string, T = unknown> {
     return this.#attachment.handle();
   }
 
+  /** Makes this attachment's pending promises keep the event loop alive, as they do at first. */
+  ref(): this {
+    setReferenced(this.#attachment, true);
+    return this;
+  }
+
+  /** Lets the thread end even while this attachment has pending promises. */
+  unref(): this {
+    setReferenced(this.#attachment, false);
+    return this;
+  }
+
+  /** False after {@link unref}. */
+  hasRef(): boolean {
+    return this.#attachment.referenced;
+  }
+
   /** Drops this attachment and rejects its pending waits. The last one to go frees the memory. */
   dispose(): void {
     this.#attachment.dispose();
   }
 
-  /** The same as {@member dispose}, for `using`. */
+  /** The same as {@link dispose}, for `using`. */
   [Symbol.dispose](): void {
     this.dispose();
   }

@@ -1,8 +1,10 @@
 // What stands behind each public object: its share of the thread's Member, and its codec.
-import { words } from '../bridge/addon.js';
+
+import { addon, words } from '../bridge/addon.js';
 import { Limit, Status, Word } from '../bridge/protocol.js';
 import { failure } from '../bridge/status.js';
 import type { Codec } from '../values/codec.js';
+import { type Owner, waiters } from '../waiting/loop.js';
 import type { Member } from './member.js';
 
 declare const carried: unique symbol;
@@ -20,10 +22,14 @@ export interface Handle<Kind extends string, T = unknown> {
   readonly [carried]?: T;
 }
 
-export class Attachment {
+export class Attachment implements Owner {
   readonly member: Member;
   /** 0 once disposed, which native code refuses. Starting as an integer keeps V8 storing it as one. */
   slot = 0;
+  pending = 0;
+  referenced = true;
+  /** Unless it is 0, the name under which it holds leases. */
+  holder = 0;
   /** Only containers and maps have one. */
   readonly codec: Codec<unknown> | undefined;
 
@@ -60,8 +66,10 @@ export class Attachment {
 
   dispose(): void {
     if (this.slot === 0) return;
+    words[Word.Lease] = this.holder;
+    if (this.holder !== 0) this.call(addon.giveBackAll);
     this.slot = 0;
-    for (const list of [this.member.takers, this.member.givers]) list.rejectAllOf(this);
+    if (this.pending > 0) for (const waiter of waiters) waiter.abandon(this);
     this.member.release();
   }
 }

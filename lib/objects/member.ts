@@ -32,6 +32,8 @@ export class Member {
   readonly givers: WaitList = new WaitList(this, Mode.Giving);
   /** Counts this thread's unlocks of a mutex, so that a guard can tell whether it is stale. */
   unlocks = 0;
+  /** When a select last looked at it. */
+  selected = 0;
   #attachments = 0;
 
   /** Creates an object, unless `name` is that of an existing one. */

@@ -89,6 +89,26 @@ export const Atomics128 = Object.freeze({
     return apply(WideOperation.Add, view, index, checkUnsigned('value', value, 128));
   },
 
+  /** Subtracts `value` modulo 2^128 and returns the old value. */
+  sub(view: BigUint64Array, index: number, value: bigint): bigint {
+    return apply(WideOperation.Add, view, index, -checkUnsigned('value', value, 128));
+  },
+
+  /** Stores the bitwise AND of the cell and `value`, and returns the old value. */
+  and(view: BigUint64Array, index: number, value: bigint): bigint {
+    return apply(WideOperation.And, view, index, checkUnsigned('value', value, 128));
+  },
+
+  /** Stores the bitwise OR of the cell and `value`, and returns the old value. */
+  or(view: BigUint64Array, index: number, value: bigint): bigint {
+    return apply(WideOperation.Or, view, index, checkUnsigned('value', value, 128));
+  },
+
+  /** Stores the bitwise XOR of the cell and `value`, and returns the old value. */
+  xor(view: BigUint64Array, index: number, value: bigint): bigint {
+    return apply(WideOperation.Xor, view, index, checkUnsigned('value', value, 128));
+  },
+
   /** Stores `replacement` if the cell holds `expected`, and returns the old value. */
   compareExchange(
     view: BigUint64Array,

@@ -1,12 +1,13 @@
 import { checkInteger } from '../arguments.js';
 import { addon, words } from '../bridge/addon.js';
 import { Limit, Status, Structure, Word } from '../bridge/protocol.js';
+import { failure } from '../bridge/status.js';
 import { DwcasError } from '../errors.js';
 import { Attached, attachmentOf } from '../objects/attached.js';
 import { Attachment, type Handle } from '../objects/attachment.js';
 import { Kind } from '../objects/kind.js';
 
-/** Names a {@member FreeList} to another thread. */
+/** Names a {@link FreeList} to another thread. */
 export type FreeListHandle = Handle<'FreeList'>;
 
 const kind = new Kind('FreeList', [], (given) => {
@@ -40,7 +41,9 @@ export class FreeList extends Attached<'FreeList'> {
 
   /** Takes a free slot, or returns undefined if there is none. */
   tryAcquire(): number | undefined {
-    return this.#attachment.call(addon.acquireSlot) === Status.Ok ? words[Word.Count] : undefined;
+    const status = this.#attachment.call(addon.acquireSlot);
+    if (status === Status.OutOfMemory) throw failure(status);
+    return status === Status.Ok ? words[Word.Count] : undefined;
   }
 
   /** Frees a slot, from any thread. Throws `ERR_OVER_RELEASE` if it is free already. */

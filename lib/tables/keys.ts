@@ -7,7 +7,6 @@
 import { wrongType } from '../arguments.js';
 import * as connection from '../bridge/addon.js';
 import { Layout, Word } from '../bridge/protocol.js';
-import { allocate } from '../values/unpack.js';
 
 const { addon, words } = connection;
 
@@ -70,7 +69,7 @@ function encodeBigInt(key: bigint): Buffer {
 
 function encodeLongText(key: string): Uint8Array {
   // A pair of surrogates takes 4 bytes in UTF-8 and 6 here.
-  const bytes = allocate(1 + Math.min(3 * key.length, 2 * Buffer.byteLength(key)));
+  const bytes = Buffer.allocUnsafe(1 + Math.min(3 * key.length, 2 * Buffer.byteLength(key)));
   return bytes.subarray(0, writeText(key, bytes));
 }
 

@@ -1,33 +1,24 @@
-import { checkFunction } from '../arguments.js';
+import { checkFinite, checkFunction, wrongType } from '../arguments.js';
 import * as connection from '../bridge/addon.js';
-import { Status, Structure, Tag, Word } from '../bridge/protocol.js';
+import { Mode, Status, Structure, Tag, Word } from '../bridge/protocol.js';
 import { failure } from '../bridge/status.js';
 import { attachmentOf } from '../objects/attached.js';
 import type { Attachment, Handle } from '../objects/attachment.js';
 import { type AttachOptions, type Codec, decodeWith } from '../values/codec.js';
 import { type Staged, stage } from '../values/parcel.js';
-import { allocate, unpack } from '../values/unpack.js';
+import { makeRoom, unpack } from '../values/unpack.js';
 import { type Key, loadKey } from './keys.js';
-import { ABSENT, type SetOptions, Table, tableKind, type Version, wasFound } from './table.js';
+import { ABSENT, type SetOptions, Table, tableKind, wasFound } from './table.js';
 
 const { addon, floats, words } = connection;
 
-/** Options of a {@member SharedMap}. */
+/** Options of a {@link SharedMap}. */
 export interface SharedMapOptions<V> extends SetOptions, AttachOptions<V> {}
 
-/** Names a {@member SharedMap} to another thread. */
+/** Names a {@link SharedMap} to another thread. */
 export type SharedMapHandle<K extends Key = Key, V = unknown> = Handle<'SharedMap', [K, V]>;
 
 const kind = tableKind('SharedMap', Structure.HashTable, ['maxBytes', 'codec']);
-
-/** The last lookup's payload, if it was too long for the inbox. */
-let long: Uint8Array | undefined;
-
-function takeLong(): Uint8Array {
-  const bytes = long as Uint8Array;
-  long = undefined;
-  return bytes;
-}
 
 /** A lock-free hash map that any thread of the process can use. Values are copied in and out. */
 export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMap', K, [K, V]> {
@@ -57,8 +48,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
 
   /** A copy of the key's value, or undefined if it has none. */
   get(key: K): V | undefined {
-    const text = this.#lookUp(key);
-    return wasFound() ? this.#decode(text) : undefined;
+    return this.#lookUp(key);
   }
 
   /** Stores a copy of `value`. Past `maxBytes` it throws `ERR_OUT_OF_MEMORY` and changes nothing. */
@@ -67,7 +57,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
     return this;
   }
 
-  /** As {@member set} if the key has no value, atomically. Returns whether it stored. */
+  /** As {@link set} if the key has no value, atomically. Returns whether it stored. */
   setIfAbsent(key: K, value: V): boolean {
     return this.put(key, this.#stage(value), ABSENT);
   }
@@ -79,14 +69,35 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
   update(key: K, change: (old: V | undefined) => V): V {
     checkFunction('change', change);
     for (;;) {
-      const text = this.#lookUp(key);
-      const version: Version = wasFound() ? [floats[1], floats[2]] : ABSENT;
-      const next = change(version === ABSENT ? undefined : this.#decode(text));
+      const version: [number, number] = [...ABSENT];
+      const next = change(this.#lookUp(key, version));
       if (this.put(key, this.#stage(next), version)) return next;
     }
   }
 
-  /** As {@member keys}, each with a value that it had during the walk. */
+  /** Atomically adds `by` to the key's number, or to 0 if it has none, and returns the sum. */
+  increment(key: K, by = 1): number {
+    checkFinite('by', by);
+    if (this.#codec === undefined) {
+      const longKey = loadKey(key);
+      words[Word.Slot] = this.#attachment.slot;
+      floats[0] = by;
+      addon.add(undefined, longKey);
+      if (this.stored()) return floats[0];
+    }
+    return this.update(key, (old = 0 as V) => {
+      if (typeof old !== 'number') throw wrongType("The key's value", 'a number', old);
+      return (old + by) as V;
+    }) as number;
+  }
+
+  /** Calls `visit` for each of {@link entries}. */
+  forEach(visit: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
+    checkFunction('visit', visit);
+    for (const [key, value] of this.entries()) visit.call(thisArg, value, key, this);
+  }
+
+  /** As {@link keys}, each with a value that it had during the walk. */
   *entries(): IterableIterator<[K, V]> {
     for (const key of this.keys()) {
       const value = this.get(key);
@@ -94,12 +105,12 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
     }
   }
 
-  /** The values of {@member entries}. */
+  /** The values of {@link entries}. */
   *values(): IterableIterator<V> {
     for (const [, value] of this.entries()) yield value;
   }
 
-  /** The same as {@member entries}. */
+  /** The same as {@link entries}. */
   [Symbol.iterator](): IterableIterator<[K, V]> {
     return this.entries();
   }
@@ -108,26 +119,22 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
     return stage(value, this.#codec, this.#limit);
   }
 
-  #lookUp(key: K): string | undefined {
+  /** If the key is there, it also fills in `version`. */
+  #lookUp(key: K, version?: [number, number]): V | undefined {
     const longKey = loadKey(key);
     words[Word.Slot] = this.#attachment.slot;
-    let text = addon.get(undefined, longKey);
+    words[Word.Mode] = 0;
+    let room: Uint8Array | undefined;
+    let text = addon.get(room, longKey);
     while (words[Word.Status] === Status.TooLarge) {
-      const tag: Tag = words[Word.Tag];
-      const room = allocate(words[Word.Count], tag);
+      room = makeRoom(room);
+      words[Word.Mode] = Mode.View;
       text = addon.get(room, longKey);
-      // The value may have been replaced by one of the same length, for which this room is wrong.
-      if ((words[Word.Status] as Status) !== Status.Ok) continue;
-      if (words[Word.Tag] !== tag) text = addon.get(undefined, longKey);
-      else if (words[Word.Count] === room.length) long = room;
     }
-    return text;
-  }
-
-  #decode(text: string | undefined): V {
-    if (words[Word.Tag] !== Tag.Custom) return unpack(text, takeLong) as V;
-    const bytes = unpack(text, takeLong) as Uint8Array;
+    if (!wasFound()) return undefined;
+    if (version !== undefined) [version[0], version[1]] = [floats[1], floats[2]];
+    if (words[Word.Tag] !== Tag.Custom) return unpack(text, room) as V;
     if (this.#codec === undefined) throw failure(Status.Declined);
-    return decodeWith(this.#codec, bytes);
+    return decodeWith(this.#codec, unpack(text, room) as Uint8Array);
   }
 }

@@ -1,12 +1,13 @@
+import { checkFunction } from '../arguments.js';
 import { Structure } from '../bridge/protocol.js';
 import type { Handle } from '../objects/attachment.js';
 import type { Key } from './keys.js';
 import { ABSENT, type SetOptions, Table, tableKind } from './table.js';
 
-/** Names a {@member SortedSet} to another thread. */
+/** Names a {@link SortedSet} to another thread. */
 export type SortedSetHandle<K extends Key = Key> = Handle<'SortedSet', K>;
 
-/** Names a {@member SharedSet} to another thread. */
+/** Names a {@link SharedSet} to another thread. */
 export type SharedSetHandle<K extends Key = Key> = Handle<'SharedSet', K>;
 
 const sorted = tableKind('SortedSet', Structure.SortedList, ['maxBytes']);
@@ -18,7 +19,23 @@ abstract class KeySet<Kind extends string, K extends Key> extends Table<Kind, K,
     return this.put(key, 0, ABSENT);
   }
 
-  /** The same as {@member keys}. */
+  /** The same as {@link keys}, as on a `Set`. */
+  values(): IterableIterator<K> {
+    return this.keys();
+  }
+
+  /** Each of {@link keys} twice over, as on a `Set`. */
+  *entries(): IterableIterator<[K, K]> {
+    for (const key of this.keys()) yield [key, key];
+  }
+
+  /** Calls `visit` for each of {@link keys}. */
+  forEach(visit: (value: K, key: K, set: this) => void, thisArg?: unknown): void {
+    checkFunction('visit', visit);
+    for (const key of this.keys()) visit.call(thisArg, key, key, this);
+  }
+
+  /** The same as {@link keys}. */
   [Symbol.iterator](): IterableIterator<K> {
     return this.keys();
   }

@@ -1,6 +1,6 @@
 import { checkInteger } from '../arguments.js';
 import * as connection from '../bridge/addon.js';
-import { Limit, Mode, Status, type Structure, Word } from '../bridge/protocol.js';
+import { Layout, Limit, Mode, Status, type Structure, Word } from '../bridge/protocol.js';
 import { failure } from '../bridge/status.js';
 import { tooLarge } from '../encoding/writer.js';
 import { DwcasError } from '../errors.js';
@@ -8,7 +8,7 @@ import { Attached, attachmentOf } from '../objects/attached.js';
 import type { Attachment } from '../objects/attachment.js';
 import { Kind } from '../objects/kind.js';
 import { load, type Staged } from '../values/parcel.js';
-import { allocate } from '../values/unpack.js';
+import { makeRoom } from '../values/unpack.js';
 import { decodeKey, type Key, loadKey, loadKeyBytes } from './keys.js';
 
 const { addon, floats, inbox, words } = connection;
@@ -63,6 +63,11 @@ export abstract class Table<Name extends string, K extends Key, T> extends Attac
     for (const key of this.keys()) this.delete(key);
   }
 
+  /** Gives the memory of keys and values that have gone back to the system. Other threads may carry on. */
+  trim(): void {
+    this.#attachment.call(addon.trim);
+  }
+
   /** How many keys it holds. Exact when no other thread is changing it. */
   get size(): number {
     return this.#attachment.count(addon.countKeys);
@@ -86,6 +91,11 @@ export abstract class Table<Name extends string, K extends Key, T> extends Attac
     }
     words[Word.Slot] = this.#attachment.slot;
     addon.put(payload, longKey);
+    return this.stored();
+  }
+
+  /** @internal Whether the last write was made. It throws unless it was that or declined. */
+  protected stored(): boolean {
     const status: Status = words[Word.Status];
     if (status === Status.Ok || status === Status.Declined) return status === Status.Ok;
     throw this.#refusal(status);
@@ -104,12 +114,16 @@ export abstract class Table<Name extends string, K extends Key, T> extends Attac
   }
 
   #after(key: Uint8Array): Uint8Array | undefined {
-    for (let into: Uint8Array | undefined; ; into = allocate(words[Word.Count])) {
+    for (let room: Uint8Array | undefined; ; room = makeRoom(room)) {
       words[Word.Slot] = this.#attachment.slot;
-      addon.next(into, loadKeyBytes(key));
+      words[Word.Mode] = room === undefined ? 0 : Mode.View;
+      addon.next(room, loadKeyBytes(key));
       if (words[Word.Status] === Status.TooLarge) continue;
       if (!wasFound()) return undefined;
-      return words[Word.Count] > inbox.length ? into : inbox.slice(0, words[Word.Count]);
+      const length = words[Word.Count];
+      return new Uint8Array(
+        (room && length > Layout.InboxedBytes ? room : inbox).subarray(0, length),
+      );
     }
   }
 }

@@ -13,13 +13,17 @@ const decoder = new Decoder(Buffer.from(addon.buffer, Layout.Inbox, Layout.BoxBy
 
 const spare = new Spare();
 
-/** Room for a payload that is too long for the inbox. Unless it will be the value, it is lent. */
-export function allocate(length: number, tag: Tag = Tag.Bytes): Uint8Array {
+function isRaw(tag: Tag): boolean {
+  return tag === Tag.Bytes || tag === Tag.Buffer || tag === Tag.Custom;
+}
+
+/** Room for the payload that the last call found too long. `before` is the last, if it was too. */
+export function makeRoom(before: Uint8Array | undefined): Uint8Array {
+  const length = words[Word.Count];
   try {
-    if (tag === Tag.Buffer) return Buffer.allocUnsafeSlow(length);
-    return tag === Tag.Bytes || tag === Tag.Custom
-      ? blank(length)
-      : spare.take(length).subarray(0, length);
+    // A byte array is its own room. Otherwise room only grows, so changing items cannot outrun it.
+    if (before === undefined && isRaw(words[Word.Tag])) return blank(length);
+    return spare.take(length);
   } catch (cause) {
     throw new DwcasError(
       'ERR_OUT_OF_MEMORY',
@@ -29,30 +33,28 @@ export function allocate(length: number, tag: Tag = Tag.Bytes): Uint8Array {
   }
 }
 
-function unpackLong(tag: Tag, bytes: Uint8Array): unknown {
-  switch (tag) {
-    case Tag.Latin1:
-      return (bytes as Buffer).toString('latin1');
-    case Tag.Utf16:
-      return (bytes as Buffer).toString('utf16le');
-    case Tag.Structured:
-      return new Decoder(bytes as Buffer).decode();
-    default:
-      return bytes;
-  }
+function ownBytes(length: number, room: Uint8Array | undefined): Uint8Array {
+  if (room === undefined) return inbox.slice(0, length);
+  if (room.length === length && !Buffer.isBuffer(room)) return room;
+  return new Uint8Array(room.subarray(0, length));
+}
+
+function unpackPayload(tag: Tag, length: number, room: Uint8Array | undefined): unknown {
+  if (tag === Tag.Buffer) return Buffer.from(ownBytes(length, room).buffer);
+  if (isRaw(tag)) return ownBytes(length, room);
+  if (room === undefined) return decoder.decode();
+  const bytes = Buffer.from(room.buffer, 0, length);
+  if (tag === Tag.Structured) return new Decoder(bytes).decode();
+  return bytes.toString(tag === Tag.Latin1 ? 'latin1' : 'utf16le');
 }
 
 /**
  * The value that the last call gave; for a codec's value, its bytes. `text` is what the call
- * returned, and `fetch` supplies a payload that is too long for the inbox.
+ * returned, and `room` what it was given.
  */
-export function unpack(
-  text: string | undefined,
-  fetch: (length: number, tag: Tag) => Uint8Array,
-): unknown {
+export function unpack(text: string | undefined, room: Uint8Array | undefined): unknown {
   if (text !== undefined) return text;
   const tag: Tag = words[Word.Tag];
-  const length = words[Word.Count];
   switch (tag) {
     case Tag.Number:
       return floats[0];
@@ -62,15 +64,9 @@ export function unpack(
       return BigInt.asIntN(64, unsigneds[0]);
     case Tag.Uint64:
       return unsigneds[0];
-    case Tag.Structured:
-      if (length <= Layout.BoxBytes) return decoder.decode();
-      break;
-    case Tag.Buffer:
-      if (length <= Layout.InboxedBytes) return Buffer.from(inbox.slice(0, length).buffer);
-      break;
-    case Tag.Bytes:
-    case Tag.Custom:
-      if (length <= Layout.InboxedBytes) return inbox.slice(0, length);
+    default: {
+      const length = words[Word.Count];
+      return unpackPayload(tag, length, length > Layout.InboxedBytes ? room : undefined);
+    }
   }
-  return unpackLong(tag, fetch(length, tag));
 }

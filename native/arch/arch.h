@@ -97,7 +97,7 @@ class alignas(16) AtomicPair {
   }
 
   // Only where kHasExclusives; see llsc::try_unlink.
-  uint32_t try_unlink(const void* links, size_t stride);
+  uint32_t try_unlink(const void* nodes, uint32_t tags, uint32_t first_sized, uint32_t longest);
 
  private:
   Pair* pair() { return reinterpret_cast<Pair*>(this); }
@@ -107,9 +107,10 @@ class alignas(16) AtomicPair {
 };
 
 #if defined(__aarch64__) && !defined(_MSC_VER)
-inline uint32_t AtomicPair::try_unlink(const void* links, size_t stride) {
+inline uint32_t AtomicPair::try_unlink(const void* nodes, uint32_t tags, uint32_t first_sized,
+                                       uint32_t longest) {
   const SanitizerBarrier barrier(pair());
-  return llsc::try_unlink(pair(), links, stride);
+  return llsc::try_unlink(pair(), nodes, tags, first_sized, longest);
 }
 #endif
 

@@ -35,33 +35,43 @@ inline bool compare_exchange(Pair* target, Pair& expected, Pair desired) {
   return swapped;
 }
 
-// One try at unlinking the first node of a list. The low 32 bits of `top` number that node, and
-// its successor's number lies at `links + number * stride`. The rest of the low half is kept and
-// the high half is incremented. Returns the node unlinked, or 0 for an empty list or a lost
-// reservation. The architecture lets the plain load in the middle lose it every time, so callers
-// bound their tries.
-inline uint32_t try_unlink(Pair* top, const void* links, size_t stride) {
+// One try at unlinking the first of a list of `nodes`, if its tag is in `tags` and, from the tag
+// `first_sized` on, its length is at most `longest`. The low 32 bits of `top` number that node. The
+// rest of the low half is kept and the high half is incremented. Returns the node unlinked, or else
+// 0. The architecture lets the plain loads in the middle lose the reservation every time, so
+// callers bound their tries.
+inline uint32_t try_unlink(Pair* top, const void* nodes, uint32_t tags, uint32_t first_sized,
+                           uint32_t longest) {
   uint64_t low = 0;
   uint64_t high = 0;
   uint64_t scratch = 0;
+  uint32_t length = 0;
+  uint32_t tag = 0;
   uint32_t node = 0;
   asm volatile(
-      "   ldaxp %[low], %[high], %[top]\n"
-      "   mov   %w[node], %w[low]\n"
-      "   cbz   %w[node], 1f\n"
-      "   umull %[scratch], %w[node], %w[stride]\n"
-      "   ldr   %w[scratch], [%[links], %[scratch]]\n"
-      "   bfxil %[low], %[scratch], #0, #32\n"
-      "   add   %[high], %[high], #1\n"
-      "   stlxp %w[scratch], %[low], %[high], %[top]\n"
-      "   cbz   %w[scratch], 2f\n"
-      "   mov   %w[node], wzr\n"
-      "1: clrex\n"
+      "   ldaxp  %[low], %[high], %[top]\n"
+      "   mov    %w[node], %w[low]\n"
+      "   cbz    %w[node], 1f\n"
+      "   umaddl %[scratch], %w[node], %w[stride], %[nodes]\n"
+      "   ldp    %w[length], %w[tag], [%[scratch], #4]\n"
+      "   ldr    %w[scratch], [%[scratch], #12]\n"
+      "   cmp    %w[tag], %w[first_sized]\n"
+      "   ccmp   %w[length], %w[longest], #0, hs\n"
+      "   b.hi   1f\n"
+      "   lsr    %w[tag], %w[tags], %w[tag]\n"
+      "   tbz    %w[tag], #0, 1f\n"
+      "   bfxil  %[low], %[scratch], #0, #32\n"
+      "   add    %[high], %[high], #1\n"
+      "   stlxp  %w[scratch], %[low], %[high], %[top]\n"
+      "   cbz    %w[scratch], 2f\n"
+      "1: mov    %w[node], wzr\n"
+      "   clrex\n"
       "2:"
-      : [low] "=&r"(low), [high] "=&r"(high), [scratch] "=&r"(scratch), [node] "=&r"(node),
-        [top] "+Q"(*top)
-      : [links] "r"(links), [stride] "r"(stride)
-      : "memory");
+      : [low] "=&r"(low), [high] "=&r"(high), [scratch] "=&r"(scratch), [length] "=&r"(length),
+        [tag] "=&r"(tag), [node] "=&r"(node), [top] "+Q"(*top)
+      : [nodes] "r"(nodes), [stride] "r"(kUnlinkedNodeBytes), [tags] "r"(tags),
+        [first_sized] "r"(first_sized), [longest] "r"(longest)
+      : "cc", "memory");
   return node;
 }
 

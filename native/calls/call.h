@@ -161,5 +161,6 @@ void export_lock_calls(Exports& exports);
 void export_table_calls(Exports& exports);
 void export_free_list_calls(Exports& exports);
 void export_wide_calls(Exports& exports);
+void export_testing_calls(Exports& exports);
 
 }  // namespace dwcas

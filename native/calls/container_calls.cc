@@ -9,7 +9,11 @@ namespace dwcas {
 namespace {
 
 constexpr size_t kNumbersPerBox = kBoxBytes / sizeof(double);
-constexpr TagSet kBuiltInTags{(1U << static_cast<uint32_t>(Tag::kCustom)) - 1};
+
+constexpr uint32_t bit_of(Tag tag) { return 1U << static_cast<uint32_t>(tag); }
+
+constexpr uint32_t kBuiltInTags = bit_of(Tag::kCustom) - 1;
+constexpr uint32_t kRawTags = bit_of(Tag::kBytes) | bit_of(Tag::kBuffer);
 
 DWCAS_ALWAYS_INLINE RingMember* ring_of(Client& client) {
   return static_cast<RingMember*>(client.members.ring(client.exchange[Word::kSlot]));
@@ -35,7 +39,8 @@ Status push_scalar(Call& call, ContainerMember& container) {
 Status push_bytes(Call& call, ContainerMember& container) {
   uint32_t tag = 0;
   std::span<const std::byte> bytes;
-  return read_payload(call, tag, bytes) ? container.push_bytes(tag, bytes) : Status::kInvalid;
+  if (!read_payload(call, tag, bytes)) return Status::kInvalid;
+  return container.push_bytes(tag, bytes, call.has_mode(kModeWaiting));
 }
 
 // Moves up to Count numbers between the container and the inbox, and sets Count to how many.
@@ -47,59 +52,73 @@ Status move_numbers(Call& call, ContainerMember& container) {
   return status;
 }
 
-// A payload that is too long for the inbox stays in hand, for `receive`.
-DWCAS_NEVER_INLINE void return_payload(Call& call, ContainerMember& container, Item item) {
-  const uint32_t length = Payload::from_bits(item.bits).length;
-  call[Word::kCount] = length;
-  if (!is_inboxed(item.tag, length)) return;
-  container.deliver(call.client.exchange.inbox.data());
-  return_if_text(call, item.tag, length);
-}
-
-Status return_item(Call& call, ContainerMember& container, Status status, Item item) {
-  if (status != Status::kOk) return status;
+// Describes the item, whether it was taken or declined. One that is only too long is kTooLarge.
+DWCAS_ALWAYS_INLINE Status report(Call& call, const Pop& request, Status status) {
+  if (status != Status::kOk && status != Status::kDeclined) return status;
+  const Item item = request.item;
   call[Word::kTag] = item.tag;
   if (item.tag < kFirstPayloadTag) {
     call.client.exchange.values[0] = item.bits;
-  } else {
-    return_payload(call, container, item);
+    return status;
+  }
+  const auto payload = Payload::from_bits(item.bits);
+  call[Word::kCount] = payload.length;
+  if (status == Status::kDeclined) return request.wanted.has(item.tag) ? Status::kTooLarge : status;
+  if (request.to.of(payload) == call.client.exchange.inbox.data()) {
+    return_if_text(call, item.tag, payload.length);
   }
   return status;
 }
 
-Status pop_from(Call& call, ContainerMember& container, TagSet wanted, bool waiting) {
-  Item item{};
-  const Status status = container.pop(item, wanted, waiting);
-  return return_item(call, container, status, item);
+// A long byte array is left for a second call, which copies it straight into its result.
+DWCAS_ALWAYS_INLINE Status pop_to_inbox(Call& call, ContainerMember& container, Pop& request) {
+  std::byte* inbox = call.client.exchange.inbox.data();
+  request.to = {inbox, inbox};
+  request.wanted.longest = Destination::kLongestBrief;
+  const Status status = report(call, request, container.pop(request));
+  if (status != Status::kTooLarge || !is_inboxed(request.item.tag, call[Word::kCount]))
+    return status;
+  request.wanted.longest = kBoxBytes;
+  return report(call, request, container.pop(request));
+}
+
+Status pop_to_argument(Call& call, ContainerMember& container, Pop& request) {
+  std::span<std::byte> room;
+  if (!call.typed_argument(0, napi_uint8_array, room)) return Status::kInvalid;
+  const bool raw = call.has_mode(kModeRaw);
+  const size_t least = raw ? 0 : Destination::kLongestBrief;
+  request.to = {raw ? room.data() : call.client.exchange.inbox.data(), room.data()};
+  request.wanted.longest =
+      static_cast<uint32_t>(std::clamp<size_t>(room.size(), least, kMaxPayloadBytes));
+  return report(call, request, container.pop(request));
 }
 
 Status pop(Call& call, ContainerMember& container) {
-  return pop_from(call, container, kBuiltInTags, false);
+  Pop request{{kBuiltInTags}, {}};
+  return pop_to_inbox(call, container, request);
+}
+
+uint32_t wanted_tags(const Call& call) {
+  if (call.has_mode(kModePeek)) return 0;
+  if (call.has_mode(kModeRaw)) return kRawTags;
+  return call.has_mode(kModeCustom) ? kAnything.tags : kBuiltInTags;
 }
 
 Status pop_in_mode(Call& call, ContainerMember& container) {
-  const TagSet wanted = call.has_mode(kModeCustom) ? kAnyTag : kBuiltInTags;
-  return pop_from(call, container, wanted, call.has_mode(kModeWaiting));
-}
-
-// Copies the payload in hand to the argument. Unless that is exactly its size, it is put back.
-Status receive(Call& call, ContainerMember& container) {
-  std::span<std::byte> out;
-  if (container.in_hand && call.typed_argument(0, napi_uint8_array, out) &&
-      out.size() == Payload::from_bits(container.in_hand->bits).length) {
-    container.deliver(out.data());
-    return Status::kOk;
-  }
-  container.put_back();
-  return Status::kDeclined;
+  Pop request{{wanted_tags(call)}, {}, call[Word::kMode], call[Word::kLease]};
+  const Status status = call.has_mode(kModeView | kModeRaw)
+                            ? pop_to_argument(call, container, request)
+                            : pop_to_inbox(call, container, request);
+  call[Word::kLease] = request.lease;
+  call[Word::kDeliveries] = request.deliveries;
+  return status;
 }
 
 Status take_all(Call& /*call*/, ContainerMember& container) { return container.take_all(); }
 
-Status pop_taken(Call& call, ContainerMember& container) {
-  Item item{};
-  const Status status = container.pop_taken(item);
-  return return_item(call, container, status, item);
+template <auto kSettle>
+Status settle(Call& call, ContainerMember& container) {
+  return (container.*kSettle)(call[Word::kLease]);
 }
 
 Status close(Call& /*call*/, ContainerMember& container) {
@@ -125,10 +144,11 @@ void export_container_calls(Exports& exports) {
   exports.method<Container, move_numbers<&Container::push_numbers>>("pushNumbers");
   exports.method<Container, move_numbers<&Container::pop_numbers>>("popNumbers");
   exports.fastest<Container, pop, pop_from_ring>("pop");
-  exports.method<Container, pop_in_mode>("popInMode");
-  exports.method<Container, receive, 1>("receive");
+  exports.method<Container, pop_in_mode, 1>("popInMode");
   exports.method<Container, take_all>("takeAll");
-  exports.method<Container, pop_taken>("popTaken");
+  exports.method<Container, settle<&Container::acknowledge>>("acknowledge");
+  exports.method<Container, settle<&Container::give_back>>("giveBack");
+  exports.method<Container, settle<&Container::give_back_all>>("giveBackAll");
   exports.method<Container, close>("close");
   exports.method<Container, check_open>("checkOpen");
   exports.method<Container, size>("size");

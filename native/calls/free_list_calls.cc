@@ -1,24 +1,15 @@
 // The exported FreeList. JavaScript numbers slots from 0, and the pool from 1.
 #include "calls/call.h"
-#include "memory/slot_pool.h"
+#include "objects/free_list_member.h"
 
 namespace dwcas {
 namespace {
 
-struct FreeListMember final : Member {
-  using Shared = SlotPool<Machine>;
-
-  static constexpr Family kFamily = Family::kFreeList;
-
-  FreeListMember(Shared& shared, uint32_t /*thread*/) : Member(kFamily), pool(shared) {}
-
-  Shared& pool;
-};
-
 Status acquire_slot(Call& call, FreeListMember& list) {
   const Ref slot = list.pool.try_acquire();
   call[Word::kCount] = slot - 1;
-  return slot == 0 ? Status::kEmpty : Status::kOk;
+  if (slot != 0) return Status::kOk;
+  return list.pool.spent() ? Status::kEmpty : Status::kOutOfMemory;
 }
 
 Status release_slot(Call& call, FreeListMember& list) {
@@ -26,13 +17,6 @@ Status release_slot(Call& call, FreeListMember& list) {
 }
 
 }  // namespace
-
-Status build_free_list(const Blueprint& blueprint, std::unique_ptr<SharedObject>& built) {
-  if (blueprint.structure != Structure::kFreeList || blueprint.count > kMaxCapacity) {
-    return Status::kInvalid;
-  }
-  return build<FreeListMember>(built, blueprint.count);
-}
 
 void export_free_list_calls(Exports& exports) {
   exports.method<FreeListMember, acquire_slot>("acquireSlot");

@@ -6,6 +6,7 @@
 #include "calls/client_holders.h"
 #include "calls/mirror.h"
 #include "calls/text.h"
+#include "containers/leases.h"
 #include "containers/token_queue.h"
 #include "memory/payload_store.h"
 #include "objects/copies.h"
@@ -52,13 +53,14 @@ Napi::Object describe_protocol(Napi::Env env) {
                     {"BoxBytes", kBoxBytes},
                     {"KeyBytes", kKeyBoxBytes},
                     {"NativeText", kMaxNativeText},
-                    {"InboxedBytes", kMaxInboxedBytes}});
+                    {"InboxedBytes", Destination::kLongestBrief}});
   export_constants(protocol, "Limit",
                    {{"Threads", kMaxThreads},
                     {"Capacity", kMaxCapacity},
                     {"MaxBytes", kMaxRegionBudget},
                     {"ValueBytes", kMaxPayloadBytes},
                     {"Permits", kMaxTokens},
+                    {"Leases", kMaxLeases},
                     {"Reservations", kMaxReservations},
                     {"ReservationsPerThread", kMaxTicketsPerThread}});
   return protocol;
@@ -73,7 +75,7 @@ Status open_client(const Napi::CallbackInfo& info, Napi::Object functions) {
   Exports exports(functions, *client);
   for (auto* export_calls :
        {export_object_calls, export_container_calls, export_wait_calls, export_lock_calls,
-        export_table_calls, export_free_list_calls, export_wide_calls}) {
+        export_table_calls, export_free_list_calls, export_wide_calls, export_testing_calls}) {
     export_calls(exports);
   }
   napi_value buffer = lend_exchange(client);

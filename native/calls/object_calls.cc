@@ -56,6 +56,13 @@ Status detach(Call& call) {
   return Status::kOk;
 }
 
+Status trim(Call& call) {
+  Member* member = call.any_member();
+  if (member == nullptr) return Status::kInvalid;
+  member->trim();
+  return Status::kOk;
+}
+
 }  // namespace
 
 void export_object_calls(Exports& exports) {
@@ -63,6 +70,7 @@ void export_object_calls(Exports& exports) {
   exports.cold<find>("find");
   exports.cold<token>("token");
   exports.hot<detach>("detach");
+  exports.hot<trim>("trim");
 }
 
 }  // namespace dwcas

@@ -98,23 +98,35 @@ void ThreadState::unload(void* client) {
 }
 
 void ThreadState::disconnect(Client& client) {
-  if (client.waiting) --waiting_clients_;
+  if (client.holding) --holding_clients_;
   napi_delete_reference(client.env, client.listener);
   if (client.lane < kLanes) lanes[client.lane] = nullptr;
   clients_.erase(std::find_if(clients_.begin(), clients_.end(),
                               [&](const auto& known) { return known.get() == &client; }));
 }
 
-void ThreadState::set_waiting(Client& client, bool waiting) {
-  if (client.waiting == waiting) return;
-  client.waiting = waiting;
-  uint32_t count = 0;
-  (waiting ? napi_reference_ref : napi_reference_unref)(client.env, client.listener, &count);
-  waiting_clients_ = waiting ? waiting_clients_ + 1 : waiting_clients_ - 1;
-  doorbell_->keep_alive(waiting_clients_ != 0);
+void ThreadState::set_waiting(Client& client, bool waiting, bool holding) {
+  if (std::exchange(client.waiting, waiting) != waiting) {
+    uint32_t count = 0;
+    (waiting ? napi_reference_ref : napi_reference_unref)(client.env, client.listener, &count);
+  }
+  if (std::exchange(client.holding, holding) != holding) {
+    holding_clients_ = holding ? holding_clients_ + 1 : holding_clients_ - 1;
+    doorbell_->keep_alive(holding_clients_ != 0);
+  }
+}
+
+void ThreadState::look() {
+  if (loop_waits_.look(*doorbell_)) answer();
+}
+
+void ThreadState::alarm() {
+  loop_waits_.alarm();
+  answer();
 }
 
 void ThreadState::answer() {
+  loop_waits_.answering();
   napi_handle_scope scope = nullptr;
   if (napi_open_handle_scope(env_, &scope) != napi_ok) return;
   // Last to first, so that none is missed if a listener's work connects or frees a client.

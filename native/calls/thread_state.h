@@ -9,6 +9,7 @@
 #include "objects/members.h"
 #include "protocol.h"
 #include "threads/doorbell.h"
+#include "threads/loop_waits.h"
 
 namespace dwcas {
 
@@ -34,6 +35,7 @@ struct Client {
   uint32_t lane = kLanes;
   uint32_t holders = 0;  // The JavaScript values that point into it. See client_holders.h.
   bool waiting = false;
+  bool holding = false;
 };
 
 class ThreadState final : Doorbell::Resident {
@@ -47,8 +49,12 @@ class ThreadState final : Doorbell::Resident {
   // Frees a client that JavaScript can no longer reach, unless it holds a mutex.
   void abandon(Client& client);
 
-  // The event loop is kept alive while any client is waiting.
-  void set_waiting(Client& client, bool waiting);
+  // A client's listener is called only while it is `waiting`. The event loop is kept alive while
+  // any client is `holding` it.
+  void set_waiting(Client& client, bool waiting, bool holding);
+
+  Doorbell& doorbell() { return *doorbell_; }
+  LoopWaits& loop_waits() { return loop_waits_; }
 
   [[nodiscard]] uint32_t id() const { return id_; }
 
@@ -59,6 +65,8 @@ class ThreadState final : Doorbell::Resident {
   static void unload(void* client);
 
   void answer() override;
+  void look() override;
+  void alarm() override;
   void end() override;
   void disconnect(Client& client);
 
@@ -68,8 +76,9 @@ class ThreadState final : Doorbell::Resident {
   ThreadState* next_ = nullptr;  // On the same system thread.
   uint32_t id_ = 0;
   Doorbell* doorbell_ = nullptr;
+  LoopWaits loop_waits_;
   std::vector<std::shared_ptr<Client>> clients_;
-  uint32_t waiting_clients_ = 0;
+  uint32_t holding_clients_ = 0;
 };
 
 }  // namespace dwcas

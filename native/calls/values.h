@@ -36,7 +36,7 @@ inline bool is_text(uint32_t tag) {
 // failing to allocate is an error there and fatal here.
 inline bool is_inboxed(uint32_t tag, size_t length) {
   const bool decoded = is_text(tag) || tag == static_cast<uint32_t>(Tag::kStructured);
-  return length <= (decoded ? kBoxBytes : kMaxInboxedBytes);
+  return length <= (decoded ? kBoxBytes : Destination::kLongestBrief);
 }
 
 // Makes text that is in the inbox the call's result.

@@ -39,85 +39,135 @@ void stay_away(uint64_t run) {
   for (const auto end = Clock::now() + kAwayPerItem * run; Clock::now() < end;) arch::pause();
 }
 
-// The Count word is how many of the thread's takes are waiting.
-Status expect(const Call& call, WaitingMember& member) {
-  return side_of(call) == Side::kTake ? member.expect(call[Word::kCount]) : Status::kOk;
+Status expect(const Call& call, WaitingMember& member, uint32_t takes) {
+  return side_of(call) == Side::kTake ? member.expect(takes) : Status::kOk;
+}
+
+WaitingMember* waiting_member(const Call& call, uint32_t slot) {
+  Member* member = call.client.members.find(slot);
+  const bool waits =
+      member != nullptr && (member->is(Family::kContainer) || member->is(Family::kLock));
+  return waits ? static_cast<WaitingMember*>(member) : nullptr;
 }
 
 // kOk if the thread will be woken, kDeclined if it must try again first.
 Status arm(Call& call, WaitingMember& member) {
-  const Status status = expect(call, member);
+  const Status status = expect(call, member, call[Word::kCount]);
   if (status != Status::kOk) return status;
   if (const uint64_t run = take_run(call, member); run >= kStreamingRun) {
     stay_away(run);
     return Status::kDeclined;
   }
-  const bool enlisted = member.waiters(side_of(call)).enlist(member.caller(), WaitMode::kAsync);
+  if (!member.wakeups.expect_async()) return Status::kOutOfMemory;
+  const Side side = side_of(call);
+  ThreadState& thread = call.client.thread;
+  const bool enlisted = thread.loop_waits().enlist(
+      thread.doorbell(), member.loop_waits[static_cast<size_t>(side)], member.waiters(side),
+      member.caller(), member.moved(), side == Side::kTake && member.is(Family::kContainer));
   return enlisted ? Status::kDeclined : Status::kOk;
 }
 
-void stop_blocking(WaitingMember& member) {
-  if (auto* waiters = std::exchange(member.blocked_in, nullptr)) waiters->leave(member.caller());
-}
+// One of the objects that a blocked thread waits on.
+struct Source {
+  uint32_t slot;
+  uint32_t takes;
+};
 
-void sleep(const Call& call, WaitingMember& member) {
+void sleep(const Call& call, Wakeups& wakeups, uint32_t id) {
   const auto left = std::bit_cast<double>(call.client.exchange.values[0]);
   const std::chrono::duration<double, std::milli> limit(left > 0 ? std::min(left, 1e9) : 0);
-  const uint32_t id = member.caller().id;
-  ThreadTable::instance().sleep(id, std::chrono::ceil<nanoseconds>(limit));
-  std::exchange(member.blocked_in, nullptr)->strike(id, WaitMode::kBlocked);
+  wakeups.sleep(id, std::chrono::ceil<nanoseconds>(limit));
 }
 
-// What a blocked thread does after a try has failed.
-Status block(Call& call, WaitingMember& member) {
-  if (const Status status = expect(call, member); status != Status::kOk) return status;
-  const auto now = Clock::now();
-  if (!member.blocked_since) member.blocked_since = now;
-  WaitSet<Machine>& waiters = member.waiters(side_of(call));
-  if (now - *member.blocked_since < kSpin) {
-    stay_away(std::max<uint64_t>(take_run(call, member), 4) - 3);
-  } else if (member.blocked_in == &waiters) {
-    sleep(call, member);
-  } else {
-    stop_blocking(member);
-    waiters.enlist(member.caller(), WaitMode::kBlocked);
-    member.blocked_in = &waiters;
+// Enlists the thread with every source, or sleeps if it has done that already. A thread can sleep
+// in only one place, so among several sources those of other processes reach it as they do its
+// loop.
+Status enlist_or_sleep(const Call& call, std::span<const Source> sources) {
+  bool ready = true;
+  for (const Source& source : sources) {
+    WaitingMember& member = *waiting_member(call, source.slot);
+    const bool direct = sources.size() == 1 || member.wakeups.is_in_process();
+    if (!direct && !member.wakeups.expect_async()) return Status::kOutOfMemory;
+    const WaitMode mode = direct ? WaitMode::kBlocked : WaitMode::kAsync;
+    ready = member.sleeper.prepare(member.waiters(side_of(call)), member.caller(), mode) && ready;
   }
+  if (!ready) return Status::kOk;
+  if (WaitingMember& first = *waiting_member(call, sources[0].slot); sources.size() == 1) {
+    sleep(call, first.wakeups, first.caller().id);
+  } else {
+    sleep(call, ThreadTable::instance(), call.client.thread.id());
+  }
+  for (const Source& source : sources) {
+    WaitingMember& member = *waiting_member(call, source.slot);
+    member.sleeper.wake_up(member.caller());
+  }
+  return Status::kOk;
+}
+
+// What a blocked thread does after a try has failed. Count sources are in the inbox.
+Status block(Call& call) {
+  const size_t count = call[Word::kCount];
+  if (count == 0 || count > kBoxBytes / sizeof(Source)) return Status::kInvalid;
+  const std::span sources(reinterpret_cast<const Source*>(call.client.exchange.inbox.data()),
+                          count);
+  for (const Source& source : sources) {
+    WaitingMember* member = waiting_member(call, source.slot);
+    const Status status =
+        member == nullptr ? Status::kInvalid : expect(call, *member, source.takes);
+    if (status != Status::kOk) return status;
+  }
+  WaitingMember& first = *waiting_member(call, sources[0].slot);
+  const auto now = Clock::now();
+  if (!first.blocked_since) first.blocked_since = now;
+  if (now - *first.blocked_since >= kSpin) return enlist_or_sleep(call, sources);
+  stay_away(std::max<uint64_t>(take_run(call, first), 4) - 3);
   return Status::kOk;
 }
 
 Status stop_waiting(Call& call, WaitingMember& member) {
   member.blocked_since.reset();
-  stop_blocking(member);
-  return expect(call, member);
+  member.sleeper.stop(member.caller(), call.has_mode(kModeServed));
+  if (side_of(call) == Side::kGive) member.stop_giving();
+  return expect(call, member, call[Word::kCount]);
 }
 
 Status withdraw(Call& call, WaitingMember& member) {
   return member.withdraw(call[Word::kCount]) ? Status::kOk : Status::kDeclined;
 }
 
-Status keep_alive(Call& call) {
-  call.client.thread.set_waiting(call.client, call[Word::kCount] != 0);
+template <Status (*Function)(Call&, WaitingMember&)>
+Status on_waiting_member(Call& call) {
+  WaitingMember* member = waiting_member(call, call[Word::kSlot]);
+  return member == nullptr ? Status::kInvalid : Function(call, *member);
+}
+
+Status listen(Call& call) {
+  call.client.thread.set_waiting(call.client, call[Word::kCount] != 0, call[Word::kMode] != 0);
   return Status::kOk;
 }
 
-template <Status (*Function)(Call&, WaitingMember&)>
-Status on_waiting_member(Call& call) {
-  Member* member = call.any_member();
-  if (member == nullptr || !(member->is(Family::kContainer) || member->is(Family::kLock))) {
-    return Status::kInvalid;
-  }
-  return Function(call, static_cast<WaitingMember&>(*member));
+// These two stand in for Node's own, which test runners replace.
+Status ring_own_doorbell(Call& call) {
+  call.client.thread.doorbell().ring();
+  return Status::kOk;
+}
+
+Status now(Call& call) {
+  const std::chrono::duration<double, std::milli> time = Clock::now().time_since_epoch();
+  call.client.exchange.values[3] = std::bit_cast<uint64_t>(time.count());
+  return Status::kOk;
 }
 
 }  // namespace
 
 void export_wait_calls(Exports& exports) {
   exports.hot<on_waiting_member<arm>>("arm");
-  exports.hot<on_waiting_member<block>>("block");
+  exports.hot<block>("block");
   exports.hot<on_waiting_member<stop_waiting>>("stopWaiting");
   exports.hot<on_waiting_member<withdraw>>("withdraw");
-  exports.hot<keep_alive>("keepAlive");
+  exports.hot<listen>("listen");
+  exports.hot<ring_own_doorbell>("ringOwnDoorbell");
+  exports.hot<now>("now");
 }
 
 }  // namespace dwcas

@@ -1,4 +1,6 @@
 // Atomics128: 128-bit operations on a cell of the caller's own array.
+#include <functional>
+
 #include "calls/call.h"
 
 namespace dwcas {
@@ -18,6 +20,13 @@ Pair update(Pair* cell, Next next) {
   while (!arch::compare_exchange(cell, seen, next(seen))) {
   }
   return seen;
+}
+
+template <class Combine>
+Pair update_bits(Pair* cell, Pair operand, Combine combine) {
+  return update(cell, [&](Pair seen) {
+    return Pair{combine(seen.low, operand.low), combine(seen.high, operand.high)};
+  });
 }
 
 // The operand is in values 0 and 1, where the cell's old value is returned; a replacement is in 2
@@ -43,6 +52,15 @@ Status wide(Call& call) {
       break;
     case WideOperation::kAdd:
       old = update(cell, [&](Pair seen) { return add(seen, operand); });
+      break;
+    case WideOperation::kAnd:
+      old = update_bits(cell, operand, std::bit_and());
+      break;
+    case WideOperation::kOr:
+      old = update_bits(cell, operand, std::bit_or());
+      break;
+    case WideOperation::kXor:
+      old = update_bits(cell, operand, std::bit_xor());
       break;
     case WideOperation::kCompareExchange:
       if (!arch::compare_exchange(cell, old, {values[2], values[3]})) status = Status::kDeclined;

@@ -6,49 +6,65 @@
 // 48 bytes an item or waiter. Every operation is lock-free.
 #pragma once
 
+#include "containers/dual_items.h"
 #include "containers/reservation_queue.h"
 
 namespace dwcas {
 
 template <class M>
-class DualQueue : public ReservationQueue<M> {
-  using Base = ReservationQueue<M>;
+class DualQueue : public ReservationQueue<M, DualItems<M>> {
+  using Base = ReservationQueue<M, DualItems<M>>;
   using Base::ends_;
   using Base::nodes_;
 
  public:
   DualQueue(Arena& arena, uint32_t capacity, uint32_t max_waiters = kMaxReservations)
-      : Base(arena, capacity, max_waiters), room_(arena, capacity, page_size(capacity)) {}
+      : Base(arena, capacity, max_waiters) {}
 
   Status push(Caller& caller, Item item) {
-    const Ref node = nodes_.prepare_item(caller, room_, item);
-    if (node == 0) return refusal(*this, caller);
-    for (;;) {
-      const auto now = this->snapshot();
-      if (now.last.link.has(kClosedFlag)) {  // Linearization point: the snapshot.
-        release_within(room_, nodes_.pool, caller, node);
+    Ref node = 0;
+    const Status status = nodes_.prepare_item(caller, item, node);
+    if (status != Status::kOk) return refusal(*this, caller, status);
+    for (uint32_t losses = 0;;) {
+      typename Base::Snapshot now{ends_.find_last(nodes_.pool), {}};
+      // Nobody can be waiting if the last node came as an item, so the head need not be looked at.
+      if (now.last.tail.has(kRequestFlag)) now = this->snapshot();
+      if (now.last.link.has(kClosedFlag)) {  // Linearization point: the link's load.
+        nodes_.free_item(caller, node);
         return Status::kClosed;
       }
-      // Linearization point: the slot's swap, or the link's.
-      if (now.has_requests() ? this->try_serve(caller, now, node)
-                             : ends_.try_append(nodes_.pool, now.last, node)) {
+      if (now.has_requests()) {
+        if (this->try_serve(caller, now, node)) return Status::kOk;  // Linearization point.
+      } else if (ends_.try_append(nodes_.pool, now.last, node)) {    // Linearization point.
+        nodes_.announce_stored(caller);
         return Status::kOk;
+      } else {
+        M::back_off(losses++);
       }
     }
   }
 
   // Takes a stored item, and reserves nothing.
-  Status pop(Caller& caller, Item& item, TagSet wanted) {
-    for (uint32_t losses = 0;; M::back_off(losses++)) {
-      const auto now = this->snapshot();
-      if (!has_items(now)) return drained(now.last.link);  // Linearization point: the snapshot.
-      const Counted head = now.first.from;
-      item = nodes_.pool[now.first.link.ref()].item();
-      if (!wanted.has(item.tag)) {
+  Status pop(Caller& caller, Item& item, Wanted wanted) {
+    for (uint32_t losses = 0;;) {
+      const Counted head = ends_.head->load();
+      const Counted first = nodes_.pool[head.ref()].link.load();
+      if (ends_.head->load() != head) continue;
+      if (first.ref() == 0) return drained(first);  // Linearization point: the link's load.
+      if (first.has(kRequestFlag)) {
+        const auto now = this->snapshot();
+        if (has_items(now)) continue;
+        return drained(now.last.link);  // Linearization point: the snapshot.
+      }
+      if (!ends_.try_clear_tail(nodes_.pool, head, first)) continue;
+      item = nodes_.pool[first.ref()].item();
+      if (!wanted.accepts(item)) {
         if (ends_.head->load() == head) return Status::kDeclined;
-      } else if (ends_.head->replace(head, now.first.link.ref())) {  // Linearization point.
-        release_within(room_, nodes_.pool, caller, head.ref());
+      } else if (ends_.head->replace(head, first.ref())) {  // Linearization point.
+        nodes_.free_item(caller, head.ref());
         return Status::kOk;
+      } else {
+        M::back_off(losses++);
       }
     }
   }
@@ -60,24 +76,15 @@ class DualQueue : public ReservationQueue<M> {
     });
   }
 
-  bool collect(Caller& caller, Ticket ticket, Item& item) {
-    Ref node = 0;
-    if (!this->try_finish(caller, ticket, node)) return false;
-    item = nodes_.pool[node].item();
-    release_within(room_, nodes_.pool, caller, node);
-    return true;
-  }
-
   void close(Caller& /*caller*/) { ends_.close(nodes_.pool); }
   bool closed(Caller& /*caller*/) { return ends_.closed(nodes_.pool); }
-  bool has_room(const Caller& caller) { return room_.has_any(caller); }
+  bool has_room(const Caller& caller) { return nodes_.has_room(caller); }
+  DualItems<M>& items() { return nodes_; }
 
  private:
   static bool has_items(const typename Base::Snapshot& now) {
     return now.first.link.ref() != 0 && !now.has_requests();
   }
-
-  Budget<M> room_;
 };
 
 }  // namespace dwcas

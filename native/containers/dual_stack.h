@@ -7,7 +7,7 @@
 // Every operation is lock-free.
 #pragma once
 
-#include "containers/reservations.h"
+#include "containers/dual_items.h"
 
 namespace dwcas {
 
@@ -17,47 +17,49 @@ class DualStack {
   static constexpr bool kServesOldestFirst = false;
 
   DualStack(Arena& arena, uint32_t capacity, uint32_t max_waiters = kMaxReservations)
-      : nodes_(arena, capacity, max_waiters),
-        top_(arena.header<CountedWord<M>>()),
-        room_(arena, capacity, page_size(capacity)) {}
+      : nodes_(arena, capacity, max_waiters), top_(arena.header<CountedWord<M>>()) {}
 
   Status push(Caller& caller, Item item) {
-    const Ref node = nodes_.prepare_item(caller, room_, item);
-    if (node == 0) return refusal(*this, caller);
+    Ref node = 0;
+    const Status status = nodes_.prepare_item(caller, item, node);
+    if (status != Status::kOk) return refusal(*this, caller, status);
     for (uint32_t losses = 0;; M::back_off(losses++)) {
       const Counted top = settled_top(caller);
       if (top.has(kClosedFlag)) {  // Linearization point: the load.
-        release_within(room_, nodes_.pool, caller, node);
+        nodes_.free_item(caller, node);
         return Status::kClosed;
       }
       nodes_.pool[node].link.reset(top.ref());
       const bool filler = top.ref() != 0 && top.has(kRequestFlag);
       const Counted pushed = top.then(filler ? kFillerFlag | node : node);
       if (!top_->replace(top, pushed.word)) continue;  // Linearization point, unless a filler.
+      if (!filler) nodes_.announce_stored(caller);
       while (filler && top_->load() == pushed) resolve(caller, pushed);
       return Status::kOk;
     }
   }
 
   // Takes a stored item, and reserves nothing.
-  Status pop(Caller& caller, Item& item, TagSet wanted) {
+  Status pop(Caller& caller, Item& item, Wanted wanted) {
     for (uint32_t losses = 0;; M::back_off(losses++)) {
       const Counted top = settled_top(caller);
       if (!has_items(top)) return drained(top);  // Linearization point: the load.
       const DualNode<M>& first = nodes_.pool[top.ref()];
-      if (!wanted.has(first.tag.get())) {
+      item = first.item();
+      if (!wanted.accepts(item)) {
         if (top_->load() == top) return Status::kDeclined;
       } else if (top_->replace(top,
                                top.flags() | first.link.load().ref())) {  // Linearization point.
-        item = retire(caller, top.ref());
+        nodes_.free_item(caller, top.ref());
         return Status::kOk;
       }
     }
   }
 
   Status reserve(Caller& caller, Ticket& ticket) {
-    ticket = nodes_.prepare_request(caller);
-    if (ticket == 0) return Status::kTooManyWaiters;
+    if (const Status status = nodes_.prepare_request(caller, ticket); status != Status::kOk) {
+      return status;
+    }
     for (;;) {
       const Counted top = settled_top(caller);
       if (has_items(top) || top.has(kClosedFlag)) {
@@ -69,14 +71,14 @@ class DualStack {
     }
   }
 
-  bool collect(Caller& caller, Ticket ticket, Item& item) {
+  bool filled(Ticket ticket, Ref& with) const { return nodes_.filled(ticket, with); }
+
+  void finish(Caller& caller, Ticket ticket) {
     Ref filler = 0;
-    if (!nodes_.filled(ticket, filler)) return false;
+    nodes_.filled(ticket, filler);
     // Both nodes may still be linked, and it is the filler that is on top, not the reservation.
     for (Counted top = top_->load(); top.ref() == filler; top = top_->load()) resolve(caller, top);
     nodes_.end_request(caller, ticket);
-    item = retire(caller, filler);
-    return true;
   }
 
   // Linear in the number of waiters that came later.
@@ -86,19 +88,23 @@ class DualStack {
     return true;
   }
 
-  // Takes every stored item in one step, as a chain for take_next(), newest first.
+  // Takes every stored item in one step, as a chain for take_next(), newest first. Items that were
+  // returned come before them.
   Ref take_all(Caller& caller) {
     for (;;) {
       const Counted top = settled_top(caller);
-      if (!has_items(top)) return 0;
-      if (top_->replace(top, top.flags())) return top.ref();  // Linearization point.
+      if (!has_items(top)) return nodes_.prepend_returned(caller, 0);
+      // Linearization point.
+      if (top_->replace(top, top.flags())) return nodes_.prepend_returned(caller, top.ref());
     }
   }
 
-  Item take_next(Caller& caller, Ref& chain) {
-    const Ref node = chain;
-    chain = nodes_.pool[node].link.load().ref();
-    return retire(caller, node);
+  Status take_next(Caller& caller, Ref& chain, Item& item, Wanted wanted) {
+    if (chain == 0) return Status::kEmpty;
+    item = nodes_.pool[chain].item();
+    if (!wanted.accepts(item)) return Status::kDeclined;
+    nodes_.free_item(caller, std::exchange(chain, nodes_.pool[chain].link.ref()));
+    return Status::kOk;
   }
 
   void close(Caller& caller) {
@@ -109,7 +115,8 @@ class DualStack {
   }
 
   bool closed(Caller& /*caller*/) { return top_->load().has(kClosedFlag); }
-  bool has_room(const Caller& caller) { return room_.has_any(caller); }
+  bool has_room(const Caller& caller) { return nodes_.has_room(caller); }
+  DualItems<M>& items() { return nodes_; }
 
  private:
   // A null `top` may keep a flag from the last node on it, so null is tested first.
@@ -125,10 +132,12 @@ class DualStack {
 
   // One step towards removing the filler on top.
   void resolve(Caller& caller, Counted top) {
+    testing::note(testing::Path::kFiller);
     CountedWord<M>& link = nodes_.pool[top.ref()].link;
     const Counted beneath = link.load();
     if (beneath.ref() == 0) {
-      top_->replace(top, top.ref());  // Every waiter left. Linearization point of the push.
+      // Every waiter left. Linearization point of the push.
+      if (top_->replace(top, top.ref())) nodes_.announce_stored(caller);
       return;
     }
     const auto request = nodes_.inspect(beneath);
@@ -142,15 +151,8 @@ class DualStack {
     }
   }
 
-  Item retire(Caller& caller, Ref node) {
-    const Item item = nodes_.pool[node].item();
-    release_within(room_, nodes_.pool, caller, node);
-    return item;
-  }
-
-  Reservations<M> nodes_;
+  DualItems<M> nodes_;
   CountedWord<M>* top_;
-  Budget<M> room_;
 };
 
 }  // namespace dwcas

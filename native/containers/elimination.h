@@ -39,9 +39,12 @@ class EliminationStack : public TreiberStack<M> {
     });
   }
 
-  Status pop(Caller& caller, Item& item, TagSet wanted) {
+  Status pop(Caller& caller, Item& item, Wanted wanted) {
     return this->pop_with(caller, item, wanted, [&](uint32_t /*losses*/) -> Ref {
-      return wanted == kAnyTag && this->accepts() ? meet(caller, kAsking) : 0;
+      if (!this->accepts()) return 0;
+      mailboxes_[caller.id].tags.set(wanted.tags);
+      mailboxes_[caller.id].longest.set(wanted.longest);
+      return meet(caller, kAsking);
     });
   }
 
@@ -60,16 +63,30 @@ class EliminationStack : public TreiberStack<M> {
     typename M::template Atomic<uint32_t> thread;  // The last visitor's id plus one.
   };
 
+  struct Mailbox {
+    CountedWord<M> word;
+    // What its thread wants, while it is asking.
+    Field<M, uint32_t> tags;
+    Field<M, uint32_t> longest;
+  };
+
+  // It may read a later request or a later life of the node, and then the swap fails.
+  [[nodiscard]] bool suits(uint32_t asker, Counted offer) const {
+    const Wanted wanted{mailboxes_[asker].tags.get(), mailboxes_[asker].longest.get()};
+    return wanted.accepts(this->pool_[offer.ref()].item());
+  }
+
   // Returns the node that changed hands, or 0.
   Ref meet(const Caller& caller, uint64_t request) {
     Tuning& tuning = tunings_[caller.id];
-    CountedWord<M>& mailbox = mailboxes_[caller.id];
+    CountedWord<M>& mailbox = mailboxes_[caller.id].word;
     const Counted posted = mailbox.load().then(request);
     mailbox.reset(request);
     const uint32_t visitor = cells_[pick_cell(caller, tuning)].thread.exchange(caller.id + 1);
-    const Counted theirs = visitor == 0 ? Counted{} : mailboxes_[visitor - 1].load();
+    const Counted theirs = visitor == 0 ? Counted{} : mailboxes_[visitor - 1].word.load();
     const bool pushing = posted.has(kOffering);
-    const bool opposite = theirs.has(pushing ? kAsking : kOffering);
+    const bool opposite = pushing ? theirs.has(kAsking) && suits(visitor - 1, posted)
+                                  : theirs.has(kOffering) && suits(caller.id, theirs);
     if (!opposite) {
       for (uint32_t i = 0; i < 1U << tuning.pause_log; ++i) M::pause();
     }
@@ -78,7 +95,7 @@ class EliminationStack : public TreiberStack<M> {
     if (!mailbox.replace(posted, 0)) {  // The withdrawal fails only if someone has matched us.
       node = pushing ? posted.ref() : mailbox.load().ref();
     } else if (opposite) {
-      if (mailboxes_[visitor - 1].replace(theirs, pushing ? kDelivered | posted.ref() : 0)) {
+      if (mailboxes_[visitor - 1].word.replace(theirs, pushing ? kDelivered | posted.ref() : 0)) {
         node = pushing ? posted.ref() : theirs.ref();
       }
     }
@@ -94,6 +111,7 @@ class EliminationStack : public TreiberStack<M> {
   // A partner lost to a rival means a crowd: spread out. No partner at all: close in, wait longer.
   static void adapt(Tuning& tuning, bool met, bool saw_partner) {
     if (met) {
+      testing::note(testing::Path::kElimination);
       ++tuning.eliminations;
       if (tuning.pause_log > 0) --tuning.pause_log;
     } else if (saw_partner) {
@@ -105,7 +123,7 @@ class EliminationStack : public TreiberStack<M> {
   }
 
   Cell* cells_;
-  PerThread<CountedWord<M>> mailboxes_;
+  PerThread<Mailbox> mailboxes_;
   PerThread<Tuning> tunings_;
 };
 

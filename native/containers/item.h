@@ -1,9 +1,9 @@
 // What queues and stacks hold, and the interface that they share.
 //
 //   Algorithm(Arena&, uint32_t capacity)
-//   Status push(Caller&, Item)              kOk, kFull or kClosed
-//   Status pop(Caller&, Item&, TagSet)      kOk, kEmpty, kClosed once drained, or kDeclined if the
-//                                           next item's tag is not in the set
+//   Status push(Caller&, Item)              kOk, kFull, kClosed or kOutOfMemory
+//   Status pop(Caller&, Item&, Wanted)      kOk, kEmpty, kClosed once drained, or kDeclined with
+//                                           the next item, which is not wanted and stays
 //   void close(Caller&)
 //   bool closed(Caller&)
 //   bool has_room(const Caller&)            false only when push could have said kFull or kClosed
@@ -15,13 +15,14 @@
 
 #include "memory/caller.h"
 #include "memory/counted.h"
+#include "memory/payload.h"
 #include "memory/status.h"
 
 namespace dwcas {
 
 inline constexpr unsigned kTagBits = 4;
 
-// Algorithms give no meaning to either field.
+// Algorithms give no meaning to either field, beyond asking whether an item is wanted.
 struct Item {
   uint64_t bits;
   uint32_t tag;
@@ -29,22 +30,26 @@ struct Item {
   friend bool operator==(const Item&, const Item&) = default;
 };
 
-struct TagSet {
-  uint32_t mask;
+// Which items a pop may take. It is asked before the item leaves, so none is ever put back.
+struct Wanted {
+  uint32_t tags;                  // A bit each.
+  uint32_t longest = UINT32_MAX;  // Of a payload.
 
-  [[nodiscard]] bool has(uint32_t tag) const { return (mask >> tag & 1) != 0; }
-
-  friend bool operator==(const TagSet&, const TagSet&) = default;
+  [[nodiscard]] bool has(uint32_t tag) const { return (tags >> tag & 1) != 0; }
+  [[nodiscard]] bool accepts(Item item) const {
+    return has(item.tag) &&
+           (item.tag < kFirstPayloadTag || Payload::from_bits(item.bits).length <= longest);
+  }
 };
 
-// A set of one tag, which the compiler can test for with the rest of a stamp.
+// One tag without a payload, which the compiler can test for with the rest of a stamp.
 template <uint32_t kTag>
 struct OnlyTag {
-  static bool has(uint64_t tag) { return tag == kTag; }
-  operator TagSet() const { return {1U << kTag}; }
+  static bool accepts(Item item) { return item.tag == kTag; }
+  operator Wanted() const { return {1U << kTag}; }
 };
 
-inline constexpr TagSet kAnyTag{(1U << (1U << kTagBits)) - 1};
+inline constexpr Wanted kAnything{(1U << (1U << kTagBits)) - 1};
 
 inline constexpr uint64_t kClosedFlag = uint64_t{1} << 32;
 
@@ -73,10 +78,10 @@ struct LinkedNode : ItemNode<M> {
   CountedWord<M> link;
 };
 
-// What a push reports when it cannot get a node.
+// What a push reports when it cannot go on for that `reason`.
 template <class Algorithm>
-Status refusal(Algorithm& algorithm, Caller& caller) {
-  return algorithm.closed(caller) ? Status::kClosed : Status::kFull;
+Status refusal(Algorithm& algorithm, Caller& caller, Status reason) {
+  return algorithm.closed(caller) ? Status::kClosed : reason;
 }
 
 }  // namespace dwcas

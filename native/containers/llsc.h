@@ -1,6 +1,6 @@
 // The Treiber stack with a load-linked, store-conditional pop.
 //
-// On ARM64 the pop reads the link between LDXP and STXP, so the hardware itself rules out ABA. The
+// On ARM64 the pop reads the node between LDXP and STXP, so the hardware itself rules out ABA. The
 // count stays, because a reservation may be lost for no reason: after a few tries the pop turns to
 // the counted compare-and-swap, which is also all that x86-64 has. Every operation is lock-free.
 #pragma once
@@ -16,14 +16,15 @@ class LlscStack : public TreiberStack<M> {
  public:
   using Base::Base;
 
-  Status pop(Caller& caller, Item& item, TagSet wanted) {
+  Status pop(Caller& caller, Item& item, Wanted wanted) {
     if constexpr (M::kHasExclusives) {
-      // The exclusive sequence has no room to look at a tag.
-      for (int tries = 0; tries < kTries && wanted == kAnyTag && !this->empty(); ++tries) {
+      static_assert(sizeof(typename Base::Node) == arch::kUnlinkedNodeBytes);
+      for (int tries = 0; tries < kTries && !this->empty(); ++tries) {
         // Linearization point: the store-conditional.
-        const Ref node =
-            this->top_.pair().try_unlink(&this->pool_[0].link, sizeof(typename Base::Node));
+        const Ref node = this->top_.pair().try_unlink(&this->pool_[0], wanted.tags,
+                                                      kFirstPayloadTag, wanted.longest);
         if (node != 0) {
+          testing::note(testing::Path::kExclusivePop);
           item = this->retire(caller, node);
           return Status::kOk;
         }

@@ -17,7 +17,7 @@ class MichaelScottQueue {
 
   Status push(Caller& caller, Item item) {
     const Ref node = pool_.acquire(caller);
-    if (node == 0) return refusal(*this, caller);
+    if (node == 0) return refusal(*this, caller, Status::kOutOfMemory);
     pool_[node].hold(item);
     pool_[node].link.reset(0);
     for (uint32_t losses = 0;; M::back_off(losses++)) {
@@ -31,21 +31,15 @@ class MichaelScottQueue {
     }
   }
 
-  Status pop(Caller& caller, Item& item, TagSet wanted) {
+  Status pop(Caller& caller, Item& item, Wanted wanted) {
     for (uint32_t losses = 0;;) {
       const Counted head = ends_.head->load();
       const Counted first = pool_[head.ref()].link.load();
       if (ends_.head->load() != head) continue;
       if (first.ref() == 0) return drained(first);  // Linearization point: the link's load.
-      // The dummy may be freed only once `tail` has left it. A node behind the first shows that it
-      // has, which spares a look at the producers' cache line.
-      if (pool_[first.ref()].link.load().ref() == 0) {
-        const Counted tail = ends_.tail->load();
-        if (ends_.head->load() != head) continue;
-        if (tail.ref() == head.ref()) ends_.tail->replace(tail, first.ref());
-      }
+      if (!ends_.try_clear_tail(pool_, head, first)) continue;
       item = pool_[first.ref()].item();  // Before the swap, after which the node may be reused.
-      if (!wanted.has(item.tag)) {
+      if (!wanted.accepts(item)) {
         if (ends_.head->load() == head) return Status::kDeclined;
       } else if (ends_.head->replace(head, first.ref())) {  // Linearization point.
         pool_.release(caller, head.ref());

@@ -8,7 +8,7 @@
 
 namespace dwcas {
 
-template <class M>
+template <class M, class Nodes = Reservations<M>>
 class ReservationQueue {
  public:
   static constexpr bool kServesOldestFirst = true;
@@ -21,8 +21,19 @@ class ReservationQueue {
     return true;
   }
 
+  bool filled(Ticket ticket, Ref& with) const { return nodes_.filled(ticket, with); }
+
+  // Only the first reservation is ever filled, so this one is first or already passed.
+  void finish(Caller& caller, Ticket ticket) {
+    for (Counted head = ends_.head->load(); head.ref() == ticket; head = ends_.head->load()) {
+      pass(caller, nodes_.inspect(head));
+    }
+    nodes_.end_request(caller, ticket);
+  }
+
  protected:
-  using Last = typename ListEnds<M, DualNode<M>>::Last;
+  using Ends = ListEnds<M, DualNode<M>, kRequestFlag>;
+  using Last = typename Ends::Last;
   using Seen = typename Reservations<M>::Seen;
 
   // Both ends at one instant. `first.from` is `head`, and `first.link` the dummy's link.
@@ -61,8 +72,10 @@ class ReservationQueue {
   // `obstacle(snapshot)` is kOk if the caller has to wait, and otherwise the answer.
   template <class Obstacle>
   Status reserve_unless(Caller& caller, Ticket& ticket, Obstacle obstacle) {
-    const Ref node = nodes_.prepare_request(caller);
-    if (node == 0) return Status::kTooManyWaiters;
+    Ref node = 0;
+    if (const Status status = nodes_.prepare_request(caller, node); status != Status::kOk) {
+      return status;
+    }
     for (;;) {
       const Snapshot now = snapshot();
       if (const Status status = obstacle(now); status != Status::kOk) {
@@ -77,18 +90,8 @@ class ReservationQueue {
     }
   }
 
-  bool try_finish(Caller& caller, Ticket ticket, Ref& with) {
-    if (!nodes_.filled(ticket, with)) return false;
-    // Only the first reservation is ever filled, so this one is first or already passed.
-    for (Counted head = ends_.head->load(); head.ref() == ticket; head = ends_.head->load()) {
-      pass(caller, nodes_.inspect(head));
-    }
-    nodes_.end_request(caller, ticket);
-    return true;
-  }
-
-  Reservations<M> nodes_;
-  ListEnds<M, DualNode<M>> ends_;
+  Nodes nodes_;
+  Ends ends_;
 
  private:
   void pass(Caller& caller, const Seen& first) {

@@ -12,14 +12,14 @@
 // A dual structure adds these members to those in item.h:
 //
 //   Status reserve(Caller&, Ticket&)      kOk, kDeclined if there is something to take instead,
-//                                         kClosed or kTooManyWaiters
-//   bool collect(Caller&, Ticket, Item&)  true, ending the reservation, once it has been filled
-//   bool cancel(Caller&, Ticket)          false if it has been filled, and must be collected
+//                                         kClosed, kTooManyWaiters or kOutOfMemory
+//   bool filled(Ticket, Ref& with)        whether it has been, and with which node
+//   void finish(Caller&, Ticket)          ends a reservation that has been filled
+//   bool cancel(Caller&, Ticket)          false if it has been filled, and must be finished
 //   kServesOldestFirst
 #pragma once
 
 #include "containers/item.h"
-#include "memory/budget.h"
 #include "memory/pool.h"
 
 namespace dwcas {
@@ -55,20 +55,19 @@ class Reservations {
   Reservations(Arena& arena, uint32_t items, uint32_t limit)
       : pool(arena, items + limit + 1), count_(arena.header<Counter>()), limit_(limit) {}
 
-  // Items and reservations share the pool, so each has an allowance of its own. Returns 0 past it.
-  Ref prepare_item(Caller& caller, Budget<M>& room, Item item) {
-    const Ref node = prepare(acquire_within(room, pool, caller));
-    if (node != 0) pool[node].hold(item);
-    return node;
+  // kOk, kTooManyWaiters or kOutOfMemory.
+  Status prepare_request(Caller& caller, Ref& node) {
+    const bool allowed = count_->fetch_add(1) < limit_;
+    node = allowed ? pool.acquire(caller) : 0;
+    if (node == 0) {
+      count_->fetch_sub(1);
+      return allowed ? Status::kOutOfMemory : Status::kTooManyWaiters;
+    }
+    prepare(node);
+    return Status::kOk;
   }
 
-  Ref prepare_request(Caller& caller) {
-    const Ref node = count_->fetch_add(1) < limit_ ? prepare(pool.acquire(caller)) : 0;
-    if (node == 0) count_->fetch_sub(1);
-    return node;
-  }
-
-  // Frees a node that was collected, or never linked.
+  // Frees a node that was filled, or never linked.
   void end_request(Caller& caller, Ref node) {
     pool.release(caller, node);
     count_->fetch_sub(1);
@@ -86,6 +85,7 @@ class Reservations {
 
   bool try_fill(Caller& caller, const Seen& seen, Ref with) {
     if (!pool[seen.from.ref()].slot.replace(seen.slot, kFilled | with)) return false;
+    testing::note(testing::Path::kHandOver);
     if (caller.listener != nullptr) {
       caller.listener->handed_over(caller, static_cast<uint32_t>(seen.link.word >> kOwnerShift));
     }
@@ -140,6 +140,13 @@ class Reservations {
 
   Pool<M, DualNode<M>> pool;
 
+ protected:
+  // Gives a node a null link and an open slot.
+  void prepare(Ref node) {
+    pool[node].link.reset(0);
+    pool[node].slot.reset(0);
+  }
+
  private:
   using Counter = typename M::template Atomic<uint32_t>;
 
@@ -148,15 +155,6 @@ class Reservations {
   static constexpr uint64_t kCancelled = uint64_t{1} << 33;
 
   static constexpr unsigned kOwnerShift = 40;
-
-  // Gives a node, unless it is 0, a null link and an open slot.
-  Ref prepare(Ref node) {
-    if (node != 0) {
-      pool[node].link.reset(0);
-      pool[node].slot.reset(0);
-    }
-    return node;
-  }
 
   Counter* count_;
   uint32_t limit_;

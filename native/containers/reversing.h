@@ -43,16 +43,16 @@ class ReversingQueue : private TreiberStack<M, UncountedTop<M>> {
 
   // The stack's depth leaves out the consumer's list, so a budget keeps the capacity.
   Status push(Caller& caller, Item item) {
-    if (!room_.take(caller, 1)) return refusal(*this, caller);
+    if (!room_.take(caller, 1)) return refusal(*this, caller, Status::kFull);
     const Status status = Base::push(caller, item);
     if (status != Status::kOk) room_.give(caller, 1);
     return status;
   }
 
-  bool has_room(const Caller& caller) { return room_.has_any(caller); }
+  bool has_room(const Caller& caller) { return room_.has(caller, 1); }
 
   // The first thread to call this is the consumer until it resigns; others get kSecondConsumer.
-  Status pop(Caller& caller, Item& item, TagSet wanted) {
+  Status pop(Caller& caller, Item& item, Wanted wanted) {
     if (!become_consumer(caller)) return Status::kSecondConsumer;
     Ref& list = consumer_->list;
     if (list == 0) {
@@ -60,10 +60,9 @@ class ReversingQueue : private TreiberStack<M, UncountedTop<M>> {
       if (top.ref() == 0) return drained(top);  // Linearization point: the load.
       list = reverse(this->take_all(caller));
     }
-    if (!wanted.has(this->pool_[list].tag.get())) return Status::kDeclined;
-    item = this->take_next(caller, list);  // Linearization point.
-    room_.give(caller, 1);
-    return Status::kOk;
+    const Status status = this->take_next(caller, list, item, wanted);  // Linearization point.
+    if (status == Status::kOk) room_.give(caller, 1);
+    return status;
   }
 
   // The list is in the region, so the next consumer goes on where this one stopped.
@@ -85,6 +84,7 @@ class ReversingQueue : private TreiberStack<M, UncountedTop<M>> {
   }
 
   Ref reverse(Ref chain) {
+    testing::note(testing::Path::kReversal);
     Ref reversed = 0;
     while (chain != 0) {
       const Ref rest = this->pool_[chain].link.get();

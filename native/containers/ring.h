@@ -1,17 +1,43 @@
 // A bounded first-in, first-out ring: the default queue.
 //
-// Use it unless the queue must be unbounded or waiters must be served in order. A push or a pop is
-// one 128-bit compare-and-swap on a cell that holds both the value and its state. Unlike in a
-// ticket ring, no thread can claim a cell and then stall, so every operation is lock-free.
-// It costs 16 bytes a cell.
+// Use it unless the queue must be unbounded or waiters must be served in order. It costs 16 bytes a
+// cell, and every operation is lock-free. Its core, of a value and its lap in one cell and ends
+// that are only hints, matches NBLFQ by Alexandre Denis and Charles Goedefroit (2025). Arm's
+// p64_lfring pushed with one 128-bit swap before that.
+//
+// A position is a cell on some lap. The invariant: positions are filled in order and emptied in
+// order, each exactly once, by one compare-and-swap on its cell. So the cells alone say where the
+// ends are, and unlike in a ticket ring no thread can claim a cell and then stall.
+//
+//   cell        0         1         2         3         4
+//           +---------+---------+---------+---------+---------+
+//   value   |    e    |    -    |    -    |    c    |    d    |
+//   stamp   | lap 8   | lap 8   | lap 8   | lap 7   | lap 7   |
+//           | filled  | empty   | empty   | filled  | filled  |
+//           +---------+---------+---------+---------+---------+
+//                       ^ tail    ^ hint    ^ head
+//
+// A push fills the first position that is empty on its own lap. A pop empties the first that is
+// filled, which moves that cell on to the next lap. The ring is full when the tail's cell is still
+// filled from the lap before. Closing sets a bit in the tail's cell, which pops carry forward.
+//
+//   stamp = lap | closed | filled | the value's tag       No stamp recurs. Zero is empty on lap 0.
+//
+// Each end has a shared hint, and each thread a private bookmark. Either names a position at or
+// before that end, from which a search goes forward. Above, the head's hint is one cell behind.
+//
+// An empty cell's value is 0, or else a receipt that its last pop left there; see leases.h.
 #pragma once
 
 #include <algorithm>
 #include <bit>
+#include <type_traits>
 
 #include "containers/item.h"
 
 namespace dwcas {
+
+struct NoReceipts {};
 
 template <class M>
 class Ring {
@@ -29,17 +55,65 @@ class Ring {
     publish(*tail_, {first_lap, 0});
   }
 
-  DWCAS_ALWAYS_INLINE Status push(Caller& caller, Item item) {
+  // The head, as it stood at one instant.
+  struct Front {
+    Item item;
+    uint64_t stamp;
+    uint32_t index;
+  };
+
+  // `honour(receipt)` is called before a receipt is overwritten.
+  template <class Honour = NoReceipts>
+  DWCAS_ALWAYS_INLINE Status push(Caller& caller, Item item, Honour honour = {}) {
     const bool pushed = push_alone(caller, 1, [&](size_t /*index*/) { return item; }) != 0;
-    return pushed ? Status::kOk : seek_and_push(caller.pushed, item);
+    return pushed ? Status::kOk : seek_and_push(caller.pushed, item, honour);
   }
 
-  DWCAS_ALWAYS_INLINE Status pop(Caller& caller, Item& item, TagSet wanted) {
+  DWCAS_ALWAYS_INLINE Status pop(Caller& caller, Item& item, Wanted wanted) {
     const auto receive = [&](size_t /*index*/, Item taken) { item = taken; };
     if (pop_alone(caller, 1, wanted, receive) != 0) return Status::kOk;
     const Popped popped = seek_and_pop(caller.popped, wanted);
     item = {popped.bits, popped.tag};
     return popped.status;
+  }
+
+  // A pop in two steps. The first returns as pop() does, but takes nothing.
+  DWCAS_ALWAYS_INLINE Status find_front(Bookmark& mark, Wanted wanted, Front& front) {
+    for (Position at = marked(mark);;) {
+      const uint64_t stamp = seek<laps_popped>(at, *head_);
+      mark.end = at == marked(mark) ? capacity_ : 0;
+      // Linearization point of the refusals: the load.
+      if ((stamp & kFilled) == 0) return (stamp & kClosed) != 0 ? Status::kClosed : Status::kEmpty;
+      const Cell& cell = cells_[at.index];
+      front = {{cell.load_low(), static_cast<uint32_t>(stamp & kTagMask)}, stamp, at.index};
+      if (wanted.accepts(front.item)) return Status::kOk;
+      if (cell.load_high() == stamp) return Status::kDeclined;
+    }
+  }
+
+  DWCAS_ALWAYS_INLINE bool try_take(Bookmark& mark, const Front& front, uint64_t receipt) {
+    arch::Pair seen{front.item.bits, front.stamp};
+    // Linearization point.
+    if (!cells_[front.index].compare_exchange(seen, {receipt, emptied(front)})) return false;
+    move_past({laps_popped(front.stamp), front.index}, *head_, mark);
+    return true;
+  }
+
+  // Saves the next push from honouring it. This is the one write that leaves a stamp as it was.
+  void clear_receipt(const Front& front, uint64_t receipt) {
+    arch::Pair seen{receipt, emptied(front)};
+    cells_[front.index].compare_exchange(seen, {0, seen.high});
+  }
+
+  // 0 if the cell has none.
+  [[nodiscard]] uint64_t receipt_at(uint32_t index) const {
+    const arch::Pair cell = cells_[index].load();
+    return (cell.high & kFilled) == 0 ? cell.low : 0;
+  }
+
+  // How many items were pushed before this one.
+  [[nodiscard]] uint64_t serial_of(const Front& front) const {
+    return laps_popped(front.stamp) * capacity_ + front.index;
   }
 
   // A thread that has an end to itself knows each cell and its stamp, and goes straight to the
@@ -58,8 +132,9 @@ class Ring {
       const arch::Pair seen = cell.peek();
       // Any other lap or state makes this too large for a tag.
       const uint64_t tag = seen.high - (empty + kFilled);
-      const bool taken = tag <= kTagMask && wanted.has(tag) && try_empty(cell, empty, seen);
-      if (taken) receive(index, Item{seen.low, static_cast<uint32_t>(tag)});
+      const Item item{seen.low, static_cast<uint32_t>(tag)};
+      const bool taken = tag <= kTagMask && wanted.accepts(item) && try_empty(cell, empty, seen);
+      if (taken) receive(index, item);
       return taken;
     });
   }
@@ -94,8 +169,7 @@ class Ring {
   }
 
  private:
-  // A cell's high half is its stamp: lap, closed bit, filled bit, tag. No stamp recurs.
-  using Cell = typename M::AtomicPair;
+  using Cell = typename M::AtomicPair;  // The value, and in the high half the stamp.
   using Hint = typename M::template Atomic<uint64_t>;
 
   static constexpr uint64_t kTagMask = (uint64_t{1} << kTagBits) - 1;
@@ -125,6 +199,9 @@ class Ring {
   };
 
   static uint64_t empty_stamp(uint64_t lap) { return lap << kLapShift; }
+  static uint64_t emptied(const Front& front) {
+    return front.stamp - kFilled - front.item.tag + empty_stamp(1);
+  }
   static uint64_t laps_popped(uint64_t stamp) { return stamp >> kLapShift; }
   static uint64_t laps_pushed(uint64_t stamp) {
     return laps_popped(stamp) + ((stamp & kFilled) != 0 ? 1 : 0);
@@ -152,35 +229,35 @@ class Ring {
     hint.store(at.lap << index_bits_ | at.index, std::memory_order_release);
   }
 
-  DWCAS_NEVER_INLINE Status seek_and_push(Bookmark& mark, Item item) {
+  template <class Honour>
+  DWCAS_NEVER_INLINE Status seek_and_push(Bookmark& mark, Item item,
+                                          [[maybe_unused]] Honour honour) {
     uint32_t losses = 0;
     for (Position at = marked(mark);; M::back_off(losses++)) {
       const uint64_t stamp = seek_tail(at);
       mark.end = (stamp & kFilled) == 0 && at == marked(mark) ? capacity_ : 0;
       if ((stamp & kClosed) != 0) return Status::kClosed;  // Linearization point: the load.
       if ((stamp & kFilled) != 0) return Status::kFull;    // Likewise.
-      if (!try_fill(cells_[at.index], stamp, item)) continue;
+      Cell& cell = cells_[at.index];
+      uint64_t receipt = 0;
+      if constexpr (!std::is_same_v<Honour, NoReceipts>) {
+        receipt = cell.load_low();
+        if (cell.load_high() != stamp) continue;  // It may have been an item.
+        if (receipt != 0) honour(receipt);
+      }
+      if (!try_fill(cell, stamp, item, receipt)) continue;
       move_past(at, *tail_, mark);
       return Status::kOk;
     }
   }
 
-  DWCAS_NEVER_INLINE Popped seek_and_pop(Bookmark& mark, TagSet wanted) {
-    uint32_t losses = 0;
-    for (Position at = marked(mark);; M::back_off(losses++)) {
-      const uint64_t stamp = seek<laps_popped>(at, *head_);
-      const auto tag = static_cast<uint32_t>(stamp & kTagMask);
-      mark.end = at == marked(mark) ? capacity_ : 0;
-      // Linearization point of the refusals: the load.
-      if ((stamp & kFilled) == 0) {
-        return {0, 0, (stamp & kClosed) != 0 ? Status::kClosed : Status::kEmpty};
+  DWCAS_NEVER_INLINE Popped seek_and_pop(Bookmark& mark, Wanted wanted) {
+    for (uint32_t losses = 0;; M::back_off(losses++)) {
+      Front front{};
+      const Status status = find_front(mark, wanted, front);
+      if (status != Status::kOk || try_take(mark, front, 0)) {
+        return {front.item.bits, front.item.tag, status};
       }
-      if (!wanted.has(tag)) return {0, 0, Status::kDeclined};
-      Cell& cell = cells_[at.index];
-      const uint64_t bits = cell.load_low();
-      if (!try_empty(cell, stamp - kFilled - tag, {bits, stamp})) continue;
-      move_past(at, *head_, mark);
-      return {bits, tag, Status::kOk};
     }
   }
 
@@ -197,6 +274,7 @@ class Ring {
       prefetch_beyond(cell);
     }
     if (done == 0) return 0;
+    testing::note(testing::Path::kRingShortCut);
     mark.index = index;
     if (index % kCellsPerHint < done) [[unlikely]] {
       publish(*hint, marked(mark));
@@ -206,8 +284,9 @@ class Ring {
 
   // For these two, every position before the cell's must have been used, and `empty` is its stamp
   // without this lap's item. The swap is the linearization point.
-  DWCAS_ALWAYS_INLINE static bool try_fill(Cell& cell, uint64_t empty, Item item) {
-    arch::Pair expected{0, empty};
+  DWCAS_ALWAYS_INLINE static bool try_fill(Cell& cell, uint64_t empty, Item item,
+                                           uint64_t receipt = 0) {
+    arch::Pair expected{receipt, empty};
     return cell.compare_exchange(expected, {item.bits, empty + kFilled + item.tag});
   }
 

@@ -22,29 +22,33 @@ class SelfLinkQueue {
         tail_(arena.header<CountedWord<M>>()) {}
 
   Status push(Caller& caller, Item item) {
-    const Ref node = acquire_within(room_, pool_, caller);
-    if (node == 0) return refusal(*this, caller);
+    Ref node = 0;
+    const Status status = acquire_within(room_, pool_, caller, node);
+    if (status != Status::kOk) return refusal(*this, caller, status);
     pool_[node].hold(item);
     pool_[node].link.reset(node);
     for (uint32_t losses = 0;; M::back_off(losses++)) {
-      const Settled now = settle();
+      const Settled now = settle_tail();
       if (now.end.has(kClosedFlag)) {  // Linearization point: the load of the end.
         release_within(room_, pool_, caller, node);
         return Status::kClosed;
       }
       if (end_word(now).replace(now.end, node)) {  // Linearization point.
-        if (!now.vacant()) tail_->replace(now.tail, node);
+        if (!now.vacant()) tail_->replace(now.tail, kHeaded | node);
         return Status::kOk;
       }
     }
   }
 
-  Status pop(Caller& caller, Item& item, TagSet wanted) {
+  Status pop(Caller& caller, Item& item, Wanted wanted) {
     for (uint32_t losses = 0;; M::back_off(losses++)) {
-      const Settled now = settle();
-      if (now.vacant()) return drained(now.tail);  // Linearization point: the load of `tail`.
+      Settled now{head_->load(), {}, {}};
+      if (!is_far_from_tail(now.head)) {
+        now = settle();
+        if (now.vacant()) return drained(now.tail);  // Linearization point: the load of `tail`.
+      }
       item = pool_[now.head.ref()].item();
-      if (!wanted.has(item.tag)) {
+      if (!wanted.accepts(item)) {
         if (head_->load() == now.head) return Status::kDeclined;
       } else if (try_unlink_first(now)) {
         release_within(room_, pool_, caller, now.head.ref());
@@ -62,9 +66,12 @@ class SelfLinkQueue {
   }
 
   bool closed(Caller& /*caller*/) { return settle().end.has(kClosedFlag); }
-  bool has_room(const Caller& caller) { return room_.has_any(caller); }
+  bool has_room(const Caller& caller) { return room_.has(caller, 1); }
 
  private:
+  // On `tail`: it came to its node from another, so `head` has been set.
+  static constexpr uint64_t kHeaded = uint64_t{1} << 33;
+
   // `end` is the word that a push swaps: the last node's self-link, or a null `tail`.
   struct Settled {
     Counted head;
@@ -76,6 +83,26 @@ class SelfLinkQueue {
 
   CountedWord<M>& end_word(const Settled& now) {
     return now.vacant() ? *tail_ : pool_[now.tail.ref()].link;
+  }
+
+  // These two keep each end off the other's cache line while the queue is long. A third node shows
+  // that `tail` has left the first. The caller must then recheck `head`.
+  bool is_far_from_tail(Counted head) {
+    if (head.ref() == 0) return false;
+    const Ref second = pool_[head.ref()].link.ref();
+    if (second == 0 || second == head.ref()) return false;
+    const Ref third = pool_[second].link.ref();
+    return third != 0 && third != second;
+  }
+
+  // As settle(), for a caller that has no use for `head`.
+  Settled settle_tail() {
+    const Counted tail = tail_->load();
+    if (tail.has(kHeaded)) {
+      const Counted link = pool_[tail.ref()].link.load();
+      if (link.ref() == tail.ref() && tail_->load() == tail) return {{}, tail, link};
+    }
+    return settle();
   }
 
   // Finishes whatever operation is half done.
@@ -92,7 +119,8 @@ class SelfLinkQueue {
       } else if (link.ref() == 0 && head.ref() != 0) {
         head_->replace(head, 0);
       } else {
-        tail_->replace(tail, link.word);  // The next node, or null with the closed flag.
+        // The next node, or null with the closed flag.
+        tail_->replace(tail, link.ref() == 0 ? link.word : kHeaded | link.word);
       }
     }
   }
@@ -103,6 +131,7 @@ class SelfLinkQueue {
       return head_->replace(now.head, link.load().ref());  // Linearization point.
     }
     if (!link.replace(now.end, now.end.flags())) return false;  // Linearization point.
+    testing::note(testing::Path::kLastItemUnlinked);
     head_->replace(now.head, 0);
     tail_->replace(now.tail, now.end.flags());
     return true;

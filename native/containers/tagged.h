@@ -1,6 +1,6 @@
 // The Treiber stack on a single-word compare-and-swap, after Wolfgang Schröder-Preikschat.
 //
-// `top` packs the node number, the closed bit and a tag in all the bits left over: 48 or more
+// `top` packs the node number, the closed bit and a tag in all the bits left over: 44 or more
 // up to the default capacity, and never under 32. It is safe unless one pop
 // stalls while an exact multiple of 2^bits other operations complete, and the same node is then
 // on top. Use the counted stack if that chance must be nil. Every operation is lock-free.
@@ -15,9 +15,6 @@ namespace dwcas {
 template <class M>
 class TaggedTop {
  public:
-  // Spare nodes cost bits of the tag, so this stack has small pages, and is slower for it.
-  static constexpr uint32_t kPageDivisor = 2048;
-
   TaggedTop(Arena& arena, Ref highest)
       : word_(arena.header<Word>()),
         closed_bit_(uint64_t{1} << std::bit_width(highest)),
@@ -30,6 +27,7 @@ class TaggedTop {
   }
 
   bool replace(Counted seen, uint64_t word) {
+    testing::note(testing::Path::kTaggedSwap);
     uint64_t expected = pack(seen);
     return word_->compare_exchange_strong(expected, pack(seen.then(word)));
   }

@@ -32,7 +32,9 @@ class TokenQueue : public ReservationQueue<M> {
   };
 
   DWCAS_ALWAYS_INLINE bool try_take(Memo& memo) {
-    return (tokens(memo.link) != 0 && try_add(memo, 0 - kOneToken)) || find_and_take(memo);
+    if (tokens(memo.link) == 0 || !try_add(memo, 0 - kOneToken)) return find_and_take(memo);
+    testing::note(testing::Path::kTokenShortCut);
+    return true;
   }
 
   // Serves the oldest reservation, or stores the token. False if `max` are stored already.
@@ -45,11 +47,6 @@ class TokenQueue : public ReservationQueue<M> {
     return this->reserve_unless(caller, ticket, [](const auto& now) {
       return tokens(now.last.link) == 0 ? Status::kOk : Status::kDeclined;
     });
-  }
-
-  bool collect(Caller& caller, Ticket ticket, Item& /*item*/) {
-    Ref nothing = 0;
-    return this->try_finish(caller, ticket, nothing);
   }
 
   uint32_t available() { return tokens(ends_.find_last(nodes_.pool).link); }

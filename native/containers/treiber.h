@@ -37,7 +37,7 @@ class TreiberStack {
     });
   }
 
-  Status pop(Caller& caller, Item& item, TagSet wanted) {
+  Status pop(Caller& caller, Item& item, Wanted wanted) {
     return pop_with(caller, item, wanted, [](uint32_t losses) {
       M::back_off(losses);
       return Ref{0};
@@ -53,11 +53,13 @@ class TreiberStack {
     }
   }
 
-  // Removes the first item of a chain that is not empty. Wait-free apart from the pool.
-  Item take_next(Caller& caller, Ref& chain) {
-    const Ref node = chain;
-    chain = pool_[node].link.get();  // Before the node is freed.
-    return retire(caller, node);
+  // As pop(), from a chain. Wait-free apart from the pool.
+  Status take_next(Caller& caller, Ref& chain, Item& item, Wanted wanted) {
+    if (chain == 0) return Status::kEmpty;
+    item = pool_[chain].item();
+    if (!wanted.accepts(item)) return Status::kDeclined;
+    pool_.release(caller, std::exchange(chain, pool_[chain].link.get()));
+    return Status::kOk;
   }
 
   void close(Caller& /*caller*/) {
@@ -78,9 +80,7 @@ class TreiberStack {
   };
 
   TreiberStack(Arena& arena, uint32_t nodes, uint32_t max_depth)
-      : pool_(arena, nodes, nodes_per_page(nodes)),
-        top_(arena, pool_.highest()),
-        max_depth_(max_depth) {}
+      : pool_(arena, nodes), top_(arena, pool_.highest()), max_depth_(max_depth) {}
 
   // Whether, at one instant, it was open and not full.
   [[nodiscard]] bool accepts() const {
@@ -95,7 +95,9 @@ class TreiberStack {
   template <class Elsewhere>
   Status push_with(Caller& caller, Item item, Elsewhere elsewhere) {
     const Ref node = pool_.acquire(caller);
-    if (node == 0) return refusal(*this, caller);
+    // Nodes that take_all() has removed are still in use, so the pool can run out.
+    if (node == 0)
+      return refusal(*this, caller, pool_.spent() ? Status::kFull : Status::kOutOfMemory);
     pool_[node].hold(item);
     for (uint32_t losses = 0;; ++losses) {
       const Counted top = top_.load();
@@ -114,12 +116,13 @@ class TreiberStack {
 
   // After each lost race, `elsewhere(losses)` may return a node that it got from a push.
   template <class Elsewhere>
-  Status pop_with(Caller& caller, Item& item, TagSet wanted, Elsewhere elsewhere) {
+  Status pop_with(Caller& caller, Item& item, Wanted wanted, Elsewhere elsewhere) {
     for (uint32_t losses = 0;; ++losses) {
       const Counted top = top_.load();
       if (top.ref() == 0) return drained(top);  // Linearization point: the load.
       const Node& first = pool_[top.ref()];
-      if (!wanted.has(first.tag.get())) {
+      item = first.item();
+      if (!wanted.accepts(item)) {
         if (top_.load() == top) return Status::kDeclined;
         continue;
       }
@@ -141,11 +144,6 @@ class TreiberStack {
   Top top_;
 
  private:
-  static uint32_t nodes_per_page(uint32_t nodes) {
-    if constexpr (requires { Top::kPageDivisor; }) return page_size(nodes / Top::kPageDivisor);
-    return page_size(nodes);
-  }
-
   [[nodiscard]] uint32_t depth_of(Counted top) const {
     return top.ref() == 0 ? 0 : pool_[top.ref()].depth.get();
   }

@@ -8,6 +8,7 @@
 #include <algorithm>
 
 #include "memory/caller.h"
+#include "memory/status.h"
 
 namespace dwcas {
 
@@ -34,13 +35,12 @@ class Budget {
     if (credit_[caller.id].fetch_add(amount) + amount > chunk_) call_in(caller, caller.id);
   }
 
-  // Whether anything is left. It moves nothing.
-  [[nodiscard]] bool has_any(const Caller& caller) const {
-    if (credit_[caller.id].load() != 0 || drawn_->load() < total_) return true;
-    for (uint32_t id = 0; id < caller.threads->high_water(); ++id) {
-      if (credit_[id].load() != 0) return true;
-    }
-    return drawn_->load() < total_;
+  // Whether there is this much. It moves nothing.
+  [[nodiscard]] bool has(const Caller& caller, uint64_t amount) const {
+    if (credit_[caller.id].load() >= amount || total_ - drawn_->load() >= amount) return true;
+    uint64_t credit = 0;
+    for (uint32_t id = 0; id < caller.threads->high_water(); ++id) credit += credit_[id].load();
+    return credit + total_ - drawn_->load() >= amount;
   }
 
  private:
@@ -71,13 +71,14 @@ class Budget {
   uint64_t chunk_;
 };
 
-// A node of `pool` for one unit of `room`, or 0.
+// Gets a node of `pool` for one unit of `room`: kOk, kFull or kOutOfMemory.
 template <class M, class Pool>
-auto acquire_within(Budget<M>& room, Pool& pool, Caller& caller) {
-  const bool allowed = room.take(caller, 1);
-  const auto node = allowed ? pool.acquire(caller) : 0;
-  if (allowed && node == 0) room.give(caller, 1);
-  return node;
+Status acquire_within(Budget<M>& room, Pool& pool, Caller& caller, uint32_t& node) {
+  if (!room.take(caller, 1)) return Status::kFull;
+  node = pool.acquire(caller);
+  if (node != 0) return Status::kOk;
+  room.give(caller, 1);
+  return Status::kOutOfMemory;
 }
 
 template <class M, class Pool>

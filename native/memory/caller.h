@@ -10,7 +10,14 @@ namespace dwcas {
 
 struct Caller;
 
-enum class WaitMode : uint8_t { kBlocked, kAsync };
+// How a waiting thread learns that it should try again. All but the first are of its event loop.
+enum class WaitMode : uint8_t {
+  kBlocked,     // It is woken.
+  kAsync,       // It is woken, whoever else is.
+  kPatrolling,  // It looks now and then by itself, so it is woken only if nobody else is.
+  kPolling,     // It watches its own bit, and needs no waking.
+};
+inline constexpr size_t kWaitModes = 4;
 
 // The threads that use shared structures. Ids are small, and reused once a thread has ended.
 class Threads {
@@ -19,20 +26,25 @@ class Threads {
   virtual void wake(uint32_t id, WaitMode mode) = 0;
 
   // Every id given out so far is below this.
-  [[nodiscard]] uint32_t high_water() const { return high_water_.load(); }
+  [[nodiscard]] uint32_t high_water() const { return high_water_->load(); }
 
  protected:
+  explicit Threads(const std::atomic<uint32_t>& high_water) : high_water_(&high_water) {}
   ~Threads() = default;
-  void set_high_water(uint32_t count) { high_water_.store(count); }
 
  private:
-  std::atomic<uint32_t> high_water_{0};
+  const std::atomic<uint32_t>* high_water_;
 };
 
-// Told when a dual structure fulfils the reservation of thread `owner`.
+// Told what a dual structure has done that a waiter may need to know.
 class HandOverListener {
  public:
+  // It filled a reservation of thread `owner`.
   virtual void handed_over(Caller& caller, uint32_t owner) = 0;
+  // An item found no reservation, and is there for any pop.
+  virtual void stored(Caller& /*caller*/) {}
+  // No item is on its way to a consumer any more.
+  virtual void settled(Caller& /*caller*/) {}
 
  protected:
   ~HandOverListener() = default;

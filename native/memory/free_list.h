@@ -13,8 +13,14 @@ class FreeList {
       : top_(arena.header<CountedWord<M>>()),
         links_(arena.growing_array<Field<M, Ref>>(size_t{count} + 1)) {}
 
+  // Another list of the same numbers. Each may be on only one at a time.
+  FreeList(Arena& arena, const FreeList& sibling)
+      : top_(arena.header<CountedWord<M>>()), links_(sibling.links_) {}
+
   // Must succeed for a number before it is first pushed.
-  bool commit(Ref number) { return os::commit(links_ + number, sizeof *links_); }
+  bool commit(Backing& backing, Ref number) {
+    return backing.commit(links_ + number, sizeof *links_);
+  }
 
   // Linked numbers that one thread holds. A zero `length` is the empty chain.
   struct Chain {

@@ -22,6 +22,7 @@ class Frontier {
   }
 
   [[nodiscard]] uint32_t used() const { return used_->load(); }
+  [[nodiscard]] bool spent() const { return used() == limit_; }
 
  private:
   using Counter = typename M::template Atomic<uint32_t>;

@@ -11,27 +11,13 @@
 
 #include "memory/budget.h"
 #include "memory/byte_access.h"
+#include "memory/payload.h"
 #include "memory/pool.h"
 #include "memory/status.h"
 
 namespace dwcas {
 
 inline constexpr uint32_t kGranuleBytes = 64;
-
-struct Payload {
-  uint32_t first;  // Granule; 0 when `length` is 0.
-  uint32_t length;
-
-  [[nodiscard]] uint64_t bits() const { return uint64_t{length} << 32 | first; }
-  static Payload from_bits(uint64_t bits) {
-    return {static_cast<uint32_t>(bits), static_cast<uint32_t>(bits >> 32)};
-  }
-};
-
-// Values with this tag or a higher one name a Payload; the others are whole in their bits.
-inline constexpr uint32_t kFirstPayloadTag = 4;
-
-inline constexpr uint64_t kMaxPayloadBytes = uint64_t{1} << 30;
 
 template <class M, class Bytes = OwnedBytes>
 class PayloadStore {
@@ -102,6 +88,22 @@ class PayloadStore {
     return alive();
   }
 
+  // For a payload that cannot be freed meanwhile.
+  void copy(Payload payload, std::byte* out) const {
+    const auto copy_part = [out](const std::byte* start, size_t offset, size_t size) {
+      Bytes::read(start, out + offset, size);
+      return true;
+    };
+    static_cast<void>(inspect(
+        payload, [] { return true; }, copy_part));
+  }
+
+  void trim() { heap_.trim(); }
+
+  static uint64_t granules_for(uint64_t length) {
+    return round_up(length + sizeof(Header), kGranuleBytes) / kGranuleBytes;
+  }
+
   // In granules. An owner may charge its own records to it.
   Budget<M>& budget() { return budget_; }
 
@@ -117,10 +119,6 @@ class PayloadStore {
   // Credit on the move is hidden from other threads, so it is kept to a small part of the whole.
   static uint64_t credit_chunk(uint64_t granules) {
     return std::clamp<uint64_t>(granules / 32, 1, 1024);
-  }
-
-  static uint64_t granules_for(uint64_t length) {
-    return round_up(length + sizeof(Header), kGranuleBytes) / kGranuleBytes;
   }
 
   static size_t room_in(uint32_t granules) {

@@ -1,7 +1,7 @@
 // A pool of numbered blocks that are reused at once and never unmapped: list nodes, table entries
 // and the granules of payloads.
 //
-// Blocks come in pages of up to 64, with a mask of the free ones, and a page is on the IBM free
+// Blocks come in pages of up to 64, with a mask of the free ones, and a page is on an IBM free
 // list exactly when its shared mask is not zero. A thread claims all of a page's free blocks at
 // once and gathers those that it frees page by page, so most calls touch no shared word. Neighbours
 // merge by being adjacent bits, so however the blocks were shuffled, they are handed out in runs
@@ -10,6 +10,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 
 #include "memory/caller.h"
@@ -33,22 +34,26 @@ template <class M, class Block>
 class Pool {
  public:
   // It has a block while at most `count` are in use, and one more by each thread.
-  Pool(Arena& arena, uint64_t count) : Pool(arena, count, page_size(count)) {}
-
-  Pool(Arena& arena, uint64_t count, uint32_t per_page)
-      : page_bits_(static_cast<uint32_t>(std::countr_zero(per_page))),
+  Pool(Arena& arena, uint64_t count)
+      : page_bits_(static_cast<uint32_t>(std::countr_zero(page_size(count)))),
         page_count_(static_cast<uint32_t>(count >> page_bits_) + 1 +
                     kHiddenPagesPerThread * arena.threads()),
-        blocks_(arena.growing_array<Block>((size_t{page_count_} + 1) << page_bits_)),
+        blocks_(arena.paged_array<Block>((size_t{page_count_} + 1) << page_bits_)),
         masks_(arena.growing_array<Mask>(size_t{page_count_} + 1)),
         hands_(arena),
         pages_(arena, page_count_),
-        frontier_(arena, page_count_) {}
+        sifted_(arena, pages_),
+        bare_(arena, pages_),
+        frontier_(arena, page_count_),
+        backing_(arena.backing()) {}
 
   Block& operator[](Ref block) const { return blocks_[block]; }
 
   [[nodiscard]] uint64_t touched_bytes() const { return frontier_.used() * page_bytes(); }
   [[nodiscard]] Ref highest() const { return ((page_count_ + 1) << page_bits_) - 1; }
+
+  // Whether memory can no longer be why there is no block.
+  [[nodiscard]] bool spent() const { return frontier_.spent(); }
 
   // Between 1 and `wanted` blocks, or none if the system has no memory. The caller must go on to
   // ask for the rest, whose pages are taken from the list in the same step.
@@ -79,12 +84,20 @@ class Pool {
     release_run(caller, {block, 1}, false);
   }
 
+  // Gives the memory of pages that are wholly free back to the system, so blocks must be of a kind
+  // that need not outlast that. It keeps only a few pages from other threads at a time.
+  void trim() {
+    sift(sifted_, pages_);
+    sift(pages_, sifted_);
+  }
+
  private:
   using Mask = typename M::template Atomic<uint64_t>;
 
   // Its two claims, one page on its way to or from the list, and the block in its hands.
   static constexpr uint32_t kHiddenPagesPerThread = 4;
   static constexpr uint64_t kMostPagesAtOnce = 32;
+  static constexpr uint32_t kMostPagesSifted = 256;
   // With this many of a page's blocks in play, the whole page is worth fetching from another core.
   static constexpr int kDense = 16;
 
@@ -105,10 +118,12 @@ class Pool {
     return (~uint64_t{0} >> (64 - count)) << start;
   }
 
+  [[nodiscard]] uint64_t whole_page() const { return mask_of(0, 1U << page_bits_); }
+  [[nodiscard]] Block* start_of(Ref page) const { return blocks_ + (page << page_bits_); }
   [[nodiscard]] size_t page_bytes() const { return sizeof(Block) << page_bits_; }
 
   void prefetch(Ref page, void (*fetch)(const void*)) const {
-    const auto* start = reinterpret_cast<const std::byte*>(blocks_ + (page << page_bits_));
+    const auto* start = reinterpret_cast<const std::byte*>(start_of(page));
     for (size_t at = 0; at < page_bytes(); at += arch::kCacheLine) fetch(start + at);
   }
 
@@ -119,9 +134,10 @@ class Pool {
       hands.arriving = pages_.pop_some(static_cast<uint32_t>(pages));
     }
     Ref page = hands.arriving.length == 0 ? 0 : pages_.remove_first(hands.arriving);
+    if (page == 0) page = trimmed_page();
     if (page == 0) {
       page = fresh_page();
-      claim = {page == 0 ? 0 : mask_of(0, 1U << page_bits_), page};
+      claim = {page == 0 ? 0 : whole_page(), page};
       if (page != 0) return true;
       page = pages_.pop();  // The frontier never comes back, so empty here is exact.
     }
@@ -134,9 +150,44 @@ class Pool {
 
   Ref fresh_page() {
     return frontier_.advance([this](Ref page) {
-      return os::commit(blocks_ + (page << page_bits_), page_bytes()) &&
-             os::commit(masks_ + page, sizeof(Mask)) && pages_.commit(page);
+      return backing_->commit(start_of(page), page_bytes()) &&
+             backing_->commit(masks_ + page, sizeof(Mask)) && pages_.commit(*backing_, page);
     });
+  }
+
+  Ref trimmed_page() {
+    for (FreeList<M>* list : {&sifted_, &bare_}) {
+      const Ref page = list->pop();
+      if (page == 0) continue;
+      if (backing_->commit(start_of(page), page_bytes())) return page;
+      list->push(page);
+    }
+    return 0;
+  }
+
+  // Nobody can claim a page that is on no list, so one that is wholly free stays so.
+  void sift(FreeList<M>& from, FreeList<M>& in_use) {
+    const uint32_t at_once = std::clamp(page_count_ / 64, 1U, kMostPagesSifted);
+    for (uint32_t rounds = frontier_.used() / at_once + 1; rounds != 0; --rounds) {
+      std::array<Ref, kMostPagesSifted> free{};
+      size_t count = 0;
+      auto chain = from.pop_some(at_once);
+      if (chain.length == 0) return;
+      while (chain.length != 0) {
+        const Ref page = from.remove_first(chain);
+        if (masks_[page].load() == whole_page()) {
+          free[count++] = page;
+        } else {
+          in_use.push(page);
+        }
+      }
+      std::sort(free.begin(), free.begin() + count);
+      for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && free[end] - free[first] == end - first) ++end;
+        backing_->discard(start_of(free[first]), (end - first) * page_bytes());
+      }
+      while (count != 0) bare_.push(free[--count]);
+    }
   }
 
   DWCAS_NEVER_INLINE void turn_page(Hands& hands, Ref page) {
@@ -154,7 +205,11 @@ class Pool {
   Mask* masks_;
   PerThread<Hands> hands_;
   FreeList<M> pages_;
+  // These two hold what trim() has looked at: pages that are partly in use, and those it discarded.
+  FreeList<M> sifted_;
+  FreeList<M> bare_;
   Frontier<M> frontier_;
+  Backing* backing_;
 };
 
 }  // namespace dwcas

@@ -11,7 +11,8 @@
 #include <utility>
 
 #include "arch/arch.h"
-#include "os/os.h"
+#include "memory/backing.h"
+#include "os/address_space.h"
 
 namespace dwcas {
 
@@ -19,14 +20,23 @@ constexpr uint64_t round_up(uint64_t value, uint64_t unit) {
   return (value + unit - 1) / unit * unit;
 }
 
+inline constexpr size_t kPageBytes = 4096;
+
 class Arena {
  public:
   // Measures what a constructor carves, and hands out null pointers.
   explicit Arena(uint32_t threads) : threads_(threads) {}
 
+  enum class Contents : uint8_t { kZeroes, kBuilt };
+
   // Carves `base` in the way that `measured` was carved.
-  Arena(const Arena& measured, std::byte* base)
-      : threads_(measured.threads_), base_(base), next_array_(measured.next_header_) {
+  Arena(const Arena& measured, std::byte* base, Backing& backing = PrivateBacking::instance(),
+        Contents contents = Contents::kZeroes)
+      : threads_(measured.threads_),
+        base_(base),
+        backing_(&backing),
+        next_array_(measured.next_header_),
+        built_(contents == Contents::kBuilt) {
     commit(base_, measured.next_header_);
   }
 
@@ -43,21 +53,34 @@ class Arena {
     return start;
   }
 
-  // An array whose owner calls os::commit on each part before first using it.
+  // An array whose owner commits each part before first using it.
   template <class T>
   T* growing_array(size_t count) {
     return carve<T>(next_array_, count);
   }
 
+  // The same, from a page boundary, so that parts of it can be discarded.
+  template <class T>
+  T* paged_array(size_t count) {
+    const size_t start = next_array_;
+    if (base_ != nullptr) next_array_ = round_up(start, kPageBytes);
+    T* array = growing_array<T>(count);
+    next_array_ = start + kPageBytes + round_up(count * sizeof(T), arch::kFalseSharingRange);
+    return array;
+  }
+
   void commit(void* start, size_t bytes) {
-    failed_ = failed_ || (backed() && !os::commit(start, bytes));
+    failed_ = failed_ || (backed() && !backing_->commit(start, bytes));
   }
 
   // For a constructor that could not get the memory that it needs.
   void fail() { failed_ = true; }
 
   // Whether a constructor may write to what it carved.
-  [[nodiscard]] bool backed() const { return base_ != nullptr && !failed_; }
+  [[nodiscard]] bool backed() const { return base_ != nullptr && !built_ && !failed_; }
+
+  [[nodiscard]] bool failed() const { return failed_; }
+  [[nodiscard]] Backing* backing() const { return backing_; }
 
   // Thread ids are below this.
   [[nodiscard]] uint32_t threads() const { return threads_; }
@@ -75,8 +98,10 @@ class Arena {
 
   uint32_t threads_;
   std::byte* base_ = nullptr;
+  Backing* backing_ = nullptr;
   size_t next_header_ = 0;
   size_t next_array_ = 0;
+  bool built_ = false;
   bool failed_ = false;
 };
 
@@ -90,11 +115,11 @@ class Region {
     Arena measured(threads);
     [[maybe_unused]] const Structure unbacked(measured, arguments...);
     const size_t bytes = measured.measured_bytes();
-    Memory memory(static_cast<std::byte*>(os::reserve(bytes)), Release{bytes});
+    Memory memory(address_space::take(bytes), Release{bytes});
     if (!memory) return nullptr;
     Arena arena(measured, memory.get());
     std::unique_ptr<Region> region(new Region(std::move(memory), arena, arguments...));
-    if (!arena.backed()) return nullptr;
+    if (arena.failed()) return nullptr;
     return region;
   }
 
@@ -103,7 +128,7 @@ class Region {
  private:
   struct Release {
     size_t bytes;
-    void operator()(std::byte* start) const { os::release(start, bytes); }
+    void operator()(std::byte* start) const { address_space::give_back(start, bytes); }
   };
   using Memory = std::unique_ptr<std::byte, Release>;
 

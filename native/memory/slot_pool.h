@@ -13,9 +13,10 @@ class SlotPool {
   SlotPool(Arena& arena, uint32_t count)
       : taken_(arena.growing_array<Flag>(size_t{count} + 1)),
         free_(arena, count),
-        frontier_(arena, count) {}
+        frontier_(arena, count),
+        backing_(arena.backing()) {}
 
-  // A slot from 1 to `count`, or 0 if all are taken.
+  // A slot from 1 to `count`, or 0 if all are taken or else the system has no memory.
   Ref try_acquire() {
     Ref slot = free_.pop();
     if (slot == 0) slot = fresh_slot();
@@ -23,6 +24,9 @@ class SlotPool {
     if (slot != 0) taken_[slot].store(1);
     return slot;
   }
+
+  // Whether memory can no longer be why there is no slot.
+  [[nodiscard]] bool spent() const { return frontier_.spent(); }
 
   // False, changing nothing, unless the slot is taken.
   bool release(Ref slot) {
@@ -35,13 +39,15 @@ class SlotPool {
   using Flag = typename M::template Atomic<uint32_t>;
 
   Ref fresh_slot() {
-    return frontier_.advance(
-        [this](Ref slot) { return os::commit(taken_ + slot, sizeof(Flag)) && free_.commit(slot); });
+    return frontier_.advance([this](Ref slot) {
+      return backing_->commit(taken_ + slot, sizeof(Flag)) && free_.commit(*backing_, slot);
+    });
   }
 
   Flag* taken_;
   FreeList<M> free_;
   Frontier<M> frontier_;
+  Backing* backing_;
 };
 
 }  // namespace dwcas

@@ -14,6 +14,7 @@ namespace dwcas {
   X(TooLarge)       /* It could never fit. */                                           \
   X(OutOfMemory)    /* The system has none. */                                          \
   X(TooManyWaiters) /* Every reservation is taken. */                                   \
+  X(TooManyLeases)  /* Every lease is open. */                                          \
   X(SecondConsumer) /* Another thread is the one consumer. */                           \
   X(NotOwner)       /* The caller does not hold the lock. */                            \
   X(OwnerDied)      /* Locked, and the last holder never unlocked. */                   \

@@ -5,8 +5,7 @@
 
 namespace dwcas {
 
-// With kOrdered, a total of zero proves that at some instant during the call there was no item.
-template <class M, bool kOrdered = false>
+template <class M>
 class Tally {
  public:
   explicit Tally(Arena& arena) : counts_(arena) {}
@@ -21,7 +20,7 @@ class Tally {
            mine.removed.load(std::memory_order_relaxed);
   }
 
-  // Wait-free.
+  // Wait-free. While items move, it may count some that came and went during the call.
   [[nodiscard]] uint64_t total(const Caller& caller) const {
     uint64_t removed = 0;
     uint64_t added = 0;
@@ -40,11 +39,10 @@ class Tally {
     Counter removed;
   };
 
-  // Relaxed: each count has one writer, and without kOrdered nothing is concluded from a total
+  // Relaxed: each count has one writer, and nothing is concluded from a total
   // unless the reader has synchronized with that writer by other means.
   static void bump(Counter& counter) {
-    counter.store(counter.load(std::memory_order_relaxed) + 1,
-                  kOrdered ? std::memory_order_seq_cst : std::memory_order_relaxed);
+    counter.store(counter.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
   }
 
   PerThread<Counts> counts_;

@@ -6,13 +6,20 @@
 #include <utility>
 
 #include "protocol.h"
-#include "sync/wait_set.h"
+#include "sync/sleeper.h"
+#include "threads/loop_waits.h"
 #include "threads/thread_table.h"
 
 namespace dwcas {
 
 // Says which subclass a Member is, and so which calls may be made on it.
 enum class Family : uint8_t { kContainer, kLock, kTable, kFreeList };
+
+// A thread as one object knows it.
+struct Seat {
+  uint32_t id;
+  Wakeups& wakeups;
+};
 
 // Destroying a member gives up whatever its thread held or awaited.
 class Member {
@@ -28,6 +35,7 @@ class Member {
 
   // Roughly how much memory the object has come to use.
   virtual uint64_t weight() { return 0; }
+  virtual void trim() {}
 
  private:
   Family family_;
@@ -36,7 +44,7 @@ class Member {
 // See sync/wait_set.h for what these do.
 class WaitingMember : public Member {
  public:
-  using Member::Member;
+  WaitingMember(Family family, Wakeups& threads) : Member(family), wakeups(threads) {}
 
   ~WaitingMember() override {
     if (blocked_since) ThreadTable::instance().hurry();
@@ -46,15 +54,19 @@ class WaitingMember : public Member {
   virtual WaitSet<Machine>& waiters(Side side) = 0;
   virtual Status expect(uint32_t takes) = 0;
   virtual bool withdraw(uint32_t index) = 0;
+  virtual void stop_giving() = 0;
 
   // How many items the thread has pushed and popped. One with a payload counts as four.
   virtual uint64_t moved() { return 0; }
   virtual uint64_t size() { return 0; }
 
-  // The state of wait_calls.cc.
+  Wakeups& wakeups;
+
+  // The state of calls/wait_calls.cc.
   uint64_t moved_at_last_miss = 0;
   std::optional<std::chrono::steady_clock::time_point> blocked_since;
-  WaitSet<Machine>* blocked_in = nullptr;  // Where it is enlisted as blocked, if anywhere.
+  Sleeper<Machine> sleeper;
+  std::array<LoopWaits::Wait, 2> loop_waits;  // By side.
 };
 
 // Implements WaitingMember, as the base of `Interface`, for any structure that can be waited on.
@@ -63,16 +75,20 @@ class WaitingMemberOf : public Interface {
  public:
   using Shared = Waitable;
 
-  WaitingMemberOf(Waitable& shared, uint32_t thread) : shared_(shared) {
-    shared_.join(local_, thread, ThreadTable::instance());
+  WaitingMemberOf(Waitable& shared, const Seat& seat) : Interface(seat.wakeups), shared_(shared) {
+    shared_.join(local_, seat.id, seat.wakeups);
   }
 
-  ~WaitingMemberOf() override { shared_.leave(local_); }
+  ~WaitingMemberOf() override {
+    this->sleeper.stop(local_.caller, false);
+    shared_.leave(local_);
+  }
 
   const Caller& caller() final { return local_.caller; }
   WaitSet<Machine>& waiters(Side side) final { return shared_.waiters(local_, side); }
   Status expect(uint32_t takes) final { return shared_.expect(local_, takes); }
   bool withdraw(uint32_t index) final { return shared_.withdraw(local_, index); }
+  void stop_giving() final { shared_.stop_giving(local_); }
 
  protected:
   // A copy, which a view allows: it saves a dependent load before every operation.

@@ -3,9 +3,12 @@
 namespace dwcas {
 namespace {
 
-// V8 is told that a member weighs this much more than it does, so that it collects after some
-// tens of new objects even if they hold only address space.
-constexpr int64_t kNominalBytes = int64_t{1} << 20;
+// V8 is told that a member weighs more than it does, so that it collects after some tens of new
+// objects even if they hold only address space. The more there are, the less each adds. Collections
+// then come each time that their number multiplies, and creating any number takes linear time.
+int64_t nominal_bytes(size_t members) {
+  return (int64_t{64} << 20) / static_cast<int64_t>(64 + members);
+}
 
 constexpr int kSlotsSweptPerAttach = 32;
 
@@ -32,7 +35,7 @@ uint32_t Members::attach(std::shared_ptr<Registered> registered, napi_value owne
   free_slots_.pop_back();
 
   Member* ring = member->is_ring() ? member.get() : nullptr;
-  slots_[slot] = {std::move(registered), std::move(member), ring};
+  slots_[slot] = {std::move(registered), std::move(member), ring, nominal_bytes(slot_of_.size())};
   watch(slot, owner);
   newest_ = slot;
   return slot;
@@ -100,7 +103,7 @@ void Members::sweep_some() {
 // A region grows unseen as it is used, so it is weighed again whenever new objects are made.
 void Members::weigh(uint32_t slot) {
   if (Member* found = find(slot)) {
-    set_weight(slots_[slot], kNominalBytes + static_cast<int64_t>(found->weight()));
+    set_weight(slots_[slot], slots_[slot].nominal + static_cast<int64_t>(found->weight()));
   }
 }
 

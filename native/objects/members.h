@@ -46,7 +46,8 @@ class Members {
   struct Slot {
     std::shared_ptr<Registered> registered;
     std::unique_ptr<Member> member;
-    Member* ring = nullptr;    // The member, if it is of a ring.
+    Member* ring = nullptr;  // The member, if it is of a ring.
+    int64_t nominal = 0;
     napi_ref owner = nullptr;  // Weak.
     int64_t weight = 0;        // As V8 was last told.
   };

@@ -29,7 +29,8 @@ std::unique_ptr<SharedObject> make_shared_object(const Arguments&... arguments) 
     explicit Object(std::unique_ptr<Memory> region) : region_(std::move(region)) {}
 
     std::unique_ptr<Member> join(uint32_t thread) override {
-      return std::make_unique<ConcreteMember>(region_->structure(), thread);
+      return std::make_unique<ConcreteMember>(region_->structure(),
+                                              Seat{thread, ThreadTable::instance()});
     }
 
    private:

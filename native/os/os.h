@@ -14,6 +14,12 @@ void* reserve(size_t bytes);
 // Must succeed before reserved bytes are first touched. May be repeated, from any thread.
 bool commit(void* start, size_t bytes);
 
+// Gives back the memory of the whole pages within the bytes. They stay readable, but hold anything.
+void discard(void* start, size_t bytes);
+
+// Makes whole pages as they were when reserved.
+void wipe(void* start, size_t bytes);
+
 void release(void* start, size_t bytes);
 
 // Sleeps if `word` holds `expected`; the test and the sleep are atomic. May return early.

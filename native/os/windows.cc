@@ -13,6 +13,13 @@ bool commit(void* start, size_t bytes) {
   return bytes == 0 || VirtualAlloc(start, bytes, MEM_COMMIT, PAGE_READWRITE) != nullptr;
 }
 
+void discard(void* start, size_t bytes) {
+  VirtualAlloc(start, bytes, MEM_RESET, PAGE_READWRITE);
+  VirtualUnlock(start, bytes);  // For pages that are not locked, this empties the working set.
+}
+
+void wipe(void* start, size_t bytes) { VirtualFree(start, bytes, MEM_DECOMMIT); }
+
 void release(void* start, size_t /*bytes*/) { VirtualFree(start, 0, MEM_RELEASE); }
 
 void sleep(std::atomic<uint32_t>& word, uint32_t expected, std::chrono::nanoseconds limit) {

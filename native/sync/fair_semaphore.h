@@ -25,11 +25,11 @@ class FairSemaphore final : HandOverListener {
 
   // kOk or kEmpty. Only a call that is `waiting` may have what the thread's reservations received.
   DWCAS_ALWAYS_INLINE Status try_acquire(Local& local, bool waiting) {
-    Item nothing{};
-    const bool acquired = waiting && !local.tickets.empty()
-                              ? local.tickets.collect(tokens_, local.caller, nothing)
-                              : tokens_.try_take(local.memo);
-    return acquired ? Status::kOk : Status::kEmpty;
+    if (waiting && !local.tickets.empty()) {
+      Ref nothing = 0;
+      return local.tickets.collect(tokens_, local.caller, nothing, [](Ref) { return true; });
+    }
+    return tokens_.try_take(local.memo) ? Status::kOk : Status::kEmpty;
   }
 
   // kOk, or kFull if `max` permits are available already.
@@ -43,13 +43,14 @@ class FairSemaphore final : HandOverListener {
 
   Status expect(Local& local, uint32_t takes) {
     return local.tickets.resize(tokens_, local.caller, takes,
-                                [&](Item /*token*/) { release(local); });
+                                [&](Ref /*token*/) { release(local); });
   }
 
   bool withdraw(Local& local, uint32_t index) {
     return local.tickets.withdraw(tokens_, local.caller, index);
   }
 
+  void stop_giving(Local& /*local*/) {}
   void leave(Local& local) { expect(local, 0); }
 
  private:

@@ -22,6 +22,7 @@ class Mutex {
       : tokens_(arena, spinners, spinners, max_waiters),
         state_(arena.header<State>()),
         spinners_(arena),
+        token_count_(spinners),
         limited_(spinners > 1) {}
 
   void join(Local& local, uint32_t id, Threads& threads) { tokens_.join(local, id, threads); }
@@ -32,6 +33,7 @@ class Mutex {
     if (!had_token && tokens_.try_acquire(local, waiting) != Status::kOk) return Status::kEmpty;
     const bool locked = try_set_flag(local);
     if (waiting) {
+      if (!locked) testing::note(testing::Path::kSpinnerWaited);
       local.spinning = !locked;
     } else if (!locked) {
       tokens_.release(local);
@@ -56,7 +58,8 @@ class Mutex {
     return tokens_.release(local);
   }
 
-  [[nodiscard]] bool locked() const { return state_->holder.load() != 0; }
+  // Also while a token is on its way to a waiter.
+  bool locked() { return tokens_.available() < token_count_; }
 
   [[nodiscard]] bool held_by_thread(const Local& local) const {
     return state_->holder.load() == local.caller.id + 1;
@@ -80,6 +83,8 @@ class Mutex {
     if (index != 0) tokens_.withdraw(local, index - 1);
     return true;
   }
+
+  void stop_giving(Local& /*local*/) {}
 
   void leave(Local& local) {
     expect(local, 0);
@@ -107,6 +112,7 @@ class Mutex {
   FairSemaphore<M> tokens_;
   State* state_;
   WaitSet<M> spinners_;
+  uint32_t token_count_;
   bool limited_;
 };
 

@@ -17,35 +17,39 @@ class Tickets {
  public:
   [[nodiscard]] bool empty() const { return count_ == 0; }
 
-  // Makes or cancels reservations until there are `wanted`. `give_back(item)` gets whatever an
+  // Makes or cancels reservations until there are `wanted`. `give_back(node)` gets whatever an
   // unwanted one had received. Returns as `expect` does; see wait_set.h.
   template <class GiveBack>
   Status resize(Dual& dual, Caller& caller, uint32_t wanted, GiveBack give_back) {
     while (count_ > wanted) {
       const Ticket ticket = tickets_[--count_];
-      Item item{};
-      if (!dual.cancel(caller, ticket) && dual.collect(caller, ticket, item)) give_back(item);
+      Ref node = 0;
+      if (dual.cancel(caller, ticket) || !dual.filled(ticket, node)) continue;
+      dual.finish(caller, ticket);
+      give_back(node);
     }
     for (; count_ < std::min(wanted, kMaxTicketsPerThread); ++count_) {
       const Status status = dual.reserve(caller, tickets_[count_]);
       if (status == Status::kOk) continue;
       // A thread with one reservation will be woken. So will any thread, once the structure closes.
       const bool can_wait =
-          status == Status::kClosed || (status == Status::kTooManyWaiters && count_ != 0);
+          status == Status::kClosed || (status != Status::kDeclined && count_ != 0);
       return can_wait ? Status::kOk : status;
     }
     return Status::kOk;
   }
 
-  bool collect(Dual& dual, Caller& caller, Item& item) {
-    if constexpr (Dual::kServesOldestFirst) {
-      return count_ != 0 && collect_at(dual, caller, 0, item);
-    } else {
-      for (uint32_t index = count_; index-- != 0;) {
-        if (collect_at(dual, caller, index, item)) return true;
-      }
-      return false;
+  // Ends a reservation that has been filled, if `accepts(node)`: kOk, kEmpty or kDeclined.
+  template <class Accepts>
+  Status collect(Dual& dual, Caller& caller, Ref& node, Accepts accepts) {
+    for (uint32_t index = Dual::kServesOldestFirst ? std::min(count_, 1U) : count_; index-- != 0;) {
+      if (!dual.filled(tickets_[index], node)) continue;
+      if (!accepts(node)) return Status::kDeclined;
+      dual.finish(caller, tickets_[index]);
+      erase(index);
+      return Status::kOk;
     }
+    return Status::kEmpty;
   }
 
   bool withdraw(Dual& dual, Caller& caller, uint32_t index) {
@@ -56,12 +60,6 @@ class Tickets {
   }
 
  private:
-  bool collect_at(Dual& dual, Caller& caller, uint32_t index, Item& item) {
-    if (!dual.collect(caller, tickets_[index], item)) return false;
-    erase(index);
-    return true;
-  }
-
   void erase(uint32_t index) {
     std::copy(tickets_.begin() + index + 1, tickets_.begin() + count_, tickets_.begin() + index);
     --count_;

@@ -47,6 +47,7 @@ class UnfairSemaphore {
   WaitSet<M>& waiters(Local& /*local*/, Side /*side*/) { return waiters_; }
   Status expect(Local& /*local*/, uint32_t /*takes*/) { return Status::kOk; }
   bool withdraw(Local& /*local*/, uint32_t /*index*/) { return true; }
+  void stop_giving(Local& /*local*/) {}
   void leave(Local& /*local*/) {}
 
  private:

@@ -5,10 +5,12 @@
 // structure and then looks here. Both are sequentially consistent, so one of them sees the other.
 // A notifier strikes off those that it wakes, and they start over.
 //
-// Blocked threads are woken one per item, since each will try as soon as it runs; one that leaves
-// instead must pass the wake-up on. Event loops are all woken, because any of them may be busy.
+// Blocked threads are woken one per item, since each will try as soon as it runs; one that takes
+// nothing instead must pass the wake-up on. An event loop may be busy, so each is woken, unless it
+// has said that it patrols: that it will soon look by itself.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 
@@ -20,78 +22,101 @@ template <class M>
 class WaitSet {
  public:
   explicit WaitSet(Arena& arena)
-      : count_(arena.header<Counter>()), rows_(arena.array<Row>(arena.threads() / kPerRow + 1)) {}
+      : counts_(arena.header<Counts>()), rows_(arena.array<Row>(arena.threads() / kPerRow + 1)) {}
 
   // Returns false if the caller was enlisted already, and so has missed nothing. Wait-free.
   bool enlist(const Caller& caller, WaitMode mode) {
     Bits& bits = bits_of(caller.id, mode);
     if ((bits.load() & bit_of(caller.id)) != 0) return false;
-    count_->fetch_add(1);  // First, so that the count is never below the number of bits.
+    counts_->waiters.fetch_add(1);  // First, so that the count is never below the number of bits.
     bits.fetch_or(bit_of(caller.id));
     return true;
   }
+
+  [[nodiscard]] bool has(uint32_t id, WaitMode mode) const {
+    return (bits_of(id, mode).load() & bit_of(id)) != 0;
+  }
+
+  // Changes whenever a thread that patrols has been left asleep.
+  [[nodiscard]] uint32_t passes() const { return counts_->passes.load(std::memory_order_relaxed); }
 
   // Returns false if a notifier got there first.
   bool strike(uint32_t id, WaitMode mode) {
     Bits& bits = bits_of(id, mode);
     const uint64_t bit = bit_of(id);
     if ((bits.load() & bit) == 0 || (bits.fetch_and(~bit) & bit) == 0) return false;
-    count_->fetch_sub(1);
+    counts_->waiters.fetch_sub(1);
     return true;
-  }
-
-  // For a blocked waiter that enlisted and will not try again: it succeeded, or gave up.
-  void leave(const Caller& caller) {
-    if (!strike(caller.id, WaitMode::kBlocked)) notify(caller, 1);
   }
 
   // Announces `items` new items. With nobody waiting, this is one load of a line that rarely
   // changes.
   void notify(const Caller& caller, size_t items) {
-    if (count_->load() != 0) [[unlikely]]
+    if (counts_->waiters.load() != 0) [[unlikely]]
       wake_some(caller, items);
   }
 
   void notify_all(const Caller& caller) { notify(caller, SIZE_MAX); }
 
   void notify_thread(const Caller& caller, uint32_t id) {
-    wake(caller, id, WaitMode::kBlocked);
-    wake(caller, id, WaitMode::kAsync);
+    for (size_t mode = 0; mode < kWaitModes; ++mode) wake(caller, id, static_cast<WaitMode>(mode));
+  }
+
+  // For a thread that has gone.
+  void forget(uint32_t id) {
+    for (size_t mode = 0; mode < kWaitModes; ++mode) strike(id, static_cast<WaitMode>(mode));
   }
 
  private:
   using Counter = typename M::template Atomic<uint32_t>;
   using Bits = typename M::template Atomic<uint64_t>;
-  using Row = std::array<Bits, 2>;
+  using Row = std::array<Bits, kWaitModes>;
+
+  struct Counts {
+    Counter waiters;
+    Counter passes;
+  };
 
   static constexpr uint32_t kPerRow = 64;
 
   static uint64_t bit_of(uint32_t id) { return uint64_t{1} << (id % kPerRow); }
-  Bits& bits_of(uint32_t id, WaitMode mode) {
+  Bits& bits_of(uint32_t id, WaitMode mode) const {
     return rows_[id / kPerRow][static_cast<size_t>(mode)];
   }
 
   bool wake(const Caller& caller, uint32_t id, WaitMode mode) {
     if (!strike(id, mode)) return false;
-    caller.threads->wake(id, mode);
+    if (mode != WaitMode::kPolling) caller.threads->wake(id, mode);
     return true;
   }
 
-  // Visits each waiter at most once, so it ends in a bounded number of atomic operations.
-  DWCAS_NEVER_INLINE void wake_some(const Caller& caller, size_t items) {
+  // Returns how many it woke. It visits each waiter at most once.
+  size_t wake_up_to(const Caller& caller, WaitMode mode, size_t most) {
+    size_t woken = 0;
     for (uint32_t first = 0; first < caller.threads->high_water(); first += kPerRow) {
-      uint64_t blocked = bits_of(first, WaitMode::kBlocked).load();
-      for (; blocked != 0 && items != 0; blocked &= blocked - 1) {
-        if (wake(caller, first + lowest(blocked), WaitMode::kBlocked)) --items;
+      for (uint64_t bits = bits_of(first, mode).load(); bits != 0; bits &= bits - 1) {
+        if (woken == most) {
+          // Relaxed: it is only advice on how long to patrol.
+          if (mode == WaitMode::kPatrolling)
+            counts_->passes.store(passes() + 1, std::memory_order_relaxed);
+          return woken;
+        }
+        if (wake(caller, first + lowest(bits), mode)) ++woken;
       }
-      uint64_t loops = bits_of(first, WaitMode::kAsync).load();
-      for (; loops != 0; loops &= loops - 1) wake(caller, first + lowest(loops), WaitMode::kAsync);
     }
+    return woken;
+  }
+
+  DWCAS_NEVER_INLINE void wake_some(const Caller& caller, size_t items) {
+    size_t woken = wake_up_to(caller, WaitMode::kPolling, SIZE_MAX);
+    woken += wake_up_to(caller, WaitMode::kBlocked, items);
+    woken += wake_up_to(caller, WaitMode::kAsync, SIZE_MAX);
+    wake_up_to(caller, WaitMode::kPatrolling, items - std::min(items, woken));
   }
 
   static uint32_t lowest(uint64_t bits) { return static_cast<uint32_t>(std::countr_zero(bits)); }
 
-  Counter* count_;
+  Counts* counts_;
   Row* rows_;
 };
 
@@ -101,9 +126,10 @@ class WaitSet {
 //   WaitSet& waiters(Local&, Side)
 //   Status expect(Local&, uint32_t takes)   This many of the thread's takes are waiting. Returns
 //                                           kOk, kDeclined if one should be tried again at once,
-//                                           or kTooManyWaiters.
+//                                           kTooManyWaiters or kOutOfMemory.
 //   bool withdraw(Local&, uint32_t index)   The waiting take with that many before it gives up.
 //                                           False if it is too late, and a take will now succeed.
+//   void stop_giving(Local&)                No give of the thread's is waiting, or none can run.
 //   void leave(Local&)                      The thread is done with the structure, or has ended.
 enum class Side : uint8_t { kTake, kGive };
 

@@ -21,6 +21,9 @@ struct Value {
   std::span<const std::byte> bytes;
 };
 
+// The tag of an item whose bits are a double.
+inline constexpr uint32_t kNumberTag = 0;
+
 // One life of one entry. A null `ref` stands for no entry.
 struct Version {
   Ref ref = 0;
@@ -107,6 +110,9 @@ class Entries {
             {pool_[ref].value.get(), static_cast<uint8_t>(stamp >> kTagShift)},
             static_cast<uint8_t>(stamp)};
   }
+
+  // Entries themselves stay, since their counts must outlast them.
+  void trim() { payloads_.trim(); }
 
   [[nodiscard]] uint64_t touched_bytes() const {
     return pool_.touched_bytes() + payloads_.touched_bytes();

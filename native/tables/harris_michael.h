@@ -44,7 +44,9 @@ class HarrisMichaelList {
   };
 
   HarrisMichaelList(Arena& arena, uint64_t max_bytes, uint32_t sentinels)
-      : entries(arena, max_bytes), sentinels_(arena.growing_array<CountedWord<M>>(sentinels)) {
+      : entries(arena, max_bytes),
+        sentinels_(arena.growing_array<CountedWord<M>>(sentinels)),
+        backing_(arena.backing()) {
     arena.commit(sentinels_, sizeof *sentinels_);
   }
 
@@ -55,6 +57,8 @@ class HarrisMichaelList {
     do {
       if (search.finger == nullptr || !start_at_finger(search, at)) {
         start_at(search.sentinel, at);
+      } else {
+        testing::note(testing::Path::kFingerUsed);
       }
       at.passed = 0;
     } while (!try_walk<kStop>(caller, search, at));
@@ -74,7 +78,7 @@ class HarrisMichaelList {
 
   // Must succeed for the first `count` sentinels before they are named.
   bool commit_sentinels(uint32_t count) {
-    return os::commit(sentinels_, count * sizeof *sentinels_);
+    return backing_->commit(sentinels_, count * sizeof *sentinels_);
   }
 
   [[nodiscard]] bool is_linked(Ref sentinel) const {
@@ -85,6 +89,7 @@ class HarrisMichaelList {
   bool try_link(Caller& caller, Ref sentinel, Ref start) {
     CountedWord<M>& word = sentinels_[sentinel];
     if (!word.replace({0, 0}, 0)) return false;  // The count is the claim.
+    testing::note(testing::Path::kSentinelLinked);
     const Key none({});
     for (;;) {
       const Place at = find(caller, {start, reverse_bits(sentinel), none});
@@ -178,6 +183,7 @@ class HarrisMichaelList {
   }
 
   CountedWord<M>* sentinels_;
+  Backing* backing_;
 };
 
 }  // namespace dwcas

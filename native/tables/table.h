@@ -39,22 +39,22 @@ class Table {
   // With `expected`, it is kDeclined unless the key's entry, or its absence, is that. Otherwise
   // kOk, kFull, kTooLarge or kOutOfMemory. A failure changes nothing.
   Status put(Local& local, const Key& key, Value value, const Version* expected) {
-    Caller& caller = local.caller;
     const Search search = locate(local, key);
-    for (Ref fresh = 0;;) {
-      const auto at = list_.find(caller, search);
-      if (expected != nullptr && *expected != (at.found ? at.entry.version : Version{})) {
-        if (fresh != 0) list_.entries.free(caller, fresh);
-        return Status::kDeclined;
-      }
-      if (fresh == 0) {
-        const Status status = list_.entries.make(caller, search.order, key, value, fresh);
-        if (status != Status::kOk) return status;
-      }
-      if (!list_.try_put(caller, search, at, fresh)) continue;
-      if (!at.found) size_.add(caller);
-      if (!at.found && at.passed >= kLongSearch) index_.crowded(list_, caller, size_);
-      return Status::kOk;
+    return put_at(local.caller, search, list_.find(local.caller, search), value, expected);
+  }
+
+  // Adds `number` to the key's value, or to 0 if it has none, and sets it to the sum. It returns as
+  // put() does, and is kDeclined if the value is not a number.
+  Status add(Local& local, const Key& key, double& number) {
+    for (const Search search = locate(local, key);;) {
+      const auto at = list_.find(local.caller, search);
+      if (at.found && at.entry.value.tag != kNumberTag) return Status::kDeclined;
+      const double sum = number + (at.found ? std::bit_cast<double>(at.entry.value.bits) : 0);
+      const Version seen = at.found ? at.entry.version : Version{};
+      const Status status =
+          put_at(local.caller, search, at, {{std::bit_cast<uint64_t>(sum), kNumberTag}, {}}, &seen);
+      if (status == Status::kOk) number = sum;
+      if (status != Status::kDeclined) return status;
     }
   }
 
@@ -82,6 +82,7 @@ class Table {
   }
 
   uint64_t size(Local& local) { return size_.total(local.caller); }
+  void trim() { list_.entries.trim(); }
   uint64_t touched_bytes() { return list_.entries.touched_bytes(); }
 
  protected:
@@ -92,6 +93,24 @@ class Table {
 
   Search locate(Local& local, const Key& key) {
     return index_.locate(list_, local.caller, key, local.finger);
+  }
+
+  Status put_at(Caller& caller, const Search& search, typename List::Place at, Value value,
+                const Version* expected) {
+    for (Ref fresh = 0;; at = list_.find(caller, search)) {
+      if (expected != nullptr && *expected != (at.found ? at.entry.version : Version{})) {
+        if (fresh != 0) list_.entries.free(caller, fresh);
+        return Status::kDeclined;
+      }
+      if (fresh == 0) {
+        const Status status = list_.entries.make(caller, search.order, search.key, value, fresh);
+        if (status != Status::kOk) return status;
+      }
+      if (!list_.try_put(caller, search, at, fresh)) continue;
+      if (!at.found) size_.add(caller);
+      if (!at.found && at.passed >= kLongSearch) index_.crowded(list_, caller, size_);
+      return Status::kOk;
+    }
   }
 
   Index index_;

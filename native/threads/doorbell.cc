@@ -15,7 +15,7 @@ namespace {
 struct Libuv {
   using Callback = void (*)(void* handle);
 
-  static constexpr int kAsyncHandle = 1;  // UV_ASYNC
+  enum Kind { kAsync = 1, kIdle = 6, kTimer = 13 };  // As uv_handle_type.
 
   template <class Function>
   Function* find(const char* name) {
@@ -30,6 +30,12 @@ struct Libuv {
   void* (*get_data)(const void*) = find<void*(const void*)>("uv_handle_get_data");
   int (*async_init)(void*, void*, Callback) = find<int(void*, void*, Callback)>("uv_async_init");
   int (*async_send)(void*) = find<int(void*)>("uv_async_send");
+  int (*idle_init)(void*, void*) = find<int(void*, void*)>("uv_idle_init");
+  int (*idle_start)(void*, Callback) = find<int(void*, Callback)>("uv_idle_start");
+  int (*idle_stop)(void*) = find<int(void*)>("uv_idle_stop");
+  int (*timer_init)(void*, void*) = find<int(void*, void*)>("uv_timer_init");
+  int (*timer_start)(void*, Callback, uint64_t,
+                     uint64_t) = find<int(void*, Callback, uint64_t, uint64_t)>("uv_timer_start");
   void (*ref)(void*) = find<void(void*)>("uv_ref");
   void (*unref)(void*) = find<void(void*)>("uv_unref");
   void (*close)(void*, Callback) = find<void(void*, Callback)>("uv_close");
@@ -43,33 +49,62 @@ const Libuv& libuv() {
 class LibuvDoorbell final : public Doorbell {
  public:
   explicit LibuvDoorbell(Resident& resident)
-      : handle_(libuv().handle_size(Libuv::kAsyncHandle) / sizeof(std::max_align_t) + 1),
+      : async_(room_for(Libuv::kAsync)),
+        idle_(room_for(Libuv::kIdle)),
+        timer_(room_for(Libuv::kTimer)),
         resident_(resident) {}
 
-  // The hook is asynchronous because the loop must turn once more to close the handle.
+  // The hook is asynchronous because the loop must turn once more to close the handles.
   bool start(napi_env env) {
     uv_loop_s* loop = nullptr;
     if (napi_get_uv_event_loop(env, &loop) != napi_ok ||
         napi_add_async_cleanup_hook(env, end, this, &hook_) != napi_ok) {
       return false;
     }
-    if (libuv().async_init(loop, handle_.data(), rung) != 0) {
+    if (libuv().async_init(loop, async_.data(), rung) != 0) {
       napi_remove_async_cleanup_hook(hook_);
       return false;
     }
-    libuv().set_data(handle_.data(), this);
+    libuv().idle_init(loop, idle_.data());
+    libuv().timer_init(loop, timer_.data());
+    for (Handle* handle : {&async_, &idle_, &timer_}) {
+      libuv().set_data(handle->data(), this);
+      libuv().unref(handle->data());
+      ++open_handles_;
+    }
     return true;
   }
 
   // Before 1.53, libuv may merge two rings without ordering what preceded the second.
   void ring() override {
     std::atomic_thread_fence(std::memory_order_seq_cst);
-    libuv().async_send(handle_.data());
+    libuv().async_send(async_.data());
   }
 
-  void keep_alive(bool keep) override { (keep ? libuv().ref : libuv().unref)(handle_.data()); }
+  void keep_alive(bool keep) override { (keep ? libuv().ref : libuv().unref)(async_.data()); }
+
+  [[nodiscard]] bool can_schedule() const override { return true; }
+
+  void poll(bool on) override {
+    if (on) {
+      libuv().idle_start(idle_.data(), [](void* handle) { owner(handle).resident_.look(); });
+    } else {
+      libuv().idle_stop(idle_.data());
+    }
+  }
+
+  void set_alarm(std::chrono::milliseconds delay) override {
+    libuv().timer_start(
+        timer_.data(), [](void* handle) { owner(handle).resident_.alarm(); }, delay.count(), 0);
+  }
 
  private:
+  using Handle = std::vector<std::max_align_t>;
+
+  static size_t room_for(Libuv::Kind kind) {
+    return libuv().handle_size(kind) / sizeof(std::max_align_t) + 1;
+  }
+
   static LibuvDoorbell& owner(void* handle) {
     return *static_cast<LibuvDoorbell*>(libuv().get_data(handle));
   }
@@ -82,13 +117,21 @@ class LibuvDoorbell final : public Doorbell {
   static void end(napi_async_cleanup_hook_handle /*hook*/, void* context) {
     auto* doorbell = static_cast<LibuvDoorbell*>(context);
     doorbell->resident_.end();
-    libuv().close(doorbell->handle_.data(), [](void* handle) {
-      const std::unique_ptr<LibuvDoorbell> self(&owner(handle));
-      napi_remove_async_cleanup_hook(self->hook_);
-    });
+    for (Handle* handle : {&doorbell->async_, &doorbell->idle_, &doorbell->timer_}) {
+      libuv().close(handle->data(), closed);
+    }
   }
 
-  std::vector<std::max_align_t> handle_;
+  static void closed(void* handle) {
+    if (--owner(handle).open_handles_ != 0) return;
+    const std::unique_ptr<LibuvDoorbell> self(&owner(handle));
+    napi_remove_async_cleanup_hook(self->hook_);
+  }
+
+  Handle async_;
+  Handle idle_;
+  Handle timer_;
+  int open_handles_ = 0;
   Resident& resident_;
   napi_async_cleanup_hook_handle hook_ = nullptr;
 };

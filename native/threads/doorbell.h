@@ -3,15 +3,21 @@
 
 #include <node_api.h>
 
+#include <chrono>
+
 namespace dwcas {
 
 class Doorbell {
  public:
-  // Both are called on the loop's thread.
+  // All are called on the loop's thread.
   class Resident {
    public:
     // Several rings may share one answer.
     virtual void answer() = 0;
+
+    // See poll() and set_alarm().
+    virtual void look() = 0;
+    virtual void alarm() = 0;
 
     // Runs however the thread ends, after its last JavaScript. On return nobody may ring again, for
     // the doorbell then deletes itself.
@@ -33,6 +39,13 @@ class Doorbell {
 
   // Whether the doorbell keeps its loop running. At first it does not.
   virtual void keep_alive(bool keep) = 0;
+
+  // Whether these two do anything. Neither keeps the loop running.
+  [[nodiscard]] virtual bool can_schedule() const { return false; }
+
+  // While it polls, the loop does not sleep, and calls look() on each of its turns.
+  virtual void poll(bool /*on*/) {}
+  virtual void set_alarm(std::chrono::milliseconds /*delay*/) {}
 
  protected:
   Doorbell() = default;

@@ -9,7 +9,8 @@ using std::chrono::milliseconds;
 using Clock = std::chrono::steady_clock;
 
 // Node cannot stop a thread during a native call, so no sleep is longer than a slice.
-constexpr milliseconds kSlice{250};
+// Slices would hide a lost wake-up, so a build for testing has all but none.
+constexpr milliseconds kSlice{testing::kEnabled ? 3'600'000 : 250};
 constexpr milliseconds kHurriedSlice{4};
 constexpr milliseconds kHurry{100};
 
@@ -26,7 +27,7 @@ std::optional<uint32_t> ThreadTable::enter() {
   for (uint32_t id = 0; id < kMaxThreads; ++id) {
     if (records_[id].taken) continue;
     records_[id].taken = true;
-    set_high_water(std::max(high_water(), id + 1));
+    ids_used_.store(std::max(high_water(), id + 1));
     return id;
   }
   return std::nullopt;
@@ -63,6 +64,7 @@ void ThreadTable::wake(uint32_t id, WaitMode mode) {
     record.parker.signal();
     return;
   }
+  testing::note(testing::Path::kLoopWoken);
   record.ringing.fetch_add(1);
   if (Doorbell* doorbell = record.doorbell.load()) doorbell->ring();
   record.ringing.fetch_sub(1);

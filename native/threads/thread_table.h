@@ -8,15 +8,15 @@
 #include <mutex>
 #include <optional>
 
-#include "memory/caller.h"
 #include "os/machine.h"
 #include "protocol.h"
 #include "sync/parker.h"
 #include "threads/doorbell.h"
+#include "threads/wakeups.h"
 
 namespace dwcas {
 
-class ThreadTable final : public Threads {
+class ThreadTable final : public Wakeups {
  public:
   static ThreadTable& instance();
 
@@ -30,9 +30,8 @@ class ThreadTable final : public Threads {
   void exit(uint32_t id);
 
   void wake(uint32_t id, WaitMode mode) override;
-
-  // Sleeps until the thread is woken, for at most `limit` and one slice.
-  void sleep(uint32_t id, std::chrono::nanoseconds limit);
+  void sleep(uint32_t id, std::chrono::nanoseconds limit) override;
+  [[nodiscard]] bool is_in_process() const override { return true; }
 
   // A thread was stopped in its sleep. As a process exits, Node stops its workers one after
   // another, so for a moment the other sleepers take short slices.
@@ -46,6 +45,9 @@ class ThreadTable final : public Threads {
     bool taken = false;  // Guarded by mutex_.
   };
 
+  ThreadTable() : Wakeups(ids_used_) {}
+
+  std::atomic<uint32_t> ids_used_{0};
   std::atomic<std::chrono::steady_clock::time_point> hurry_until_{};
   std::mutex mutex_;
   std::array<Record, kMaxThreads> records_;

@@ -1,14 +1,15 @@
 import { Queue, Stack } from '../../dist/index.mjs';
 
-function subject(Class, algorithm) {
+function subject(Class, algorithm, extra = {}) {
   const fifo = Class === Queue;
   return {
-    name: `${Class.name} ${algorithm}`,
+    name: [Class.name, algorithm, ...Object.keys(extra)].join(' '),
     Class,
     algorithm,
+    extra,
     fifo,
     oneConsumer: algorithm === 'reversing',
-    make: (options) => new Class({ algorithm, ...options }),
+    make: (options) => new Class({ algorithm, ...extra, ...options }),
     /** The order in which items that are all in at once come out. */
     order: (items) => (fifo ? items : items.toReversed()),
   };
@@ -18,6 +19,7 @@ export const subjects = [
   ...['ring', 'michael-scott', 'dual', 'self-link', 'reversing'].map((name) =>
     subject(Queue, name),
   ),
+  subject(Queue, 'ring', { leases: true }),
   ...['treiber', 'elimination', 'dual', 'llsc', 'tagged'].map((name) => subject(Stack, name)),
 ];
 

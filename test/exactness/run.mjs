@@ -69,10 +69,10 @@ function compare(queue, value, nested) {
     assert.equal(queue.size, 0);
     if (actual.error.name !== expected.error?.name)
       assert.equal(actual.error.name, 'DataCloneError', actual.error.stack);
-    const impostor = 'copy' in expected && expected.copy.constructor === Object;
     const carried = 'copy' in expected && CARRIED.some((is) => is(expected.copy));
     // What has the prototype of a host class may be refused as one.
-    assert.ok(!carried || (impostor && isHosted(value)), `refused: ${actual.error.message}`);
+    const excused = isHosted(value) && expected.copy?.constructor !== DOMException;
+    assert.ok(!carried || excused, `refused: ${actual.error.message}`);
     return;
   }
   assert.ok('copy' in expected, `accepted as ${inspect(actual.copy)}, against ${expected.error}`);

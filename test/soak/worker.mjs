@@ -24,8 +24,8 @@ const { popNumbers } = addon;
 const { held } = ledger;
 for (const name of ['pop', 'popInMode']) {
   const pop = addon[name];
-  addon[name] = () => {
-    const text = pop();
+  addon[name] = (room) => {
+    const text = pop(room);
     if (words[Word.Status] === Status.Ok) held[seat]++;
     return text;
   };

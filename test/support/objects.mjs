@@ -4,10 +4,10 @@ import { tables } from '../conformance/tables.mjs';
 
 /** Every class of shared object, with arguments that make a small one. */
 export const classes = [
-  ...subjects.map(({ name, Class, algorithm }) => ({
+  ...subjects.map(({ name, Class, algorithm, extra }) => ({
     name,
     Class,
-    args: [{ algorithm, capacity: 9, maxBytes: 10_000 }],
+    args: [{ algorithm, ...extra, capacity: 9, maxBytes: 10_000 }],
   })),
   ...tables.map(({ name, Class }) => ({ name, Class, args: [{ maxBytes: 10_000 }] })),
   { name: 'Mutex', Class: Mutex, args: [] },

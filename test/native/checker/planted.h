@@ -54,7 +54,7 @@ class TailFirstQueue : public NeverClosed {
     return Status::kOk;
   }
 
-  Status pop(Caller& caller, Item& item, TagSet /*wanted*/) {
+  Status pop(Caller& caller, Item& item, Wanted /*wanted*/) {
     for (Ref node = head_->load(); node != 0; node = head_->load()) {
       Ref next = pool_[node].link.load();
       if (Ref seen = node; !head_->compare_exchange_strong(seen, next == node ? 0 : next)) continue;
@@ -121,7 +121,7 @@ class TicketRing : public NeverClosed {
     return Status::kOk;
   }
 
-  Status pop(Caller& /*caller*/, Item& item, TagSet /*wanted*/) {
+  Status pop(Caller& /*caller*/, Item& item, Wanted /*wanted*/) {
     uint64_t ticket = 0;
     do {
       ticket = ends_[0].load();
@@ -171,7 +171,7 @@ class HerlihyWingQueue : public NeverClosed {
     return Status::kOk;
   }
 
-  Status pop(Caller& /*caller*/, Item& item, TagSet /*wanted*/) {
+  Status pop(Caller& /*caller*/, Item& item, Wanted /*wanted*/) {
     for (uint32_t bound = used_->load();;) {
       for (uint32_t index = 0; index < bound; ++index) {
         item.bits = cells_[index].exchange(0);

@@ -85,7 +85,7 @@ class Scripted : public Scenario {
       operation.status = algorithm_.push(caller, item);
     } else if (letter == '-' || letter == '?') {
       operation.action = letter == '-' ? Action::kPop : Action::kPopEven;
-      operation.status = algorithm_.pop(caller, item, letter == '-' ? kAnyTag : TagSet{1});
+      operation.status = algorithm_.pop(caller, item, letter == '-' ? kAnything : Wanted{1});
     } else if (letter == 'c') {
       operation.action = Action::kClose;
       algorithm_.close(caller);

@@ -61,14 +61,14 @@ class Blocking final : public Scenario {
     if (pushing) {
       channel_.push_many(local, count, [](size_t /*index*/) { return Item{}; });
     } else {
-      channel_.pop_many(local, count, kAnyTag, [](size_t /*index*/, Item /*item*/) {});
+      channel_.pop_many(local, count, kAnything, [](size_t /*index*/, Item /*item*/) {});
     }
     (pushing ? pushed_ : popped_) += count;
   }
 
   void pop(typename Shared::Local& local) {
     Item item{};
-    const auto take = [&] { return channel_.take(local, item, kAnyTag, true); };
+    const auto take = [&] { return channel_.take(local, item, kAnything, true); };
     if (threads_.block(channel_, local, Side::kTake, take) == Status::kOk) {
       channel_.deliver(local, item, nullptr);
       ++popped_;

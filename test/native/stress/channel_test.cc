@@ -66,7 +66,7 @@ class Traffic {
     std::array<uint64_t, kProducers> next{};
     std::array<uint64_t, kMostWords> words{};
     Item item{};
-    const auto take = [&] { return channel_.take(local, item, kAnyTag, true); };
+    const auto take = [&] { return channel_.take(local, item, kAnything, true); };
     while (threads_.block(channel_, local, Side::kTake, take) == Status::kOk) {
       channel_.deliver(local, item, reinterpret_cast<std::byte*>(words.data()));
       const uint64_t serial = item.tag == 0 ? item.bits : words[0];

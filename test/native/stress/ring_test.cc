@@ -46,10 +46,10 @@ class Modelled {
 
   void put_back_and_retake(uint32_t id, uint32_t other) {
     Item item{};
-    if (channel_.take(locals_[id], item, kAnyTag) != Status::kOk) return;
+    if (channel_.take(locals_[id], item, kAnything) != Status::kOk) return;
     channel_.put_back(locals_[id], item);
     check_size(other);
-    REQUIRE(channel_.take(locals_[other], item, kAnyTag) == Status::kOk);
+    REQUIRE(channel_.take(locals_[other], item, kAnything) == Status::kOk);
     channel_.deliver(locals_[other], item, nullptr);
     REQUIRE(item.bits == stored_.at(0));
     stored_.pop_front();

@@ -1,0 +1,80 @@
+// The ring with leases as a flavour. A plain take is a lease that is acknowledged at once.
+#pragma once
+
+#include "containers/leases.h"
+#include "sync/flavours/flavour.h"
+
+namespace dwcas {
+
+template <class M>
+class LeasedFlavour : public Flavour<M, LeasedRing<M>> {
+  using Base = Flavour<M, LeasedRing<M>>;
+
+ public:
+  using Lease = typename LeasedRing<M>::Lease;
+
+  struct Local : Base::Local {
+    typename LeasedRing<M>::Local leases;
+  };
+
+  uint64_t size(Local& local) { return algorithm_.size(local.caller); }
+  uint64_t moved(Local& local) { return Ring<M>::moved_by(local.caller); }
+  bool holds(Local& local, Ref slot) { return algorithm_.holds(local.caller, slot); }
+
+  // For a slot that the thread holds.
+  void give_back(Local& local, Ref slot) {
+    algorithm_.give_back(slot);
+    consumers_.notify(local.caller, 1);
+  }
+
+  template <class Matches>
+  void give_back_all(Local& local, Matches matches) {
+    if (algorithm_.give_back_all(local.caller, matches)) consumers_.notify_all(local.caller);
+  }
+
+ protected:
+  using Base::algorithm_;
+  using Base::consumers_;
+
+  template <class... Extra>
+  LeasedFlavour(Arena& arena, uint32_t capacity, Extra... extra)
+      : Base(arena, capacity, extra...), draining_(arena.header<Flag>()) {}
+
+  Status insert(Local& local, Item item) {
+    const Status status = algorithm_.push(local.caller, item);
+    if (status == Status::kOk) consumers_.notify(local.caller, 1);
+    return status;
+  }
+
+  Status take(Local& local, Item& item, Wanted wanted, bool /*waiting*/) {
+    Lease lease{};
+    const Status status = take_lease(local, wanted, 0, lease);
+    item = status == Status::kOk ? end_lease(local, lease.slot) : lease.item;
+    return status;
+  }
+
+  Status take_lease(Local& local, Wanted wanted, uint64_t holder, Lease& lease) {
+    const Status status = algorithm_.lease(local.caller, local.leases, wanted, holder, lease);
+    if (status != Status::kClosed) return status;
+    if (draining_->load() == 0) draining_->store(1);
+    if (algorithm_.any_open()) return Status::kEmpty;
+    // Others may have taken this thread's lost race for the last item for an open lease.
+    consumers_.notify_all(local.caller);
+    return status;
+  }
+
+  Item end_lease(Local& local, Ref slot) {
+    const Item item = algorithm_.acknowledge(local.caller, local.leases, slot);
+    if (draining_->load() != 0) consumers_.notify_all(local.caller);
+    return item;
+  }
+
+  void depart(Local& local) { algorithm_.leave(local.leases); }
+
+ private:
+  using Flag = typename M::template Atomic<uint32_t>;
+
+  Flag* draining_;  // A consumer has found the ring closed and empty, and may wait for the leases.
+};
+
+}  // namespace dwcas

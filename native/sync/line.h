@@ -1,0 +1,72 @@
+// The order in which threads began to wait, so that those who come later can stand back for the
+// first. It hands nothing over, and so is only advice. Wait-free, and one load while it is empty.
+#pragma once
+
+#include "memory/caller.h"
+
+namespace dwcas {
+
+template <class M>
+class Line {
+ public:
+  // A thread's own record of its place. Zero is none.
+  using Ticket = uint64_t;
+
+  explicit Line(Arena& arena)
+      : counts_(arena.header<Counts>()), places_(arena.array<Place>(arena.threads())) {}
+
+  [[nodiscard]] bool empty() const { return counts_->waiting.load() == 0; }
+
+  // Takes a place, or keeps the one that the thread has. `amount` is what it waits for, and not 0.
+  void join(const Caller& caller, Ticket& ticket, uint32_t amount) {
+    if (ticket == 0) ticket = counts_->tickets.fetch_add(1) % kLastTicket + 1;
+    Place& place = places_[caller.id];
+    const uint64_t word = ticket << kAmountBits | amount;
+    if (place.load() == word) return;
+    counts_->waiting.fetch_add(1);  // First, so that it is never below the number of places.
+    if (place.exchange(word) != 0) counts_->waiting.fetch_sub(1);
+  }
+
+  // These two return whether there was a place to give up. If so, others may have stood back.
+  bool leave(const Caller& caller, Ticket& ticket) {
+    return ticket != 0 && (ticket = 0, drop(caller.id));
+  }
+
+  bool drop(uint32_t id) {
+    if (places_[id].exchange(0) == 0) return false;
+    counts_->waiting.fetch_sub(1);
+    return true;
+  }
+
+  [[nodiscard]] bool has(uint32_t id) const { return places_[id].load() != 0; }
+
+  // What the first in line waits for, unless that is the holder of `ticket`. Otherwise 0.
+  [[nodiscard]] uint32_t amount_ahead(const Caller& caller, Ticket ticket) const {
+    uint64_t first = ticket == 0 ? UINT64_MAX : ticket << kAmountBits;
+    uint32_t amount = 0;
+    for (uint32_t id = 0; id < caller.threads->high_water(); ++id) {
+      const uint64_t word = places_[id].load();
+      if (word == 0 || word >= first) continue;
+      first = word;
+      amount = static_cast<uint32_t>(word % (uint64_t{1} << kAmountBits));
+    }
+    return amount;
+  }
+
+ private:
+  using Place = typename M::template Atomic<uint64_t>;
+
+  static constexpr unsigned kAmountBits = 25;
+  // When tickets start again, a few threads are served out of turn.
+  static constexpr uint64_t kLastTicket = UINT64_MAX >> kAmountBits;
+
+  struct Counts {
+    Place waiting;
+    Place tickets;
+  };
+
+  Counts* counts_;
+  Place* places_;
+};
+
+}  // namespace dwcas

@@ -1,0 +1,45 @@
+// A blocked thread's side of one WaitSet. A push spends its one wake-up on such a thread, so this
+// keeps track of whether the thread owes one to somebody else.
+#pragma once
+
+#include <utility>
+
+#include "sync/wait_set.h"
+
+namespace dwcas {
+
+template <class M>
+class Sleeper {
+ public:
+  // After a try has failed. True if the thread may sleep, and false if it must try again first.
+  bool prepare(WaitSet<M>& waiters, const Caller& caller, WaitMode mode = WaitMode::kBlocked) {
+    if (enlisted_ == &waiters) return true;
+    woken_by_ = nullptr;  // The try has answered that.
+    stop(caller, false);
+    waiters.enlist(caller, mode);
+    enlisted_ = &waiters;
+    mode_ = mode;
+    return false;
+  }
+
+  // After a sleep, however it ended.
+  void wake_up(const Caller& caller) {
+    WaitSet<M>* waiters = std::exchange(enlisted_, nullptr);
+    if (waiters != nullptr && !waiters->strike(caller.id, mode_)) woken_by_ = waiters;
+  }
+
+  // The thread will not try again. A wake-up that came before its last try is spent if that try was
+  // `served`. One that came later may be for another item.
+  void stop(const Caller& caller, bool served) {
+    if (served) woken_by_ = nullptr;
+    wake_up(caller);
+    if (WaitSet<M>* waiters = std::exchange(woken_by_, nullptr)) waiters->notify(caller, 1);
+  }
+
+ private:
+  WaitSet<M>* enlisted_ = nullptr;
+  WaitSet<M>* woken_by_ = nullptr;
+  WaitMode mode_ = WaitMode::kBlocked;
+};
+
+}  // namespace dwcas

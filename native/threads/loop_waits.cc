@@ -1,0 +1,126 @@
+#include "threads/loop_waits.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace dwcas {
+namespace {
+
+using std::chrono::microseconds;
+using std::chrono::milliseconds;
+
+constexpr microseconds kShortWait{60};
+constexpr microseconds kPoll{40};
+// Timers and I/O get a turn this often meanwhile.
+constexpr microseconds kLook{3};
+constexpr uint32_t kMostShortWaitsNeeded = 256;
+
+constexpr milliseconds kPatrol{50};
+constexpr milliseconds kNoPatrols{2000};
+
+}  // namespace
+
+void LoopWaits::Wait::stop_polling() {
+  LoopWaits* poller = std::exchange(poller_, nullptr);
+  if (poller == nullptr) return;
+  *std::ranges::find(poller->polled_, this) = poller->polled_[--poller->polled_count_];
+}
+
+bool LoopWaits::enlist(Doorbell& doorbell, Wait& wait, WaitSet<Machine>& waiters,
+                       const Caller& caller, uint64_t moved, bool may_patrol) {
+  bool fruitless = false;
+  if (wait.waiters_ == &waiters) {
+    if (!waiters.has(caller.id, wait.mode_)) {
+      fruitless = may_patrol && moved == wait.moved_;
+    } else if (wait.mode_ != WaitMode::kPatrolling || keeps_patrolling(doorbell, wait, moved)) {
+      return false;
+    } else {
+      waiters.strike(caller.id, wait.mode_);
+    }
+  }
+  wait.stop_polling();
+  wait.waiters_ = &waiters;
+  wait.caller_ = &caller;
+  wait.moved_ = moved;
+  wait.mode_ = WaitMode::kAsync;
+  enlisted_at_ = Clock::now();
+  if (doorbell.can_schedule() && fruitless && enlisted_at_ > no_patrols_until_) {
+    wait.mode_ = WaitMode::kPatrolling;
+    wait.passes_ = waiters.passes();
+    set_alarm(doorbell);
+  } else if (doorbell.can_schedule() && !fruitless && short_waits_ >= short_waits_needed_ &&
+             polled_count_ < polled_.size()) {
+    wait.mode_ = WaitMode::kPolling;
+    wait.poller_ = this;
+    polled_[polled_count_++] = &wait;
+    poll_until_ = enlisted_at_ + kPoll;
+    doorbell.poll(true);
+  }
+  waiters.enlist(caller, wait.mode_);
+  return true;
+}
+
+// A patrol lasts while pushes keep passing the loop over, so an idle object costs no timer.
+bool LoopWaits::keeps_patrolling(Doorbell& doorbell, Wait& wait, uint64_t moved) {
+  if (alarm_set_) return true;
+  if (moved != wait.moved_) {
+    no_patrols_until_ = Clock::now() + kNoPatrols;
+    return false;
+  }
+  const uint32_t passes = wait.waiters_->passes();
+  if (std::exchange(wait.passes_, passes) == passes) return false;
+  set_alarm(doorbell);
+  return true;
+}
+
+void LoopWaits::set_alarm(Doorbell& doorbell) {
+  if (!std::exchange(alarm_set_, true)) doorbell.set_alarm(kPatrol);
+}
+
+bool LoopWaits::look(Doorbell& doorbell) {
+  if (polled_count_ == 0) {
+    doorbell.poll(false);
+    return false;
+  }
+  auto now = Clock::now();
+  for (const auto end = now + kLook; !remove_struck(); now = Clock::now()) {
+    if (now > poll_until_) return give_up_polling();
+    if (now > end) return false;
+    arch::pause();
+  }
+  testing::note(testing::Path::kLoopPolled);
+  short_waits_needed_ = std::max(short_waits_needed_ - 1, 2U);
+  return true;
+}
+
+bool LoopWaits::remove_struck() {
+  const size_t before = polled_count_;
+  for (size_t i = before; i-- != 0;) {
+    Wait& wait = *polled_[i];
+    if (!wait.waiters_->has(wait.caller_->id, WaitMode::kPolling)) wait.stop_polling();
+  }
+  return polled_count_ != before;
+}
+
+// Each wait is enlisted anew before it is struck off, so no wake-up falls between the two.
+bool LoopWaits::give_up_polling() {
+  short_waits_ = 0;
+  short_waits_needed_ = std::min(2 * short_waits_needed_, kMostShortWaitsNeeded);
+  bool struck = false;
+  while (polled_count_ != 0) {
+    Wait& wait = *polled_[0];
+    wait.stop_polling();
+    wait.mode_ = WaitMode::kAsync;
+    wait.waiters_->enlist(*wait.caller_, wait.mode_);
+    struck = !wait.waiters_->strike(wait.caller_->id, WaitMode::kPolling) || struck;
+  }
+  return struck;
+}
+
+void LoopWaits::answering() {
+  const auto since = std::exchange(enlisted_at_, {});
+  if (since == Clock::time_point{}) return;
+  short_waits_ = Clock::now() - since < kShortWait ? short_waits_ + 1 : 0;
+}
+
+}  // namespace dwcas

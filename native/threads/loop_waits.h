@@ -1,0 +1,71 @@
+// Chooses how one event loop waits: whether it polls, patrols or just sleeps. See WaitMode.
+//
+// Being woken costs more than ten microseconds, and a system call of the waker's. So a loop whose
+// waits have lately been short first polls for about that long, between its other work. Each time
+// that fails, it takes twice as many short waits before it tries again.
+//
+// A loop that was woken and found nothing patrols, so that pushes can leave it asleep. If a patrol
+// then finds an item, whoever was woken instead was busy, and this loop asks for every wake-up
+// again.
+#pragma once
+
+#include <array>
+#include <chrono>
+
+#include "os/machine.h"
+#include "sync/wait_set.h"
+#include "threads/doorbell.h"
+
+namespace dwcas {
+
+class LoopWaits {
+ public:
+  // A member's wait on one side of its object. It must not outlive the LoopWaits.
+  class Wait {
+   public:
+    Wait() = default;
+    Wait(const Wait&) = delete;
+    Wait& operator=(const Wait&) = delete;
+    ~Wait() { stop_polling(); }
+
+   private:
+    friend LoopWaits;
+
+    void stop_polling();
+
+    LoopWaits* poller_ = nullptr;
+    WaitSet<Machine>* waiters_ = nullptr;
+    const Caller* caller_ = nullptr;
+    WaitMode mode_ = WaitMode::kAsync;
+    uint32_t passes_ = 0;
+    uint64_t moved_ = 0;
+  };
+
+  // Returns as WaitSet::enlist does. `moved` grows whenever the member gets what it waits for.
+  bool enlist(Doorbell& doorbell, Wait& wait, WaitSet<Machine>& waiters, const Caller& caller,
+              uint64_t moved, bool may_patrol);
+
+  // What the doorbell reports. If look() returns true, the loop must answer.
+  bool look(Doorbell& doorbell);
+  void answering();
+  void alarm() { alarm_set_ = false; }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  bool keeps_patrolling(Doorbell& doorbell, Wait& wait, uint64_t moved);
+  void set_alarm(Doorbell& doorbell);
+  bool remove_struck();
+  bool give_up_polling();
+
+  std::array<Wait*, 8> polled_{};
+  size_t polled_count_ = 0;
+  Clock::time_point enlisted_at_{};
+  Clock::time_point poll_until_{};
+  Clock::time_point no_patrols_until_{};
+  uint32_t short_waits_ = 0;
+  uint32_t short_waits_needed_ = 2;
+  bool alarm_set_ = false;
+};
+
+}  // namespace dwcas

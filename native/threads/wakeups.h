@@ -1,0 +1,27 @@
+// How the threads that use an object sleep and are woken: those of one process, or of several.
+#pragma once
+
+#include <chrono>
+
+#include "memory/caller.h"
+
+namespace dwcas {
+
+class Wakeups : public Threads {
+ public:
+  // Sleeps until the thread is woken, for at most `limit` and one slice.
+  virtual void sleep(uint32_t id, std::chrono::nanoseconds limit) = 0;
+
+  // Called whenever the thread enlists its event loop. False if the loop could not be woken.
+  virtual bool expect_async() { return true; }
+
+  // Whether a blocked thread sleeps in the process's ThreadTable. If not, waking its event loop
+  // also ends such a sleep.
+  [[nodiscard]] virtual bool is_in_process() const = 0;
+
+ protected:
+  using Threads::Threads;
+  ~Wakeups() = default;
+};
+
+}  // namespace dwcas
