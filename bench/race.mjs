@@ -13,9 +13,9 @@ export function summarize(samples) {
  * `score({ count, seconds, results })`, which checks a run and returns its figure. Returns each
  * entrant with its `scores`.
  */
-export async function race(module, entrants, { rounds, seconds, progress }) {
+export async function race(module, entrants, { rounds, seconds, progress, only = /^/ }) {
   const field = [];
-  for (const entrant of entrants) {
+  for (const entrant of entrants.filter(({ name, form }) => only.test(`${name}: ${form}`))) {
     const team = await Team.start(module, entrant.members());
     field.push({ ...entrant, team, count: entrant.firstCount ?? 512, scores: [] });
   }

@@ -10,6 +10,7 @@ const suites = [
   'throughput',
   'select',
   'latency',
+  'paced',
   'idle',
   'termination',
   'locks',
@@ -22,7 +23,7 @@ const all = (await Promise.all(suites.map((name) => import(`./suites/${name}.mjs
 const USAGE = `Usage: npm run bench -- [options] [filter...]
 
   filter        run the tables whose titles contain it: ${all.map(({ title }) => title).join(', ')}
-  --only TEXT   of the messages, only the kinds whose names contain it
+  --only REGEX  only the rows that match
   --json        print the results as JSON
   --chart FILE  draw the README's chart
   --rounds N    runs of each entrant (7)
@@ -46,7 +47,7 @@ function readArguments() {
     ({ title }) => positionals.length === 0 || positionals.some((part) => title.includes(part)),
   );
   if (chosen.length === 0) throw new Error('No table matches');
-  return { ...values, rounds, seconds, chosen };
+  return { ...values, only: new RegExp(values.only), rounds, seconds, chosen };
 }
 
 let options;

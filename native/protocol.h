@@ -19,7 +19,7 @@ namespace dwcas {
 // What an item's bits mean. From Latin1 on, they name a payload.
 #define DWCAS_TAGS(X)                       \
   X(Number) X(Constant) X(Int64) X(Uint64)  \
-  X(Latin1) X(Utf16) X(Bytes) X(Buffer) X(Structured) X(Custom)
+  X(Latin1) X(Utf16) X(Bytes) X(Buffer) X(ArrayBuffer) X(Structured) X(Custom)
 
 #define DWCAS_STRUCTURES(X)                                       \
   X(Ring) X(MichaelScott) X(DualQueue) X(SelfLink) X(Reversing)   \

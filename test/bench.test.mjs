@@ -10,7 +10,15 @@ const bench = (...args) =>
 
 it('prints the tables that a filter names, as JSON', () => {
   const { tables } = JSON.parse(
-    bench('--json', '--rounds=1', '--seconds=0.005', '--only=Error', 'messages', 'objects', 'lock'),
+    bench(
+      '--json',
+      '--rounds=1',
+      '--seconds=0.005',
+      '--only=Error|dwcas',
+      'messages',
+      'objects',
+      'lock',
+    ),
   );
   expect(tables.map(({ title }) => title)).toEqual(['messages', 'objects 1x1', 'lock and unlock']);
   expect(tables.map(({ rows }) => rows[0].value > 0)).toEqual([true, true, true]);

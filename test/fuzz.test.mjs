@@ -61,7 +61,8 @@ it('decodes damaged values, or throws', () => {
         255,
       ]);
     try {
-      new Decoder(bytes.subarray(0, pick([bytes.length, below(bytes.length)]))).decode();
+      const length = pick([bytes.length, below(bytes.length)]);
+      new Decoder(bytes.subarray(0, length)).decode(length);
       outcomes.decoded++;
     } catch (error) {
       if (!(error instanceof Error)) throw error;

@@ -26,8 +26,9 @@ function assertCloned(value) {
 }
 
 it.each(Object.entries(awkward))('clones %s', (_name, value) => {
-  // Often enough for the decoder to unroll each shape.
-  for (let i = 0; i < 70; i++) assertCloned(value);
+  for (let i = 0; i < 9; i++) assertCloned(value);
+  for (let i = 0; i < 9000; i++) pass(value); // Often enough for its shapes to be unrolled.
+  assertCloned(value);
   for (const part of Array.isArray(value) ? value : []) if (part !== undefined) assertCloned(part);
 });
 
@@ -185,7 +186,7 @@ it('runs each getter once, even one that uses the queue or deletes a key', () =>
 it('runs the getters of familiar shapes and of long arrays once', () => {
   let runs = 0;
   const getter = { get: () => ++runs, enumerable: true };
-  for (let n = 0; n < 200; n += 2) {
+  for (let n = 0; n < 12_000; n += 2) {
     const record = {
       get first() {
         delete this.second;

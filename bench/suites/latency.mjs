@@ -1,4 +1,6 @@
 // The time for one number to go to another thread and come back.
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
 import { createEnds, openEnd } from '../contestants/index.mjs';
 import { race, summarize } from '../race.mjs';
 
@@ -51,13 +53,19 @@ const entrants = [
   score: ({ results }) => results[0],
 }));
 
-export const tables = [
-  {
-    title: 'round trip',
+function table(title, chosen, busyThreads) {
+  return {
+    title,
     unit: 'microseconds, p50',
     lowerIsBetter: true,
+    baselines: ['postMessage: listener'],
     async measure(settings) {
-      const field = await race(import.meta.url, entrants, settings);
+      const busy = Array.from(
+        { length: busyThreads },
+        () => new Worker('for (;;);', { eval: true }),
+      );
+      const field = await race(import.meta.url, chosen, settings);
+      await Promise.all(busy.map((worker) => worker.terminate()));
       return field.map(({ name, form, scores }) => ({
         name,
         form,
@@ -65,5 +73,14 @@ export const tables = [
         p99: summarize(scores.map(([, p99]) => p99)).value,
       }));
     },
-  },
+  };
+}
+
+const sleeping = entrants.filter(({ name, form }) =>
+  /ring: (blocking|async)|listener/.test(`${name}: ${form}`),
+);
+
+export const tables = [
+  table('round trip', entrants, 0),
+  table('round trip, two busy threads a core', sleeping, 2 * availableParallelism()),
 ];

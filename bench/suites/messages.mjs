@@ -60,12 +60,13 @@ export const tables = [
     title: 'messages',
     unit: 'thousand a second',
     peer: 'postMessage',
-    async measure({ progress, only, ...settings }) {
-      const chosen = kinds.filter((kind) => kind.includes(only));
+    async measure({ progress, only, rounds, seconds }) {
+      const chosen = kinds.filter((kind) => only.test(kind));
       const rows = [];
       for (const kind of chosen) {
         const part = (done) => progress((rows.length + done) / chosen.length);
-        rows.push(await measure(kind, { ...settings, progress: part }));
+        // Longer runs, since these have more code to warm up.
+        rows.push(await measure(kind, { rounds, seconds: 3 * seconds, progress: part }));
       }
       const logs = rows.reduce((sum, { ratio }) => sum + Math.log(ratio), 0);
       rows.sort((a, b) => b.ratio - a.ratio);

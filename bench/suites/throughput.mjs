@@ -75,12 +75,12 @@ function table(title, workload, entries, [producers, consumers] = [1, 1]) {
     unit: 'million a second',
     baselines: ['Atomics ring', 'postMessage'],
     // A crowd needs longer runs for each thread to get its turns, and so has fewer of them.
-    measure({ rounds, seconds, progress }) {
+    measure({ rounds, seconds, ...settings }) {
       const crowd = (producers + consumers) / 2;
       return raceRows(import.meta.url, entrants, {
         rounds: crowd > 1 ? 1 + 2 * Math.floor(rounds / 3) : rounds,
         seconds: seconds * Math.max(1, crowd / 3),
-        progress,
+        ...settings,
       });
     },
   };

@@ -25,6 +25,8 @@ export interface Calls {
   pushScalar(): void;
   /** Mode says where the payload is; Tag, and Count for a box. */
   pushBytes(payload: string | Uint8Array | undefined): void;
+  /** From the offset in value 0, which it advances. Takes Mode, and sets Count to how many went in. */
+  pushRecords(records: Uint8Array): void;
   /** These two move up to Count numbers through the inbox, and set Count. */
   pushNumbers(): void;
   popNumbers(): void;

@@ -39,6 +39,7 @@ export const enum Tag {
   Utf16,
   Bytes,
   Buffer,
+  ArrayBuffer,
   Structured,
   Custom,
 }

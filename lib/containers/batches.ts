@@ -25,7 +25,7 @@ export async function pushMany<T>(
   const list = attachment.member.givers;
   try {
     const patience = readWaitOptions(options);
-    await list.wait(attachment, producer.startBatch(values, progress), patience);
+    await list.wait(attachment, producer.startBatch(values, progress, true), patience);
   } catch (error) {
     throw withCount(error, progress.pushed);
   }
@@ -41,7 +41,7 @@ export function pushManySync<T>(
   const progress = { pushed: 0 };
   try {
     const timeout = readBlockOptions(options);
-    const attempt = producer.startBatch(values, progress);
+    const attempt = producer.startBatch(values, progress, false);
     if (attempt(0) === MISS) block(attachment.member.givers.alone, attempt, timeout);
   } catch (error) {
     throw withCount(error, progress.pushed);

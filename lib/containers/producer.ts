@@ -1,14 +1,15 @@
 // The pushing half of one attachment to a queue or stack.
 
+import { Buffer } from 'node:buffer';
 import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
 import * as connection from '../bridge/addon.js';
 import { Status, Tag, Word } from '../bridge/protocol.js';
 import { failure } from '../bridge/status.js';
-import { isLatin1 } from '../encoding/bytes.js';
 import { MAX_ELEMENTS } from '../encoding/format.js';
 import { tooLarge } from '../encoding/writer.js';
 import { overLimit } from '../errors.js';
 import type { Attachment } from '../objects/attachment.js';
+import { type Batch, stageBatch } from '../values/batch.js';
 import type { Codec } from '../values/codec.js';
 import { keep, load, type Staged, stage, weigh } from '../values/parcel.js';
 import { block } from '../waiting/block.js';
@@ -86,21 +87,27 @@ export class Producer<T> {
     if (length === 0) this.#accepted(this.attachment.call(addon.checkOpen));
     if (!Array.isArray(values) && this.codec === undefined)
       return this.#sendNumbers(values as Float64Array, length);
-    return this.#sendAll(this.#stageAll(values as readonly T[], length, this.maxBytes), 0, 0);
+    const batch = stageBatch(values as readonly T[], length, this.codec, this.limit, this.maxBytes);
+    return this.#sendBatch(batch, 0);
   }
 
-  /** A push of all the values, as they are now. Each try goes on from where the last one stopped. */
+  /**
+   * A push of all the values, as they are now. Each try goes on from where the last one stopped.
+   * Other code may run between tries only if the batch is `kept`.
+   */
   startBatch(
     values: readonly T[] | Float64Array,
     progress: { pushed: number },
+    kept: boolean,
   ): Attempt<undefined> {
     const length = lengthOf(values);
     if (length > MAX_ELEMENTS) throw overLimit(`A batch can have at most ${MAX_ELEMENTS} values`);
     if (length === 0 || this.attachment.slot === 0)
       this.#accepted(this.attachment.call(addon.checkOpen));
-    const batch = this.#stageAll(values as readonly T[], length, Infinity);
+    const batch = stageBatch(values as readonly T[], length, this.codec, this.limit, Infinity);
+    if (kept) batch.bytes = Buffer.from(batch.bytes);
     return (mode) => {
-      progress.pushed += this.#sendAll(batch, progress.pushed, mode);
+      progress.pushed += this.#sendBatch(batch, mode);
       if (progress.pushed === length) return undefined;
       this.#accepted(words[Word.Status]);
       return MISS;
@@ -132,35 +139,14 @@ export class Producer<T> {
     throw status === Status.TooLarge ? tooLarge(this.limit) : failure(status);
   }
 
-  // Everything is staged first, so that a bad value throws before any item is in. That copies the
-  // values, so it stops once they take more than `room`.
-  #stageAll(values: readonly T[], length: number, room: number): Staged[] {
-    const batch: Staged[] = [];
-    for (let i = 0, bytes = 0; i < Math.min(length, MAX_ELEMENTS); i++) {
-      let staged = this.#stage(values[i]);
-      if (typeof staged === 'string' && 2 * staged.length > this.limit && !isLatin1(staged))
-        throw tooLarge(this.limit);
-      if (weigh(staged) > this.limit) throw tooLarge(this.limit);
-      bytes += weigh(staged);
-      if (bytes > room) break;
-      if (typeof staged === 'object') staged = keep(staged);
-      batch.push(staged);
-    }
-    return batch;
-  }
-
-  #sendAll(batch: readonly Staged[], start: number, mode: number): number {
-    let sent = start;
-    while (sent < batch.length) {
-      let run = 0;
-      for (; run < inboxNumbers.length && typeof batch[sent + run] === 'number'; run++) {
-        inboxNumbers[run] = batch[sent + run] as number;
-      }
-      if (run > 0) sent += this.#sendInbox(run);
-      else if (send(this.attachment.slot, batch[sent], mode) === Status.Ok) sent++;
-      if (words[Word.Status] !== Status.Ok) return this.#stoppedAt(sent - start);
-    }
-    return sent - start;
+  #sendBatch(batch: Batch, mode: number): number {
+    words[Word.Slot] = this.attachment.slot;
+    words[Word.Mode] = mode;
+    words[Word.Count] = 0;
+    floats[0] = batch.start;
+    addon.pushRecords(batch.bytes);
+    batch.start = floats[0];
+    return this.#stoppedAt(words[Word.Count]);
   }
 
   #sendNumbers(values: Float64Array, length: number): number {
@@ -170,15 +156,11 @@ export class Producer<T> {
       inboxNumbers.set(
         run === typedArrayLength(values) ? values : values.subarray(sent, sent + run),
       );
-      sent += this.#sendInbox(run);
+      words[Word.Count] = run;
+      sent += this.attachment.count(addon.pushNumbers);
       if (words[Word.Status] !== Status.Ok) return this.#stoppedAt(sent);
     }
     return sent;
-  }
-
-  #sendInbox(count: number): number {
-    words[Word.Count] = count;
-    return this.attachment.count(addon.pushNumbers);
   }
 
   // Once some items are in, the caller must learn how many. Its next call meets the failure.

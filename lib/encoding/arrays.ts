@@ -2,15 +2,19 @@
 // which is slow for a long array and for a huge one takes more memory than the heap may have.
 import { inspect } from 'node:util';
 
-export const LONGEST_KEYED_ARRAY = 16;
+export const LONGEST_KEYED_ARRAY = 12;
 export const LONGEST_COPIED_ARRAY = 2 ** 22;
 
+const INDEXES = Object.keys(Array(LONGEST_KEYED_ARRAY).fill(0));
 const SAMPLES = 16;
 const ONLY_ITEMS = /^\[ \.\.\. \d+ more items \]$/;
 
 /** Indexes come first, so the last key tells holes with extra properties from neither. */
 export function areIndexes(keys: readonly string[], length: number): boolean {
-  return keys.length === length && (length === 0 || keys[length - 1] === `${length - 1}`);
+  return (
+    keys.length === length &&
+    (length === 0 || keys[length - 1] === (INDEXES[length - 1] ?? `${length - 1}`))
+  );
 }
 
 /** Whether the result of Object.values is the array's elements. May be wrongly false. */

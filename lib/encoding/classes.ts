@@ -17,12 +17,15 @@ export const enum Class {
   Uncloneable,
 }
 
+// `types` is a dictionary, which is slow to search.
+const { isAnyArrayBuffer, isExternal, isMap, isNativeError, isProxy, isSet } = types;
+
 /** In the order of Class. */
 const BRANDS: readonly ((object: object) => boolean)[] = [
   types.isDate,
-  types.isNativeError,
-  types.isMap,
-  types.isSet,
+  isNativeError,
+  isMap,
+  isSet,
   types.isRegExp,
   types.isArrayBuffer,
   (object) => types.isBoxedPrimitive(object) && !types.isSymbolObject(object),
@@ -59,7 +62,7 @@ function isNative(value: unknown): boolean {
 }
 
 function lineageOf(prototype: object | null): Lineage {
-  if (prototype === null || types.isProxy(prototype)) return root;
+  if (prototype === null || isProxy(prototype)) return root;
   return lineages.get(prototype) ?? trace(prototype);
 }
 
@@ -134,15 +137,13 @@ function examine(object: object, lineage: Lineage): Class {
 }
 
 /** For any object but a proxy, an array or a view. */
-export function classOf(object: object): Class {
-  const prototype = Object.getPrototypeOf(object);
+export function classOf(object: object, prototype: object | null): Class {
   const lineage = prototype === Object.prototype ? root : lineageOf(prototype);
   const { last } = lineage;
   if (last === Class.Ordinary) {
-    if (prototype === null && (isRawJSON?.(object) || types.isExternal(object)))
-      return Class.Uncloneable;
+    if (prototype === null && (isRawJSON?.(object) || isExternal(object))) return Class.Uncloneable;
     const usual = lineage.tagged
-      ? !types.isNativeError(object)
+      ? !isNativeError(object)
       : objectToString.call(object) === '[object Object]';
     return usual ? last : examine(object, lineage);
   }
@@ -154,8 +155,8 @@ export function classOf(object: object): Class {
 }
 
 /** For what seemed ordinary and has no keys: a collection whose prototype was replaced shows here. */
-export function classOfEmpty(object: object): Class {
-  if (Object.getPrototypeOf(object) === Object.prototype) return Class.Ordinary;
-  const disguised = types.isMap(object) || types.isSet(object) || types.isAnyArrayBuffer(object);
+export function classOfEmpty(object: object, prototype: object | null): Class {
+  if (prototype === Object.prototype) return Class.Ordinary;
+  const disguised = isMap(object) || isSet(object) || isAnyArrayBuffer(object);
   return disguised ? examine(object, root) : Class.Ordinary;
 }

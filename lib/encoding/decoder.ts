@@ -6,6 +6,7 @@ import { SHAPE_HEADER, type Shape, shapeAt } from './shapes.js';
 import type { ValueSource } from './unrolled.js';
 
 const ABSENT = Symbol('absent');
+const FEWEST_HASHED = 2;
 const LONGEST_PREALLOCATED = 1024;
 
 /** Adds an own property, whatever setters or frozen members the prototype has. */
@@ -54,7 +55,8 @@ export class Decoder extends Reader implements ValueSource {
   private sawAbsent = false;
 
   /** Decodes the message at the start of the buffer. */
-  decode(): unknown {
+  decode(length: number): unknown {
+    this.end = length;
     if (this.bytes[this.skip(1)] === 1) this.objects = [];
     try {
       return this.value();
@@ -75,7 +77,9 @@ export class Decoder extends Reader implements ValueSource {
   value(): unknown {
     const marker: Marker = this.bytes[this.at++];
     if (marker === Marker.Int32) return this.view.getInt32(this.skip(4), true);
-    return marker === Marker.ShortText ? this.shortText() : this.otherValue(marker);
+    return marker === Marker.ShortText
+      ? this.latin1(this.bytes[this.at++])
+      : this.otherValue(marker);
   }
 
   private otherValue(marker: Marker): unknown {
@@ -90,9 +94,6 @@ export class Decoder extends Reader implements ValueSource {
         return true;
       case Marker.Float64:
         return this.float();
-      case Marker.Chunk:
-        this.openChunk();
-        return this.value();
       case Marker.NewShape:
         return this.shaped(this.newShape());
       case Marker.SameShape:
@@ -100,7 +101,7 @@ export class Decoder extends Reader implements ValueSource {
       case Marker.Dense:
         return this.dense(this.size());
       case Marker.Dictionary:
-        return this.entries(this.size(), {});
+        return this.dictionary(this.size());
       case Marker.Date:
         return this.begin(new Date(this.float()));
       default:
@@ -114,8 +115,9 @@ export class Decoder extends Reader implements ValueSource {
         this.sawAbsent = true;
         return ABSENT;
       case Marker.Latin1:
+        return this.latin1(this.size());
       case Marker.Utf16:
-        return this.longText(marker);
+        return this.utf16(this.size());
       case Marker.BigInt64:
         return this.view.getBigInt64(this.skip(8), true);
       case Marker.BigInt: {
@@ -183,10 +185,14 @@ export class Decoder extends Reader implements ValueSource {
   }
 
   private shaped(shape: Shape): object {
-    if (shape.read !== undefined) return this.withoutAbsent(shape.read(this));
-    shape.countRead();
-    const object = this.begin({});
-    for (const key of shape.keys) defineOwn(object, key, this.value());
+    const Unrolled = shape.reader();
+    if (Unrolled !== undefined) return this.withoutAbsent(new Unrolled(this));
+    const { keys, inherits } = shape;
+    const object = this.begin<Record<string, unknown>>({});
+    for (let i = 0; i < keys.length; i++) {
+      if (inherits) defineOwn(object, keys[i], this.value());
+      else object[keys[i]] = this.value();
+    }
     return this.withoutAbsent(object);
   }
 
@@ -194,6 +200,17 @@ export class Decoder extends Reader implements ValueSource {
     const array = this.begin(new Array<unknown>(length));
     for (let i = 0; i < length; i++) if (!this.skipsAbsent()) array[i] = this.value();
     return array;
+  }
+
+  // Without a prototype it is a hash table, so V8 makes no layout for keys that may never recur.
+  private dictionary(count: number): object {
+    if (count < FEWEST_HASHED) return this.entries(count, {});
+    const object = this.begin<Record<string, unknown>>(Object.create(null));
+    for (let i = 0; i < count; i++) {
+      const key = this.value() as string;
+      if (!this.skipsAbsent()) object[key] = this.value();
+    }
+    return Object.setPrototypeOf(object, Object.prototype);
   }
 
   private entries(count: number, object: object): object {

@@ -52,7 +52,6 @@ export class Encoder extends Writer implements ValueSink {
     try {
       this.bytes[this.claim(1)] = 0;
       this.value(value, 0);
-      this.closeChunk();
     } catch (error) {
       this.restart(limit);
       throw error;
@@ -93,16 +92,17 @@ export class Encoder extends Writer implements ValueSink {
       this.counted(Marker.View, viewIndexOf(object));
       this.contents(object);
     } else {
-      const found = classOf(object);
-      if (found === Class.Ordinary) this.fields(object as Fields, depth);
+      const prototype = Object.getPrototypeOf(object);
+      const found = classOf(object, prototype);
+      if (found === Class.Ordinary) this.fields(object as Fields, prototype, depth);
       else this.builtIn(found, object, depth);
     }
   }
 
-  private fields(object: Fields, depth: number): void {
+  private fields(object: Fields, prototype: object | null, depth: number): void {
     const keys = Object.keys(object);
     if (keys.length === 0) {
-      this.builtIn(classOfEmpty(object), object, depth);
+      this.builtIn(classOfEmpty(object, prototype), object, depth);
       return;
     }
     const shape = shapeOf(keys);
@@ -112,12 +112,10 @@ export class Encoder extends Writer implements ValueSink {
       return;
     }
     this.mention(shape);
-    if (shape.write !== undefined) {
-      shape.write(this, object, depth);
-      return;
-    }
-    shape.countWrite();
-    for (let i = 0; i < keys.length; i++) this.property(object, keys[i], object[keys[i]], depth);
+    const write = shape.writer();
+    if (write !== undefined) write(this, object, depth);
+    else
+      for (let i = 0; i < keys.length; i++) this.property(object, keys[i], object[keys[i]], depth);
   }
 
   private mention(shape: Shape): void {

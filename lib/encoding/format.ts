@@ -4,9 +4,6 @@
 // A message is a byte that is 1 if it has any Reference, and then one value. A value is a marker
 // byte and what that marker calls for. Numbers are little-endian, and sizes take 32 bits. Objects
 // are numbered in the order in which they begin.
-//
-// A call into the runtime for each short string would cost more than all the rest. So short strings
-// are joined into chunks, which are converted in one call each and cut up again by the reader.
 
 export const enum Marker {
   Undefined,
@@ -15,13 +12,8 @@ export const enum Marker {
   True,
   Int32,
   Float64,
-  /** A length byte. The text is the next part of the open chunk. */
+  /** A length byte, then Latin-1. */
   ShortText,
-  /**
-   * Opens a chunk: the bytes of the chunk before, then the offset of its own, a byte that is Latin1
-   * or Utf16, and their size. A ShortText follows. The last chunk's bytes end the message.
-   */
-  Chunk,
   /** These two: a size, then the text. */
   Latin1,
   Utf16,

@@ -62,6 +62,10 @@ export function bytesOf(source: ArrayBufferView | ArrayBuffer): Uint8Array {
   }
 }
 
+export function isFixedBuffer(object: object): boolean {
+  return types.isArrayBuffer(object) && !getResizable.call(object);
+}
+
 /** Undefined unless it is resizable. */
 export function maxByteLengthOf(buffer: ArrayBuffer): number | undefined {
   return getResizable.call(buffer) ? getMaxByteLength.call(buffer) : undefined;

@@ -1,10 +1,12 @@
 // Reads the primitives that a Writer wrote.
 import type { Buffer } from 'node:buffer';
 import { blank, LONGEST_ON_HEAP, type TextBuffer, viewOf } from './bytes.js';
-import { Marker } from './format.js';
 
-// V8 copies a string this short. A longer one made by joining would be a rope.
-const LONGEST_JOINED_TEXT = 12;
+// A call into the runtime for each string would cost more than all the rest. So this much of the
+// message is made into one string, and others are cut from it. Each can keep it all in memory.
+const WINDOW = 512;
+// Joining so few characters is quicker than making a window, if little follows them.
+const LONGEST_JOINED_TEXT = 8;
 const { fromCharCode } = String;
 
 export class Reader {
@@ -13,9 +15,10 @@ export class Reader {
   protected at = 0;
   private readonly buffer: ArrayBufferLike;
   private readonly offset: number;
-  private chunk = '';
-  private chunkAt = 0;
-  private chunkSize = 0;
+  protected end = 0;
+  private window = '';
+  private windowStart = 0;
+  private windowEnd = 0;
 
   constructor(bytes: Buffer) {
     this.bytes = bytes as TextBuffer;
@@ -26,8 +29,8 @@ export class Reader {
 
   protected rewind(): void {
     this.at = 0;
-    this.chunk = '';
-    this.chunkSize = 0;
+    this.window = '';
+    this.windowEnd = 0;
   }
 
   protected skip(size: number): number {
@@ -39,7 +42,7 @@ export class Reader {
   /** A count of things that each take a byte or more. */
   protected size(): number {
     const size = this.view.getInt32(this.skip(4), true);
-    if (size < 0 || size > this.bytes.length) throw this.malformed();
+    if (size < 0 || size > this.end) throw this.malformed();
     return size;
   }
 
@@ -47,24 +50,14 @@ export class Reader {
     return this.view.getFloat64(this.skip(8), true);
   }
 
-  protected shortText(): string {
-    const start = this.chunkAt;
-    this.chunkAt = start + this.bytes[this.at++];
-    return this.chunk.substring(start, this.chunkAt);
+  protected latin1(size: number): string {
+    const start = this.skip(size);
+    if (this.at > this.windowEnd) return this.beyondWindow(start, size);
+    return this.window.substring(start - this.windowStart, this.at - this.windowStart);
   }
 
-  protected longText(marker: Marker): string {
-    const size = this.size();
-    return this.textAt(marker, this.skip(size), size);
-  }
-
-  protected openChunk(): void {
-    this.skip(this.chunkSize);
-    const start = this.size();
-    const marker = this.bytes[this.at++];
-    this.chunkSize = this.size();
-    this.chunk = this.textAt(marker, start, this.chunkSize);
-    this.chunkAt = 0;
+  protected utf16(size: number): string {
+    return this.bytes.ucs2Slice(this.skip(size), this.at);
   }
 
   // These two are apart so that each makes one kind of array.
@@ -105,11 +98,15 @@ export class Reader {
     return new RangeError(`Malformed value near byte ${this.at}`);
   }
 
-  private textAt(marker: Marker, start: number, size: number): string {
-    const { bytes } = this;
-    const end = start + size;
-    if (marker === Marker.Utf16) return bytes.ucs2Slice(start, end);
-    if (size > LONGEST_JOINED_TEXT) return bytes.latin1Slice(start, end);
+  private beyondWindow(start: number, size: number): string {
+    const { bytes, at: end } = this;
+    if (size > WINDOW / 2) return bytes.latin1Slice(start, end);
+    if (size > LONGEST_JOINED_TEXT || this.end - end > WINDOW / 16) {
+      this.windowStart = start;
+      this.windowEnd = Math.min(start + WINDOW, this.end);
+      this.window = bytes.latin1Slice(start, this.windowEnd);
+      return this.window.substring(0, size);
+    }
     let text = '';
     let at = start;
     for (; at + 4 <= end; at += 4)

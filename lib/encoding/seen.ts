@@ -3,10 +3,11 @@ import { overLimit } from '../errors.js';
 import { MAX_OBJECTS } from './format.js';
 
 // Searching this many is quicker than hashing.
-const SEARCHED = 32;
+const SEARCHED = 128;
 
 export class Seen {
-  private readonly first = new Array<object | undefined>(SEARCHED).fill(undefined);
+  private root: object | undefined = undefined;
+  private first: object[] | undefined = undefined;
   private count = 0;
   private later: Set<object> | undefined = undefined;
   /** Takes the place of `later` once one of those is met again, which is rare. */
@@ -16,13 +17,24 @@ export class Seen {
   meet(object: object): number {
     const { first, count } = this;
     if (count >= SEARCHED) return this.meetLater(object);
-    for (let i = 0; i < count; i++) if (first[i] === object) return i;
-    first[this.count++] = object;
+    if (count === 0) {
+      this.root = object;
+    } else if (first === undefined) {
+      if (object === this.root) return 0;
+      // A new list is young, so that storing in it is cheap.
+      this.first = [this.root as object, object];
+    } else {
+      const number = first.indexOf(object);
+      if (number !== -1) return number;
+      first.push(object);
+    }
+    this.count++;
     return -1;
   }
 
   clear(): void {
-    for (let i = Math.min(this.count, SEARCHED); i-- > 0; ) this.first[i] = undefined;
+    this.root = undefined;
+    this.first = undefined;
     this.count = 0;
     this.later = undefined;
     this.numbers = undefined;
@@ -32,7 +44,7 @@ export class Seen {
     if (this.count === MAX_OBJECTS)
       throw overLimit(`A value can hold at most ${MAX_OBJECTS} objects`);
     if (this.numbers === undefined) {
-      this.later ??= new Set(this.first as object[]);
+      this.later ??= new Set(this.first);
       if (this.later.add(object).size > this.count) {
         this.count++;
         return -1;

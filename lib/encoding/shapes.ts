@@ -13,28 +13,49 @@ export const SHAPE_HEADER = 12;
 const MOST_KEYS = 1024;
 const LONGEST_KEY = 128;
 const SIGHTINGS_BEFORE_SPELLING = 3;
-const USES_BEFORE_UNROLLING = 48;
-// V8 makes a dictionary of a parsed object with more.
-const MOST_UNROLLED_KEYS = 127;
+// Compiling costs milliseconds, and code that seldom runs is slower than the loop. So a shape is
+// unrolled once so many of its properties have gone by, and only if they were such a part of all.
+const PROPERTIES_BEFORE_UNROLLING = 8192;
+const LEAST_UNROLLED_PART = 1 / 24;
+const LISTED_CHILDREN = 6;
 const MOST_BRANCHES = 1 << 15;
 const MOST_CACHED_CHARACTERS = 1 << 21;
 const ID_SLOTS = 1 << 13;
 
 const nextId = getRandomValues(new Int32Array(2));
 
+const all = { properties: 0 };
+
+class Usage {
+  private properties = 0;
+  private since = all.properties;
+
+  isDue(more: number): boolean {
+    this.properties += more;
+    if (this.properties < PROPERTIES_BEFORE_UNROLLING) return false;
+    const part = this.properties / (all.properties - this.since);
+    this.properties = 0;
+    this.since = all.properties;
+    return part >= LEAST_UNROLLED_PART;
+  }
+}
+
 export class Shape {
   readonly keys: readonly string[];
+  /** Whether a key is also one of Object.prototype's, so that assigning it might not add it. */
+  readonly inherits: boolean;
   /** The last message to spell it, and how many shapes that had spelled before. */
   message = 0;
   index = 0;
-  write: WriteValues | undefined = undefined;
-  read: ReadValues | undefined = undefined;
+  private write: WriteValues | undefined = undefined;
+  private read: ReadValues | undefined = undefined;
   private spelled: Uint8Array | undefined = undefined;
-  private writes = 0;
-  private reads = 0;
+  private readonly writes = new Usage();
+  private readonly reads = new Usage();
 
   constructor(private readonly json: string) {
     this.keys = Array.from(JSON.parse(json) as unknown[], String);
+    this.inherits = this.keys.some((key) => key in Object.prototype);
   }
 
   get spelling(): Uint8Array {
@@ -48,36 +69,61 @@ export class Shape {
     return bytes;
   }
 
-  // These two count a use that had to loop over the keys.
-  countWrite(): void {
-    if (this.isDue(++this.writes)) this.write = unrollWriter(this.keys);
+  /** These two count a use, and return its unrolled form if it has one. */
+  writer(): WriteValues | undefined {
+    const { keys } = this;
+    all.properties += keys.length;
+    if (this.write === undefined && this.writes.isDue(keys.length)) this.write = unrollWriter(keys);
+    return this.write;
   }
 
-  countRead(): void {
-    if (this.isDue(++this.reads)) this.read = unrollReader(this.keys);
-  }
-
-  private isDue(uses: number): boolean {
-    return uses === USES_BEFORE_UNROLLING && this.keys.length <= MOST_UNROLLED_KEYS;
+  reader(): ReadValues | undefined {
+    const { keys } = this;
+    all.properties += keys.length;
+    if (this.read === undefined && this.reads.isDue(keys.length) && !this.inherits)
+      this.read = unrollReader(keys);
+    return this.read;
   }
 }
 
 /** A node of the writer's trie, which has a level for each key. */
 class Branch {
-  key: string | undefined = undefined;
-  next: Branch | undefined = undefined;
+  // The first few children are a list, which is quicker to search than a Map.
+  child: Branch | undefined = undefined;
+  sibling: Branch | undefined = undefined;
+  children = 0;
   others: Map<string, Branch> | undefined = undefined;
   shape: Shape | undefined = undefined;
   sightings = 0;
+
+  constructor(readonly key: string) {}
+
+  find(key: string): Branch | undefined {
+    for (let next = this.child; next !== undefined; next = next.sibling)
+      if (next.key === key) return next;
+    return this.others?.get(key);
+  }
+
+  add(key: string): Branch {
+    const next = new Branch(key);
+    if (++this.children <= LISTED_CHILDREN) {
+      next.sibling = this.child;
+      this.child = next;
+    } else {
+      this.others ??= new Map();
+      this.others.set(key, next);
+    }
+    return next;
+  }
 }
 
 const byJson = new Map<string, Shape>();
 const ids = new Int32Array(2 * ID_SLOTS);
 const byId = new Array<Shape | undefined>(ID_SLOTS).fill(undefined);
-const cache = { root: new Branch(), branches: 0, characters: 0 };
+const cache = { root: new Branch(''), branches: 0, characters: 0 };
 
 function forgetBranches(): void {
-  cache.root = new Branch();
+  cache.root = new Branch('');
   cache.branches = 0;
 }
 
@@ -100,15 +146,7 @@ function shapeFor(json: string): Shape {
 function extend(from: Branch, keys: readonly string[], known: number): void {
   const end = Math.min(keys.length, 2 * known + 1);
   for (let i = known, branch = from; i < end && keys[i].length <= LONGEST_KEY; i++) {
-    const next = new Branch();
-    if (branch.next === undefined) {
-      branch.key = keys[i];
-      branch.next = next;
-    } else {
-      branch.others ??= new Map();
-      branch.others.set(keys[i], next);
-    }
-    branch = next;
+    branch = branch.add(keys[i]);
     cache.branches++;
   }
   if (cache.branches > MOST_BRANCHES) forgetBranches();
@@ -119,7 +157,7 @@ export function shapeOf(keys: readonly string[]): Shape | undefined {
   if (keys.length > MOST_KEYS) return undefined;
   let branch = cache.root;
   for (let i = 0; i < keys.length; i++) {
-    const next = branch.key === keys[i] ? branch.next : branch.others?.get(keys[i]);
+    const next = branch.find(keys[i]);
     if (next === undefined) {
       extend(branch, keys, i);
       return undefined;

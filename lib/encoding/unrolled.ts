@@ -17,34 +17,36 @@ export interface ValueSource {
 }
 
 export type WriteValues = (sink: ValueSink, object: object, depth: number) => void;
-export type ReadValues = (source: ValueSource) => object;
+export type ReadValues = new (source: ValueSource) => object;
 
 // V8 shares what it has learned between functions with the same source.
 let serial = 0;
+let allowed = true;
 
-function unroll<F>(keys: readonly string[], extra: unknown, source: (names: string[]) => string) {
+function unroll<F>(keys: readonly string[], source: (names: string[]) => string) {
+  if (!allowed) return undefined;
   const names = keys.map((_, index) => `k${index}`);
   try {
-    const body = `'use strict';const[${names}]=keys,x=extra;return ${source(names)}//${serial++}`;
-    return new Function('keys', 'extra', body)(keys, extra) as F;
+    const body = `'use strict';const[${names}]=keys;return ${source(names)}//${serial++}`;
+    return new Function('keys', body)(keys) as F;
   } catch {
-    return undefined; // Code generation is disallowed here.
+    allowed = false; // As under --disallow-code-generation-from-strings.
+    return undefined;
   }
 }
 
 export function unrollWriter(keys: readonly string[]): WriteValues | undefined {
   const step = (key: string): string =>
     `v=o[${key}];typeof v==='number'?s.number(v):typeof v==='string'?s.text(v):s.property(o,${key},v,d);`;
-  return unroll(keys, undefined, (names) => `(s,o,d)=>{let v;${names.map(step).join('')}}`);
+  return unroll(keys, (names) => `(s,o,d)=>{let v;${names.map(step).join('')}}`);
 }
 
+/** For keys that Object.prototype lacks. As a constructor, its objects have room for them all. */
 export function unrollReader(keys: readonly string[]): ReadValues | undefined {
-  // Parsing gives an object with room for every key in itself, and a copy has the same layout.
-  const template = JSON.parse(`{${keys.map((key) => `${JSON.stringify(key)}:null`)}}`);
-  const step = (key: string): string => `o[${key}]=s.value();`;
-  return unroll(
+  const step = (key: string): string => `this[${key}]=s.value();`;
+  const read = unroll<ReadValues>(
     keys,
-    template,
-    (names) => `s=>{const o={...x};s.begin(o);${names.map(step).join('')}return o}`,
+    (names) => `function(s){s.begin(this);${names.map(step).join('')}}`,
   );
+  return read && Object.assign(read, { prototype: Object.prototype });
 }

@@ -4,10 +4,8 @@ import { DwcasError } from '../errors.js';
 import { isLatin1, Spare, type TextBuffer, viewOf } from './bytes.js';
 import { Marker } from './format.js';
 
-const LONGEST_SHORT_TEXT = 255;
-// A string that is cut from a chunk can keep the whole of it in memory.
-const LONGEST_CHUNK = 1024;
-const LONGEST_LOOPED_TEXT = 12;
+// Beyond this, a call into the runtime is quicker.
+const LONGEST_LOOPED_TEXT = 48;
 
 export function tooLarge(limit: number): DwcasError {
   return new DwcasError(
@@ -22,9 +20,6 @@ export class Writer {
   protected view: DataView;
   private room = 0;
   private limit = 0;
-  private chunk = '';
-  /** Where the open chunk's offset and size go, or 0. */
-  private chunkAt = 0;
   private readonly spare = new Spare();
 
   constructor(
@@ -35,15 +30,13 @@ export class Writer {
     this.view = homeView;
   }
 
-  /** Starts again at home, letting go of any larger buffer and any text. */
+  /** Starts again at home, letting go of any larger buffer. */
   restart(limit: number): void {
     this.bytes = this.home as TextBuffer;
     this.view = this.homeView;
     this.room = this.home.length;
     this.length = 0;
     this.limit = limit;
-    this.chunk = '';
-    this.chunkAt = 0;
   }
 
   /** Refuses at once what is sure to pass the limit. */
@@ -112,31 +105,29 @@ export class Writer {
 
   text(text: string): void {
     const { length } = text;
-    if (length > LONGEST_SHORT_TEXT) {
-      this.sizedText(this.claim(5), text);
+    if (length > LONGEST_LOOPED_TEXT) {
+      this.longText(text);
       return;
     }
-    if (this.chunkAt === 0 || this.chunk.length + length > LONGEST_CHUNK) this.openChunk();
-    this.chunk += text;
-    const at = this.claim(2);
-    this.bytes[at] = Marker.ShortText;
-    this.bytes[at + 1] = length;
+    const start = this.claim(2 + length);
+    const { bytes } = this;
+    bytes[start] = Marker.ShortText;
+    bytes[start + 1] = length;
+    for (let i = 0; i < length; i++) {
+      const code = text.charCodeAt(i);
+      if (code > 0xff) {
+        this.wideText(text, start);
+        return;
+      }
+      bytes[start + 2 + i] = code;
+    }
   }
 
   /** Appends only the text's own bytes, and returns how they are to be read. */
   bareText(text: string): Marker.Latin1 | Marker.Utf16 {
     const { length } = text;
     const at = this.claim(length);
-    if (length <= LONGEST_LOOPED_TEXT) {
-      const { bytes } = this;
-      let all = 0;
-      for (let i = 0; i < length; i++) {
-        const code = text.charCodeAt(i);
-        all |= code;
-        bytes[at + i] = code;
-      }
-      if (all <= 0xff) return Marker.Latin1;
-    } else if (isLatin1(text)) {
+    if (isLatin1(text)) {
       this.bytes.latin1Write(text, at, length);
       return Marker.Latin1;
     }
@@ -152,25 +143,20 @@ export class Writer {
     if (size > 0) this.bytes.set(source, at + 4);
   }
 
-  protected closeChunk(): void {
-    if (this.chunkAt === 0) return;
-    this.view.setInt32(this.chunkAt, this.length, true);
-    this.sizedText(this.chunkAt + 4, this.chunk);
-    this.chunk = '';
+  private wideText(text: string, start: number): void {
+    const { length } = text;
+    this.length = start;
+    this.counted(Marker.Utf16, 2 * length);
+    const at = this.claim(2 * length);
+    const { view } = this;
+    for (let i = 0; i < length; i++) view.setUint16(at + 2 * i, text.charCodeAt(i), true);
   }
 
-  private openChunk(): void {
-    this.marker(Marker.Chunk);
-    this.closeChunk();
-    this.chunkAt = this.claim(9);
-  }
-
-  /** Appends the text, and puts its marker and size at `header`. */
-  private sizedText(header: number, text: string): void {
-    const start = this.length;
+  private longText(text: string): void {
+    const at = this.claim(5);
     const marker = this.bareText(text);
-    this.bytes[header] = marker;
-    this.view.setInt32(header + 1, this.length - start, true);
+    this.bytes[at] = marker;
+    this.view.setInt32(at + 1, this.length - at - 5, true);
   }
 
   private grow(size: number): void {

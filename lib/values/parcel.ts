@@ -8,7 +8,7 @@ import { Layout, Mode, Tag, Word } from '../bridge/protocol.js';
 import { LONGEST_ON_HEAP } from '../encoding/bytes.js';
 import { Encoder } from '../encoding/encoder.js';
 import { Marker } from '../encoding/format.js';
-import { bytesOf } from '../encoding/internals.js';
+import { bytesOf, isFixedBuffer } from '../encoding/internals.js';
 import { type Codec, encodeWith } from './codec.js';
 
 // As constants of this module, the compiler builds their addresses into the code.
@@ -66,6 +66,8 @@ export function stage<T>(value: T, codec: Codec<T> | undefined, limit: number): 
   if (typeof value === 'bigint' && value >= -(2n ** 63n) && value < 2n ** 64n) return value;
   if (ArrayBuffer.isView(value) && typedArrayKind(value) === 'Uint8Array')
     return wrap(Buffer.isBuffer(value) ? Tag.Buffer : Tag.Bytes, bytesOf(value));
+  if (value instanceof ArrayBuffer && isFixedBuffer(value))
+    return wrap(Tag.ArrayBuffer, bytesOf(value));
   return stageStructured(value, limit);
 }
 

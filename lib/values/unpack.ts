@@ -14,7 +14,7 @@ const decoder = new Decoder(Buffer.from(addon.buffer, Layout.Inbox, Layout.BoxBy
 const spare = new Spare();
 
 function isRaw(tag: Tag): boolean {
-  return tag === Tag.Bytes || tag === Tag.Buffer || tag === Tag.Custom;
+  return tag >= Tag.Bytes && tag !== Tag.Structured;
 }
 
 /** Room for the payload that the last call found too long. `before` is the last, if it was too. */
@@ -41,10 +41,11 @@ function ownBytes(length: number, room: Uint8Array | undefined): Uint8Array {
 
 function unpackPayload(tag: Tag, length: number, room: Uint8Array | undefined): unknown {
   if (tag === Tag.Buffer) return Buffer.from(ownBytes(length, room).buffer);
+  if (tag === Tag.ArrayBuffer) return ownBytes(length, room).buffer;
   if (isRaw(tag)) return ownBytes(length, room);
-  if (room === undefined) return decoder.decode();
+  if (room === undefined) return decoder.decode(length);
   const bytes = Buffer.from(room.buffer, 0, length);
-  if (tag === Tag.Structured) return new Decoder(bytes).decode();
+  if (tag === Tag.Structured) return new Decoder(bytes).decode(length);
   return bytes.toString(tag === Tag.Latin1 ? 'latin1' : 'utf16le');
 }
 

@@ -1,6 +1,7 @@
 // Pushing to and popping from queues and stacks. Each push and each pop is whole within one call,
 // which terminate() cannot interrupt.
 #include <algorithm>
+#include <bit>
 
 #include "calls/values.h"
 #include "objects/container_member.h"
@@ -41,6 +42,43 @@ Status push_bytes(Call& call, ContainerMember& container) {
   std::span<const std::byte> bytes;
   if (!read_payload(call, tag, bytes)) return Status::kInvalid;
   return container.push_bytes(tag, bytes, call.has_mode(kModeWaiting));
+}
+
+// The format is in lib/values/batch.ts.
+Status push_records(Call& call, ContainerMember& container) {
+  struct Header {
+    uint32_t tag;
+    uint32_t size;
+  };
+  std::span<const std::byte> records;
+  uint64_t& offset = call.client.exchange.values[0];
+  const auto start = std::bit_cast<double>(offset);
+  if (!call.typed_argument(0, napi_uint8_array, records) ||
+      !(start >= 0 && start <= static_cast<double>(records.size()))) {
+    return Status::kInvalid;
+  }
+  call[Word::kCount] = 0;
+  for (auto rest = records.subspan(static_cast<size_t>(start)); !rest.empty();) {
+    Header header{};
+    if (rest.size() < sizeof header) return Status::kInvalid;
+    std::memcpy(&header, rest.data(), sizeof header);
+    rest = rest.subspan(sizeof header);
+    Item item{0, header.tag};
+    const bool scalar = header.tag < kFirstPayloadTag;
+    if (header.size > rest.size() || header.tag > static_cast<uint32_t>(Tag::kCustom) ||
+        (scalar && header.size != sizeof item.bits)) {
+      return Status::kInvalid;
+    }
+    if (scalar) std::memcpy(&item.bits, rest.data(), sizeof item.bits);
+    const Status status = scalar ? container.push(item)
+                                 : container.push_bytes(header.tag, rest.first(header.size),
+                                                        call.has_mode(kModeWaiting));
+    if (status != Status::kOk) return status;
+    rest = rest.subspan(header.size);
+    offset = std::bit_cast<uint64_t>(static_cast<double>(records.size() - rest.size()));
+    ++call[Word::kCount];
+  }
+  return Status::kOk;
 }
 
 // Moves up to Count numbers between the container and the inbox, and sets Count to how many.
@@ -141,6 +179,7 @@ void export_container_calls(Exports& exports) {
   using Container = ContainerMember;
   exports.fastest<Container, push_scalar, push_to_ring>("pushScalar");
   exports.method<Container, push_bytes, 1>("pushBytes");
+  exports.method<Container, push_records, 1>("pushRecords");
   exports.method<Container, move_numbers<&Container::push_numbers>>("pushNumbers");
   exports.method<Container, move_numbers<&Container::pop_numbers>>("popNumbers");
   exports.fastest<Container, pop, pop_from_ring>("pop");

@@ -150,7 +150,11 @@ class Ring {
 
   bool closed(Caller& caller) { return (tail_stamp(caller) & kClosed) != 0; }
 
-  bool has_room(const Caller& caller) { return (tail_stamp(caller) & kFilled) == 0; }
+  bool has_room(const Caller& caller) {
+    const Bookmark& mark = caller.pushed;
+    if (mark.index < mark.end && cells_[mark.index].load_high() == mark.stamp) return true;
+    return (tail_stamp(caller) & kFilled) == 0;
+  }
 
   // Exact at rest, when an end is never more than a lap's steps away. Wait-free.
   uint64_t size(const Caller& caller) {
