@@ -5,13 +5,15 @@ import { summarize } from '../race.mjs';
 import { Team } from '../team.mjs';
 import { workloads } from '../workloads.mjs';
 
+const WARM_UP = 40_000;
+
 const { make, idOf } = workloads.objects;
 
 export const roles = {
-  caller({ name, form, outward, inward, rate }) {
+  caller({ name, form, outward, inward }) {
     const { put } = openEnd(name, form, outward);
     const { takeLater } = openEnd(name, form, inward);
-    return async (count) => {
+    return async ([count, rate]) => {
       const start = performance.now();
       for (let n = 0; n < count; n++) {
         const early = start + (1000 * n) / rate - performance.now();
@@ -32,11 +34,11 @@ export const roles = {
   },
 };
 
-function start(name, form, rate, servers) {
+async function start(name, form, servers) {
   const [[requester], askees] = createEnds(name, 1, servers);
   const [repliers, [listener]] = createEnds(name, servers, 1);
-  return Team.start(import.meta.url, [
-    { role: 'caller', name, form, outward: requester, inward: listener, rate },
+  const team = await Team.start(import.meta.url, [
+    { role: 'caller', name, form, outward: requester, inward: listener },
     ...askees.map((inward, index) => ({
       role: 'echo',
       name,
@@ -45,11 +47,13 @@ function start(name, form, rate, servers) {
       outward: repliers[index],
     })),
   ]);
+  await team.run([WARM_UP, Infinity]);
+  return team;
 }
 
-async function cost(team, count) {
+async function cost(team, count, rate) {
   const before = process.cpuUsage();
-  await team.run(count);
+  await team.run([count, rate]);
   const { user, system } = process.cpuUsage(before);
   return (user + system) / count;
 }
@@ -60,13 +64,13 @@ async function measure({ rounds, seconds, progress }) {
     for (const rate of [100, 2000]) {
       progress(rows.length / 4);
       const teams = [
-        await start('dwcas ring', 'async', rate, servers),
-        await start('postMessage', 'listener', rate, servers),
+        await start('dwcas ring', 'async', servers),
+        await start('postMessage', 'listener', servers),
       ];
       const samples = [[], []];
       for (let round = -1; round < rounds; round++) {
         for (const [index, team] of teams.entries()) {
-          const micros = await cost(team, Math.ceil(10 * seconds * rate));
+          const micros = await cost(team, Math.ceil(10 * seconds * rate), rate);
           if (round >= 0) samples[index].push(micros);
         }
       }

@@ -9,11 +9,13 @@ namespace {
 using std::chrono::microseconds;
 using std::chrono::milliseconds;
 
-constexpr microseconds kShortWait{60};
+constexpr microseconds kShortWait{100};
+constexpr uint32_t kShortWaitsBeforePolling = 4;
 constexpr microseconds kPoll{40};
 // Timers and I/O get a turn this often meanwhile.
 constexpr microseconds kLook{3};
-constexpr uint32_t kMostShortWaitsNeeded = 256;
+constexpr microseconds kEarnedByShortWait{2};
+constexpr microseconds kEarnedByPoll{8};
 
 constexpr milliseconds kPatrol{50};
 constexpr milliseconds kNoPatrols{2000};
@@ -48,8 +50,8 @@ bool LoopWaits::enlist(Doorbell& doorbell, Wait& wait, WaitSet<Machine>& waiters
     wait.mode_ = WaitMode::kPatrolling;
     wait.passes_ = waiters.passes();
     set_alarm(doorbell);
-  } else if (doorbell.can_schedule() && !fruitless && short_waits_ >= short_waits_needed_ &&
-             polled_count_ < polled_.size()) {
+  } else if (doorbell.can_schedule() && !fruitless && in_credit_ &&
+             short_waits_ >= kShortWaitsBeforePolling && polled_count_ < polled_.size()) {
     wait.mode_ = WaitMode::kPolling;
     wait.poller_ = this;
     polled_[polled_count_++] = &wait;
@@ -89,7 +91,7 @@ bool LoopWaits::look(Doorbell& doorbell) {
     arch::pause();
   }
   testing::note(testing::Path::kLoopPolled);
-  short_waits_needed_ = std::max(short_waits_needed_ - 1, 2U);
+  earn(kEarnedByPoll);
   return true;
 }
 
@@ -104,8 +106,8 @@ bool LoopWaits::remove_struck() {
 
 // Each wait is enlisted anew before it is struck off, so no wake-up falls between the two.
 bool LoopWaits::give_up_polling() {
-  short_waits_ = 0;
-  short_waits_needed_ = std::min(2 * short_waits_needed_, kMostShortWaitsNeeded);
+  credit_ -= kPoll;
+  in_credit_ = credit_ >= kPoll;
   bool struck = false;
   while (polled_count_ != 0) {
     Wait& wait = *polled_[0];
@@ -120,7 +122,14 @@ bool LoopWaits::give_up_polling() {
 void LoopWaits::answering() {
   const auto since = std::exchange(enlisted_at_, {});
   if (since == Clock::time_point{}) return;
-  short_waits_ = Clock::now() - since < kShortWait ? short_waits_ + 1 : 0;
+  const bool is_short = Clock::now() - since < kShortWait;
+  short_waits_ = is_short ? std::min(short_waits_ + 1, kShortWaitsBeforePolling) : 0;
+  if (is_short) earn(kEarnedByShortWait);
+}
+
+void LoopWaits::earn(microseconds time) {
+  credit_ = std::min(credit_ + time, kMostCredit);
+  in_credit_ = in_credit_ || credit_ == kMostCredit;
 }
 
 }  // namespace dwcas

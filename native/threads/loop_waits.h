@@ -1,8 +1,10 @@
 // Chooses how one event loop waits: whether it polls, patrols or just sleeps. See WaitMode.
 //
 // Being woken costs more than ten microseconds, and a system call of the waker's. So a loop whose
-// waits have lately been short first polls for about that long, between its other work. Each time
-// that fails, it takes twice as many short waits before it tries again.
+// waits have lately been short first polls for about that long, between its other work. Polls that
+// fail are paid for from a credit that only short waits earn, which bounds the waste to a few
+// percent of their cost. The credit is spent in one go, because two threads that the system has put
+// on one core are moved apart only after they have competed for some milliseconds.
 //
 // A loop that was woken and found nothing patrols, so that pushes can leave it asleep. If a patrol
 // then finds an item, whoever was woken instead was busy, and this loop asks for every wake-up
@@ -53,6 +55,10 @@ class LoopWaits {
  private:
   using Clock = std::chrono::steady_clock;
 
+  static constexpr std::chrono::microseconds kMostCredit{8000};
+
+  void earn(std::chrono::microseconds time);
+
   bool keeps_patrolling(Doorbell& doorbell, Wait& wait, uint64_t moved);
   void set_alarm(Doorbell& doorbell);
   bool remove_struck();
@@ -64,7 +70,8 @@ class LoopWaits {
   Clock::time_point poll_until_{};
   Clock::time_point no_patrols_until_{};
   uint32_t short_waits_ = 0;
-  uint32_t short_waits_needed_ = 2;
+  std::chrono::microseconds credit_ = kMostCredit;
+  bool in_credit_ = true;
   bool alarm_set_ = false;
 };
 
