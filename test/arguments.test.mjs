@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { Queue } from '../dist/index.mjs';
+import { Queue, SharedMap, SharedSet, select, selectSync } from '../dist/index.mjs';
 
 const queue = new Queue();
 
@@ -21,6 +21,20 @@ it.each([
   [() => queue.pop({ signal: null }), TypeError, /signal.*null/],
   [() => queue.popSync({ signal: AbortSignal.abort() }), TypeError, /signal/],
   [() => queue.tryPushMany('abc'), TypeError, /values.*'abc'/],
+  [() => new SharedMap(new Map([['a', 1]])), TypeError, /options.*Map/],
+  [() => new SharedSet(new Set([1])), TypeError, /options.*Set/],
+  [() => new Queue(queue), TypeError, /options/],
+  [() => queue.pop(new AbortController().signal), TypeError, /options.*AbortSignal/],
+  [() => queue.push(1, Promise.resolve()), TypeError, /options.*Promise/],
+  [() => queue.pushMany(new Set([1])), TypeError, /values.*Set/],
+  [() => queue.popBytes(new Int8Array(1)), TypeError, /target.*Int8Array/],
+  [() => queue.writable({ close: 0 }), TypeError, /close.*0/],
+  [() => new Queue({ leases: 'yes' }), TypeError, /leases.*'yes'/],
+  [() => select(queue), TypeError, /sources/],
+  [() => select([]), RangeError, /sources.*0/],
+  [() => select([queue, {}]), TypeError, /source.*Queue/],
+  [() => selectSync([queue], { priority: 1 }), TypeError, /priority.*1/],
+  [() => new SharedMap().increment('a', Number.NaN), RangeError, /by.*NaN/],
   [() => queue.tryPopMany(), TypeError, /max.*undefined/],
   [() => queue.popMany(0), RangeError, /max.*received 0/],
   [() => queue.tryPopInto(new Float32Array(1)), TypeError, /target.*Float32Array/],

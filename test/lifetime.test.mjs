@@ -94,6 +94,19 @@ it('keeps the event loop alive for a pending pop, and not for an idle queue', as
   expect(await runProcess(job)).toBe('woken');
 });
 
+it('holds the process only for the pending promises of attachments that have a ref', async () => {
+  const job = ({ Queue, Latch, select }) => {
+    const [queue, latch] = [new Queue({ capacity: 1 }).unref(), new Latch()];
+    const other = Queue.from(queue.handle).unref();
+    const waits = [other.pop(), queue.pop({ timeout: 1e6 }), select([queue]), latch.wait()];
+    latch.unref();
+    setTimeout(() => queue.tryPush(`${queue.hasRef()} ${other.hasRef()}`), 50).unref();
+    other.ref();
+    return waits[0];
+  };
+  expect(await runProcess(job)).toBe('false true');
+});
+
 it('wakes an event loop without libuv', async () => {
   const preload = 'data:text/javascript,Object.defineProperty(process.versions,"bun",{value:"1"})';
   const job = ({ Queue }) => {

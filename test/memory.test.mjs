@@ -92,6 +92,61 @@ it('is flat while producers wait for a stalled consumer', async () => {
   expect(await mebibytes(job)).toBeLessThan(64);
 });
 
+it.each(['Queue', 'Stack', 'SharedMap'])('gives back the memory of a drained %s', async (kind) => {
+  const job = async ({ kind, growth, ...dwcas }) => {
+    const object = new dwcas[kind]({
+      maxBytes: 2 ** 28,
+      ...(kind !== 'SharedMap' && { capacity: 50_000 }),
+    });
+    const bytes = new Uint8Array(4000).fill(1);
+    return growth(() => {
+      for (let round = 0; round < 2; round++) {
+        for (let i = 0; i < 50_000; i++) object.tryPush?.(bytes) ?? object.set(i, bytes);
+        for (let i = 0; i < 50_000; i++) object.tryPopBytes?.(bytes) ?? object.delete(i);
+        object.trim();
+      }
+      return object;
+    });
+  };
+  expect(await mebibytes(job, { kind })).toBeLessThan(30); // Untrimmed, 200 MiB.
+});
+
+it('needs few full collections and few mappings for many live objects', async () => {
+  const job = ({ Latch, require }) => {
+    const latches = Array.from({ length: 70_000 }, () => new Latch());
+    for (let i = 0; i < latches.length; i += 2) latches[i].dispose();
+    const maps =
+      process.platform === 'linux'
+        ? require('node:fs').readFileSync('/proc/self/maps', 'utf8')
+        : '';
+    return `${maps.split('\n').length} mappings`;
+  };
+  const output = await runProcess(job, { flags: ['--trace-gc'] });
+  expect(output.split(/Mark-(?:Compact|sweep)/).length).toBeLessThan(30); // One in 70 would be 1,000.
+  expect(Number(/(\d+) mappings/.exec(output)[1])).toBeLessThan(2000);
+});
+
+it('leaves a long value in place if there is no memory for it', async () => {
+  const job = ({ Stack }) => {
+    const stack = new Stack();
+    stack.tryPushMany([1, new Uint8Array(5000), 2]);
+    stack.close();
+    const { allocUnsafeSlow } = Buffer;
+    Buffer.allocUnsafeSlow = () => new ArrayBuffer(-1);
+    const seen = [stack.popAll()];
+    for (let i = 0; i < 2; i++) {
+      try {
+        stack.popSync();
+      } catch ({ code }) {
+        seen.push(code, stack.size);
+      }
+    }
+    Buffer.allocUnsafeSlow = allocUnsafeSlow;
+    return [...seen, stack.popSync().length, ...stack];
+  };
+  expect(await runProcess(job)).toBe('2,ERR_OUT_OF_MEMORY,2,ERR_OUT_OF_MEMORY,2,5000,1');
+});
+
 it('is flat over 10 million sets and deletes of different keys', async () => {
   const job = async ({ SharedMap, growth }) => {
     const map = new SharedMap();

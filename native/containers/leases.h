@@ -1,14 +1,14 @@
 // A ring whose items stay on record until they are acknowledged, wherever their holders stop.
 //
-// A lease is a slot that holds an item and names its holder. The ring's own swap decides who has the
-// item, so that swap must also record it:
+// A lease is a slot that holds an item and names its holder. The ring's own swap decides who has
+// the item, so that swap must also record it:
 //
 //   1. The consumer copies the head item into a slot of its own, and marks the slot kIntent.
 //   2. It empties the cell, leaving there a receipt that names the slot. This is the pop.
 //   3. It marks the slot kHeld, and clears the receipt; or it lost, and marks the slot kIdle.
 //
-// Whoever finds the receipt first does step 3 for it: a push that needs the cell, or the reaper of a
-// dead consumer. So a dead consumer's kIntent without a receipt never won.
+// Whoever finds the receipt first does step 3 for it: a push that needs the cell, or the reaper of
+// a dead consumer. So a dead consumer's kIntent without a receipt never won.
 //
 //   kSpare -> kIdle -> kIntent -> kHeld -> kIdle or kSpare
 //                                  ^  v
@@ -49,6 +49,7 @@ class LeasedRing {
     uint32_t orphan_count = 0;
     uint64_t returns = 0;
     bool more_orphans = false;
+    bool lost_race = false;  // For the owner to clear.
   };
 
   struct Lease {
@@ -89,7 +90,8 @@ class LeasedRing {
     return slot != 0 && slot <= frontier_.used() && is(slots_[slot].state.load(), kHeld, caller.id);
   }
 
-  // These two are for a slot that the caller holds. The item's payload is then the caller's to free.
+  // These two are for a slot that the caller holds. The item's payload is then the caller's to
+  // free.
   Item acknowledge(Caller& caller, Local& local, Ref slot) {
     const Item item = slots_[slot].item();
     const bool kept = local.idle_count < kIdleSlotsKept;
@@ -233,6 +235,7 @@ class LeasedRing {
       slot.state.store(intent, std::memory_order_release);
       if (!ring_.try_take(caller.popped, front, receipt)) {
         advance(lease.slot, kIdle, caller.id);
+        local.lost_race = true;
         continue;
       }
       slot.state.store(intent - kIntent + kHeld, std::memory_order_release);

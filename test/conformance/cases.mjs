@@ -1,9 +1,13 @@
 // The conformance suite, as [name, check] pairs. It needs no test runner, so it also runs under an
 // emulator and on other runtimes.
+import bytes from './bytes.mjs';
+import leases from './leases.mjs';
 import { lockCases, locks, singleLockCases } from './locks.mjs';
 import mapCases from './map.mjs';
 import oneThread from './one-thread.mjs';
 import primitiveCases from './primitives.mjs';
+import select from './select.mjs';
+import streams from './streams.mjs';
 import { subjects } from './subjects.mjs';
 import { tableCases, tables } from './tables.mjs';
 import threads from './threads.mjs';
@@ -18,7 +22,11 @@ const forEach = (list, checks) =>
   );
 
 export const cases = [
-  ...forEach(subjects, { ...oneThread, ...waiting, ...threads }),
+  ...forEach(subjects, { ...oneThread, ...waiting, ...threads, ...bytes, ...select, ...streams }),
+  ...forEach(
+    subjects.filter(({ extra }) => extra.leases),
+    leases,
+  ),
   ...forEach(locks, lockCases),
   ...forEach(tables, tableCases),
   ...Object.entries({ ...singleLockCases, ...mapCases, ...primitiveCases }),

@@ -100,6 +100,18 @@ export const lockCases = {
 };
 
 export const singleLockCases = {
+  async 'Mutex is locked while it is being handed to a waiter'() {
+    for (const spinners of [1, 2]) {
+      const mutex = new Mutex({ spinners });
+      const states = [mutex.locked, mutex.tryLock() && mutex.locked];
+      const next = mutex.lock();
+      mutex.unlock();
+      states.push(mutex.locked);
+      (await next)[Symbol.dispose]();
+      assert.deepEqual([...states, mutex.locked], [false, true, true, false]);
+    }
+  },
+
   async 'Mutex refuses to block on a mutex that the thread holds, and ignores a stale guard'() {
     const mutex = Mutex.open('held');
     const stale = mutex.lockSync();

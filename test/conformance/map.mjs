@@ -1,10 +1,58 @@
 // What the map has beyond the sets.
 import assert from 'node:assert/strict';
-import { SharedMap } from '../../dist/index.mjs';
+import { SharedMap, SharedSet, SortedSet } from '../../dist/index.mjs';
 import { scaled, spawn } from '../support/threads.mjs';
 import { range } from './subjects.mjs';
 
 export default {
+  async 'SharedMap increments atomically, from 0'() {
+    const map = new SharedMap();
+    const count = scaled(20_000);
+    const job = ({ shared, count }) => {
+      for (let i = 0; i < count; i++) shared.increment('hits');
+    };
+    await Promise.all([1, 2, 3].map(() => spawn(job, { handle: map.handle, count }).result));
+    assert.deepEqual([map.increment('hits', -0.5), map.increment(7, 2)], [3 * count - 0.5, 2]);
+    map.set('text', '1');
+    assert.throws(() => map.increment('text'), TypeError);
+    const seen = [];
+    map.forEach(function (value, key, owner) {
+      seen.push([key, value, owner === map, this]);
+    }, 'this');
+    assert.deepEqual(
+      seen,
+      [...map].map((entry) => [...entry, true, 'this']),
+    );
+    assert.equal(map.get('text'), '1');
+    const codec = { encode: (n) => Uint8Array.of(n), decode: ([n]) => n };
+    const packed = new SharedMap({ codec });
+    assert.deepEqual([packed.increment(1), packed.increment(1, 4), packed.get(1)], [1, 5, 5]);
+  },
+
+  'Sets can stand in for a Set'() {
+    for (const set of [new SharedSet(), new SortedSet()]) {
+      for (const key of [1, 2]) set.add(key);
+      const pairs = [];
+      set.forEach((value, key, owner) => {
+        pairs.push(owner === set && [value, key]);
+      });
+      assert.deepEqual(
+        [pairs, [...set.entries()]],
+        Array(2).fill([...set.values()].map((key) => [key, key])),
+      );
+      if (Set.prototype.union === undefined) continue;
+      const own = new Set([2, 3]);
+      const results = ['union', 'intersection', 'difference', 'symmetricDifference'].map((name) =>
+        [...own[name](set)].sort(),
+      );
+      assert.deepEqual(results, [[1, 2, 3], [2], [3], [1, 3]]);
+      assert.deepEqual(
+        [own.isSubsetOf(set), own.add(1).isSupersetOf(set), own.isDisjointFrom(set)],
+        [false, true, false],
+      );
+    }
+  },
+
   'SharedMap replaces, updates and lists values'() {
     const map = new SharedMap()
       .set('a', 1)

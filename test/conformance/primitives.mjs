@@ -9,6 +9,19 @@ export default {
   'Atomics128 operates on 128 bits, low half first'() {
     const view = cells(2);
     const wide = (5n << 64n) | (2n ** 64n - 1n);
+    const mask = (1n << 100n) | 0xffn;
+    for (const [name, expected] of Object.entries({
+      sub: wide - mask,
+      and: wide & mask,
+      or: wide | mask,
+      xor: wide ^ mask,
+    })) {
+      Atomics128.store(view, 1, wide);
+      assert.deepEqual(
+        [Atomics128[name](view, 1, mask), Atomics128.load(view, 1)],
+        [wide, BigInt.asUintN(128, expected)],
+      );
+    }
     assert.equal(Atomics128.store(view, 1, wide), wide);
     assert.equal(Atomics128.add(view, 1, 2n), wide);
     assert.deepEqual([...view], [0n, 0n, 1n, 6n]);

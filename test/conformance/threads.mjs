@@ -67,6 +67,22 @@ export async function passMixedItems({ make, fifo, oneConsumer }, options, total
 }
 
 export default {
+  async 'never reports a size beyond its capacity'({ make }) {
+    const container = make({ capacity: 10 });
+    const drain = ({ shared }) => {
+      let most = 0;
+      for (const _ of shared) most = Math.max(most, shared.size);
+      return most;
+    };
+    const worker = spawn(drain, { handle: container.handle });
+    for (const n of range(scaled(30_000))) {
+      container.pushSync(n);
+      assert.ok(container.size <= 10);
+    }
+    container.close();
+    assert.ok((await worker.result) <= 10);
+  },
+
   async 'passes each item once, in order, between six threads'(subject) {
     for (const options of [{ capacity: 1 }, { capacity: 1000 }, { maxBytes: 600 }]) {
       await passMixedItems(subject, options, scaled(30_000));

@@ -69,6 +69,33 @@ export default {
     assert.equal(container.size, 0);
   },
 
+  async 'aborts whatever other listeners do'({ make }) {
+    const container = make();
+    const controller = new AbortController();
+    const { signal } = controller;
+    const meddle = (event) => {
+      if (signal.aborted) container.tryPush('kept');
+      event.stopImmediatePropagation();
+    };
+    signal.addEventListener('abort', meddle);
+    const popped = container.popMany(1, { signal }).catch(() => []);
+    const idle = make().pop({ signal });
+    signal.dispatchEvent(new Event('abort'));
+    controller.abort('stop');
+    assert.equal(await idle.catch((reason) => reason), 'stop');
+    assert.deepEqual([...(await popped), ...container.tryPopMany(5)], ['kept']);
+  },
+
+  async 'stays within its capacity when waiters leave what they were handed'({ make, Class }) {
+    const container = make({ capacity: 4 });
+    const others = range(50).map(() => Class.from(container.handle));
+    const pops = Promise.allSettled(others.map((other) => other.pop()));
+    assert.deepEqual([fill(container), container.size], [4, 4]);
+    for (const other of others) other.dispose();
+    const served = (await pops).filter(({ status }) => status === 'fulfilled').length;
+    assert.deepEqual([fill(container), container.tryPopMany(99).length], [served, 4]);
+  },
+
   async 'delivers once when an abort races with a push'({ make }) {
     const container = make();
     const controller = new AbortController();

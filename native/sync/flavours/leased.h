@@ -55,17 +55,16 @@ class LeasedFlavour : public Flavour<M, LeasedRing<M>> {
 
   Status take_lease(Local& local, Wanted wanted, uint64_t holder, Lease& lease) {
     const Status status = algorithm_.lease(local.caller, local.leases, wanted, holder, lease);
+    // Others may have taken its intent for an open lease.
+    if (std::exchange(local.leases.lost_race, false)) announce_if_draining(local);
     if (status != Status::kClosed) return status;
     if (draining_->load() == 0) draining_->store(1);
-    if (algorithm_.any_open()) return Status::kEmpty;
-    // Others may have taken this thread's lost race for the last item for an open lease.
-    consumers_.notify_all(local.caller);
-    return status;
+    return algorithm_.any_open() ? Status::kEmpty : status;
   }
 
   Item end_lease(Local& local, Ref slot) {
     const Item item = algorithm_.acknowledge(local.caller, local.leases, slot);
-    if (draining_->load() != 0) consumers_.notify_all(local.caller);
+    announce_if_draining(local);
     return item;
   }
 
@@ -73,6 +72,10 @@ class LeasedFlavour : public Flavour<M, LeasedRing<M>> {
 
  private:
   using Flag = typename M::template Atomic<uint32_t>;
+
+  void announce_if_draining(Local& local) {
+    if (draining_->load() != 0) consumers_.notify_all(local.caller);
+  }
 
   Flag* draining_;  // A consumer has found the ring closed and empty, and may wait for the leases.
 };
