@@ -2,7 +2,7 @@
 cmake_minimum_required(VERSION 3.15)
 project(dwcas CXX)
 
-file(GLOB sources CONFIGURE_DEPENDS native/calls/*.cc native/objects/*.cc native/threads/*.cc native/os/*.cc)
+file(GLOB sources CONFIGURE_DEPENDS native/calls/*.cc native/objects/*.cc native/processes/*.cc native/threads/*.cc native/os/*.cc)
 add_library(dwcas SHARED ${sources} ${CMAKE_JS_SRC})
 
 execute_process(

@@ -3,7 +3,7 @@
     {
       "target_name": "dwcas",
       "sources": [
-        "<!@(node -p \"['calls','objects','threads','os'].flatMap(d=>fs.readdirSync('native/'+d).map(f=>'native/'+d+'/'+f)).filter(f=>f.endsWith('.cc')).join(' ')\")"
+        "<!@(node -p \"['calls','objects','processes','threads','os'].flatMap(d=>fs.readdirSync('native/'+d).map(f=>'native/'+d+'/'+f)).filter(f=>f.endsWith('.cc')).join(' ')\")"
       ],
       "include_dirs": ["native", "<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": [

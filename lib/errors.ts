@@ -16,6 +16,7 @@ export type DwcasErrorCode =
   | 'ERR_SECOND_CONSUMER'
   | 'ERR_TIMEOUT'
   | 'ERR_UNSUPPORTED_PLATFORM'
+  | 'ERR_UNUSABLE_PATH'
   | 'ERR_VALUE_TOO_LARGE';
 
 const brand = Symbol.for('dwcas.error');
@@ -24,7 +25,13 @@ export function overLimit(limit: string): DwcasError {
   return new DwcasError('ERR_LIMIT_EXCEEDED', limit);
 }
 
-/** Every failure that is not a bad argument. Branch on `code`, not on the message. */
+/**
+ * Every failure that is not a bad argument. Branch on `code`, not on the message.
+ *
+ * @example
+ * const error = await new Queue().pop({ timeout: 1 }).catch((thrown) => thrown);
+ * if (error instanceof DwcasError) console.log(error.code); // prints ERR_TIMEOUT
+ */
 export class DwcasError extends Error {
   /** Why the operation failed. */
   readonly code: DwcasErrorCode;

@@ -9,6 +9,7 @@ export {
   platform,
   Queue,
   Semaphore,
+  SharedCache,
   SharedMap,
   SharedSet,
   SortedSet,

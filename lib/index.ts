@@ -1,4 +1,11 @@
 export { type Platform, platform } from './bridge/binary.js';
+export {
+  type CacheStats,
+  SharedCache,
+  type SharedCacheHandle,
+  type SharedCacheOptions,
+  type TtlOptions,
+} from './cache/cache.js';
 export type { Lease } from './containers/leases.js';
 export {
   Queue,
@@ -24,6 +31,7 @@ export { Latch, type LatchHandle } from './locks/latch.js';
 export { Mutex, type MutexGuard, type MutexHandle, type MutexOptions } from './locks/mutex.js';
 export { Semaphore, type SemaphoreHandle, type SemaphoreOptions } from './locks/semaphore.js';
 export type { Handle } from './objects/attachment.js';
+export type { ScopeOptions } from './objects/kind.js';
 export { Atomics128, type Linked } from './primitives/atomics128.js';
 export { FreeList, type FreeListHandle } from './primitives/free-list.js';
 export type { Key } from './tables/keys.js';

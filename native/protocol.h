@@ -25,7 +25,7 @@ namespace dwcas {
   X(Ring) X(MichaelScott) X(DualQueue) X(SelfLink) X(Reversing)   \
   X(Treiber) X(Elimination) X(DualStack) X(Llsc) X(Tagged)        \
   X(Mutex) X(FairSemaphore) X(UnfairSemaphore) X(FreeList)        \
-  X(SortedList) X(HashTable) X(LeasedRing)
+  X(SortedList) X(HashTable) X(LeasedRing) X(Cache)
 
 // clang-format on
 
@@ -33,8 +33,9 @@ namespace dwcas {
 
 // Bits of the Mode word.
 #define DWCAS_MODES(X)                                                             \
+  X(Renew, 1 << 9)      /* The read starts the entry's time to live again. */      \
   X(Served, 1 << 10)    /* The blocked call has had what it waited for. */         \
-  X(Peek, 1 << 11)      /* The pop wants nothing, and only learns what is next. */ \
+  X(Peek, 1 << 11)      /* The pop or the read only looks. */                      \
   X(Lease, 1 << 12)     /* The pop is a lease. */                                  \
   X(Taken, 1 << 13)     /* The pop is from what takeAll took. */                   \
   X(Raw, 1 << 14)       /* The pop is of a byte array, into the first argument. */ \

@@ -51,7 +51,7 @@ function place(built, file) {
 
 async function crossBuild(zig, name) {
   const [triple, file, ...linked] = targets[name];
-  const sources = ['calls', 'objects', 'threads', 'os'].flatMap((folder) =>
+  const sources = ['calls', 'objects', 'processes', 'threads', 'os'].flatMap((folder) =>
     readdirSync(`native/${folder}`)
       .filter((source) => source.endsWith('.cc'))
       .map((source) => `native/${folder}/${source}`),

@@ -5,18 +5,23 @@
 // finds it in the Slot word.
 import type { Structure } from './protocol.js';
 
+type Open = (
+  owner: object,
+  token: string,
+  name: string,
+  signature: string,
+  structure: Structure,
+  count: number,
+  limit: number,
+) => string;
+
 export interface Calls {
-  /** These two set Slot and return the object's signature. */
-  open(
-    owner: object,
-    token: string,
-    name: string,
-    signature: string,
-    structure: Structure,
-    count: number,
-    limit: number,
-  ): string;
+  /** These three set Slot and return the object's signature. */
+  open: Open;
+  /** With a path for the name, and no signature if it must exist. A failure returns its reason. */
+  openFile: Open;
   find(owner: object, token: string): string;
+  removeIfEnded(path: string, unfinished: boolean): void;
   token(): string;
   detach(): void;
   trim(): void;
@@ -79,6 +84,21 @@ export interface Calls {
   next(room: Uint8Array | undefined, key: Uint8Array | undefined): void;
   /** Sets Count. */
   countKeys(): void;
+
+  /** A cache's `get`, `put` and `add`. The read takes Mode, and the writes a time to live in value 1. */
+  cacheGet: Calls['get'];
+  cachePut: Calls['put'];
+  cacheAdd: Calls['add'];
+  /** These three take a key. The first sets value 0 to its milliseconds. */
+  timeLeft: Calls['has'];
+  claim: Calls['has'];
+  endClaim: Calls['has'];
+  /** Sets Count. */
+  loadsEnded(): void;
+  /** Removes up to Count expired entries, and sets value 0 to the milliseconds until there are more. */
+  purge(): void;
+  /** Sets values 0 to 2. */
+  cacheStats(): void;
 
   /** The slot is in Count. */
   acquireSlot(): void;

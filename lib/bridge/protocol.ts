@@ -25,6 +25,9 @@ export const enum Status {
   NotOwner,
   OwnerDied,
   Deadlock,
+  Incompatible,
+  UnusableFile,
+  Unsupported,
   OutOfRange,
   Misaligned,
   Invalid,
@@ -62,6 +65,7 @@ export const enum Structure {
   SortedList,
   HashTable,
   LeasedRing,
+  Cache,
 }
 
 export const enum WideOperation {
@@ -75,6 +79,7 @@ export const enum WideOperation {
 }
 
 export const enum Mode {
+  Renew = 1 << 9,
   Served = 1 << 10,
   Peek = 1 << 11,
   Lease = 1 << 12,
@@ -109,6 +114,8 @@ export const enum Limit {
   ValueBytes = 1 << 30,
   Permits = 2 ** 31 - 1,
   Leases = 65536,
+  Seats = 256,
+  Ttl = 2 ** 40 - 1,
   Reservations = 65536,
   ReservationsPerThread = 1024,
 }

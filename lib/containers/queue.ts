@@ -1,6 +1,7 @@
 import { Structure } from '../bridge/protocol.js';
 import { attachmentOf } from '../objects/attached.js';
 import type { Handle } from '../objects/attachment.js';
+import type { ScopeOptions } from '../objects/kind.js';
 import type { AttachOptions } from '../values/codec.js';
 import { type BlockOptions, readBlockOptions, type WaitOptions } from '../waiting/options.js';
 import { Container, consumerOf } from './container.js';
@@ -12,7 +13,7 @@ import { type ContainerOptions, containerKind } from './options.js';
 export type QueueAlgorithm = 'ring' | 'michael-scott' | 'dual' | 'self-link' | 'reversing';
 
 /** Options of a {@link Queue}. */
-export interface QueueOptions<T> extends ContainerOptions<T, QueueAlgorithm> {
+export interface QueueOptions<T> extends ContainerOptions<T, QueueAlgorithm>, ScopeOptions {
   /** Whether items can be leased, for at-least-once delivery. Only a ring's can. */
   leases?: boolean | undefined;
 }
@@ -32,7 +33,15 @@ const kind = containerKind(
   ['leases'],
 );
 
-/** A lock-free first-in, first-out queue that any thread of the process can use. */
+/**
+ * A lock-free first-in, first-out queue that any thread can use.
+ *
+ * @example
+ * const jobs = new Queue<{ id: number }>({ capacity: 1024 });
+ * await jobs.push({ id: 1 });
+ * const elsewhere = Queue.from(jobs.handle); // On another thread, given the handle.
+ * console.log((await elsewhere.pop()).id); // prints 1
+ */
 export class Queue<T = unknown> extends Container<'Queue', T, QueueAlgorithm> {
   readonly #lessee = attachmentOf(this).member.settings.leases
     ? new Lessee(consumerOf(this))
@@ -47,7 +56,7 @@ export class Queue<T = unknown> extends Container<'Queue', T, QueueAlgorithm> {
     return new Queue<T>(kind.from(handle, options) as never);
   }
 
-  /** Attaches to the process's queue of that name, creating it if need be, atomically. */
+  /** Attaches to the queue of that name in its scope, creating it if need be, atomically. */
   static open<T = unknown>(name: string, options?: QueueOptions<T>): Queue<T> {
     return new Queue<T>(kind.open(name, options) as never);
   }

@@ -21,7 +21,14 @@ const kind = containerKind('Stack', {
   tagged: Structure.Tagged,
 } satisfies Record<StackAlgorithm, Structure>);
 
-/** A lock-free last-in, first-out stack that any thread of the process can use. */
+/**
+ * A lock-free last-in, first-out stack that any thread of the process can use.
+ *
+ * @example
+ * const stack = new Stack<string>();
+ * stack.tryPushMany(['a', 'b']);
+ * console.log(...stack.popAll()); // prints b a
+ */
 export class Stack<T = unknown> extends Container<'Stack', T, StackAlgorithm> {
   constructor(options?: StackOptions<T>) {
     super(kind.create(options));

@@ -1,7 +1,7 @@
 import { Structure } from '../bridge/protocol.js';
 import { Attached } from '../objects/attached.js';
 import type { Handle } from '../objects/attachment.js';
-import { Kind } from '../objects/kind.js';
+import { Kind, type ScopeOptions } from '../objects/kind.js';
 import type { BlockOptions, WaitOptions } from '../waiting/options.js';
 import { Gate } from './gate.js';
 
@@ -15,11 +15,19 @@ const kind = new Kind('Latch', [], () => ({
   limit: 1,
 }));
 
-/** A signal that stays set until one waiter consumes it. */
+/**
+ * A signal that stays set until one waiter consumes it.
+ *
+ * @example
+ * const ready = new Latch();
+ * setTimeout(() => ready.signal(), 1);
+ * await ready.wait();
+ * console.log('ready'); // prints ready
+ */
 export class Latch extends Attached<'Latch'> {
   readonly #gate: Gate<void>;
 
-  constructor(options?: Record<string, never>) {
+  constructor(options?: ScopeOptions) {
     const attachment = kind.create(options);
     super(attachment);
     this.#gate = new Gate(attachment, () => {});
@@ -30,9 +38,9 @@ export class Latch extends Attached<'Latch'> {
     return new Latch(kind.from(handle) as never);
   }
 
-  /** Attaches to the process's latch of that name, creating it if need be, atomically. */
-  static open(name: string): Latch {
-    return new Latch(kind.open(name, undefined) as never);
+  /** Attaches to the latch of that name in its scope, creating it if need be, atomically. */
+  static open(name: string, options?: ScopeOptions): Latch {
+    return new Latch(kind.open(name, options) as never);
   }
 
   /** Sets it. Signals do not add up. */

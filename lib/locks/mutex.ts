@@ -3,13 +3,13 @@ import { Limit, Status, Structure } from '../bridge/protocol.js';
 import { failure } from '../bridge/status.js';
 import { Attached } from '../objects/attached.js';
 import type { Handle } from '../objects/attachment.js';
-import { Kind } from '../objects/kind.js';
+import { Kind, type ScopeOptions } from '../objects/kind.js';
 import type { Member } from '../objects/member.js';
 import { type BlockOptions, MISS, type WaitOptions } from '../waiting/options.js';
 import { Gate, releaseThrough } from './gate.js';
 
 /** Options of a {@link Mutex}. */
-export interface MutexOptions {
+export interface MutexOptions extends ScopeOptions {
   /** How many threads may compete for the lock while the rest queue. The default, 1, is fair. */
   spinners?: number | undefined;
 }
@@ -51,7 +51,13 @@ const kind = new Kind('Mutex', ['spinners'], ({ spinners = 1 }) => {
   };
 });
 
-/** A lock that belongs to a thread, and is passed on if that thread ends. It is not re-entrant. */
+/**
+ * A lock that belongs to a thread, and is passed on if that thread ends. It is not re-entrant.
+ *
+ * @example
+ * const mutex = Mutex.open('ledger');
+ * await mutex.run(() => console.log(mutex.locked)); // prints true
+ */
 export class Mutex extends Attached<'Mutex'> {
   readonly #gate: Gate<MutexGuard>;
 
@@ -66,7 +72,7 @@ export class Mutex extends Attached<'Mutex'> {
     return new Mutex(kind.from(handle) as never);
   }
 
-  /** Attaches to the process's mutex of that name, creating it if need be, atomically. */
+  /** Attaches to the mutex of that name in its scope, creating it if need be, atomically. */
   static open(name: string, options?: MutexOptions): Mutex {
     return new Mutex(kind.open(name, options) as never);
   }

@@ -3,12 +3,12 @@ import { Limit, Mode, Status, Structure } from '../bridge/protocol.js';
 import { DwcasError } from '../errors.js';
 import { Attached } from '../objects/attached.js';
 import type { Handle } from '../objects/attachment.js';
-import { Kind } from '../objects/kind.js';
+import { Kind, type ScopeOptions } from '../objects/kind.js';
 import { type BlockOptions, MISS, type WaitOptions } from '../waiting/options.js';
 import { Gate, releaseThrough } from './gate.js';
 
 /** Options of a {@link Semaphore}. */
-export interface SemaphoreOptions {
+export interface SemaphoreOptions extends ScopeOptions {
   /** Whether waiters are served in the order in which they came. The default is true. */
   fair?: boolean | undefined;
   /** The most permits that can be available; 1 makes it binary. */
@@ -32,7 +32,13 @@ const kind = new Kind('Semaphore', ['fair', 'max'], (given) => {
   };
 });
 
-/** A count of permits that any thread may take or add to. */
+/**
+ * A count of permits that any thread may take or add to.
+ *
+ * @example
+ * const uploads = Semaphore.open('uploads', 4);
+ * await uploads.run(() => console.log(uploads.available)); // prints 3
+ */
 export class Semaphore extends Attached<'Semaphore'> {
   readonly #gate: Gate<void>;
 
@@ -47,7 +53,7 @@ export class Semaphore extends Attached<'Semaphore'> {
     return new Semaphore(0, kind.from(handle) as never);
   }
 
-  /** Attaches to the process's semaphore of that name, creating it if need be, atomically. */
+  /** Attaches to the semaphore of that name in its scope, creating it if need be, atomically. */
   static open(name: string, permits: number, options?: SemaphoreOptions): Semaphore {
     return new Semaphore(0, kind.open(name, options, { permits }) as never);
   }

@@ -10,14 +10,18 @@ import type { Member } from './member.js';
 declare const carried: unique symbol;
 
 /**
- * Names a shared object to another thread. It is plain data that survives structured clone and
+ * Names a shared object to another thread or process. It is plain data that survives structured clone and
  * JSON; treat its fields as opaque.
  */
 export interface Handle<Kind extends string, T = unknown> {
   /** The object's class. */
   readonly dwcas: Kind;
-  /** Random, so that it cannot be guessed or outlive its process. */
+  /** Random, so that it cannot be guessed or outlive its object. */
   readonly token: string;
+  /** Only if processes share the object: where its file is. */
+  readonly directory?: string;
+  /** Likewise, the file's name. */
+  readonly file?: string;
   /** Never present: it only lets `from` infer the item type. */
   readonly [carried]?: T;
 }
@@ -46,7 +50,11 @@ export class Attachment implements Owner {
 
   handle<Kind extends string>(): Handle<Kind, never> {
     if (this.slot === 0) throw failure(Status.Invalid);
-    return { dwcas: this.member.settings.kind as Kind, token: this.member.share() };
+    return {
+      dwcas: this.member.settings.kind as Kind,
+      token: this.member.share(),
+      ...this.member.place,
+    };
   }
 
   /** Makes a native call on the object, and returns its status. */

@@ -7,6 +7,7 @@ import { Mode, Status, type Structure, Word } from '../bridge/protocol.js';
 import { failure } from '../bridge/status.js';
 import { DwcasError } from '../errors.js';
 import { WaitList } from '../waiting/wait-list.js';
+import { fileFailure, type Place, pathOf } from './files.js';
 
 /** An object's class, and its options with the defaults filled in. */
 export interface Settings {
@@ -34,14 +35,20 @@ export class Member {
   unlocks = 0;
   /** When a select last looked at it. */
   selected = 0;
+  /** Only if processes share it. */
+  place: Place | undefined = undefined;
   #attachments = 0;
 
   /** Creates an object, unless `name` is that of an existing one. */
-  static open(kind: string, blueprint: Blueprint, name = ''): Member {
+  static open(kind: string, blueprint: Blueprint, name: string, place: Place | undefined): Member {
     const member = new Member();
+    member.place = place;
     const { structure, count, limit } = blueprint;
     const settings = JSON.stringify({ kind, ...blueprint.settings });
-    const signature = addon.open(member, randomUUID(), name, settings, structure, count, limit);
+    const [open, key] = place === undefined ? [addon.open, name] : [addon.openFile, pathOf(place)];
+    const signature = open(member, randomUUID(), key, settings, structure, count, limit);
+    if (place !== undefined && words[Word.Status] !== Status.Ok)
+      throw fileFailure(words[Word.Status], place, signature);
     if (words[Word.Status] === Status.Declined) throw nameRefused(name);
     if (words[Word.Status] === Status.OutOfMemory) {
       throw new DwcasError(
@@ -53,9 +60,13 @@ export class Member {
     return member.#attach(signature, name !== '');
   }
 
-  static find(token: string): Member {
+  static find(token: string, place: Place | undefined): Member {
     const member = new Member();
-    const signature = addon.find(member, token);
+    member.place = place;
+    const signature =
+      place === undefined
+        ? addon.find(member, token)
+        : addon.openFile(member, token, pathOf(place), '', 0, 0, 0);
     if (words[Word.Status] === Status.Invalid) {
       refuseForeignToken(token);
       throw new DwcasError(
@@ -63,7 +74,8 @@ export class Member {
         'The handle names no live object: every attachment has gone, or it is not from this process',
       );
     }
-    if (words[Word.Status] !== Status.Ok) throw failure(words[Word.Status]);
+    const status: Status = words[Word.Status];
+    if (status !== Status.Ok) throw place ? fileFailure(status, place, signature) : failure(status);
     return member.#attach(signature, true);
   }
 

@@ -66,6 +66,11 @@ function apply(
 /**
  * Like `Atomics`, for unsigned 128-bit cells. Cell `i` is elements `2i` (low) and `2i + 1` of the
  * view. Every operation is lock-free and sequentially consistent.
+ *
+ * @example
+ * const cells = new BigUint64Array(new SharedArrayBuffer(16));
+ * Atomics128.add(cells, 0, 2n ** 100n);
+ * console.log(Atomics128.load(cells, 0) >> 100n); // prints 1n
  */
 export const Atomics128 = Object.freeze({
   /** Returns the cell's value. */

@@ -4,7 +4,7 @@ import { Limit, Status, Structure, Word } from '../bridge/protocol.js';
 import { failure } from '../bridge/status.js';
 import { DwcasError } from '../errors.js';
 import { Attached, attachmentOf } from '../objects/attached.js';
-import { Attachment, type Handle } from '../objects/attachment.js';
+import type { Attachment, Handle } from '../objects/attachment.js';
 import { Kind } from '../objects/kind.js';
 
 /** Names a {@link FreeList} to another thread. */
@@ -15,23 +15,30 @@ const kind = new Kind('FreeList', [], (given) => {
   return { settings: { count }, structure: Structure.FreeList, count, limit: 0 };
 });
 
-/** A lock-free pool of the numbers 0 to `count - 1`, for sharing out parts of your own buffer. */
+/**
+ * A lock-free pool of the numbers 0 to `count - 1`, for sharing out parts of your own buffer.
+ *
+ * @example
+ * const frames = new FreeList(1);
+ * const frame = frames.tryAcquire();
+ * console.log(frame, frames.tryAcquire()); // prints 0 undefined
+ * if (frame !== undefined) frames.release(frame);
+ */
 export class FreeList extends Attached<'FreeList'> {
   readonly #attachment: Attachment = attachmentOf(this);
 
-  constructor(count: number) {
-    const given: unknown = count;
-    super(given instanceof Attachment ? given : kind.create(undefined, { count }));
+  constructor(count: number, options?: { scope?: 'process' | undefined }) {
+    super(kind.create(options, { count }));
   }
 
   /** Attaches this thread to the free list that `handle` names. */
   static from(handle: FreeListHandle): FreeList {
-    return new FreeList(kind.from(handle) as never);
+    return new FreeList(0, kind.from(handle) as never);
   }
 
   /** Attaches to the process's free list of that name, creating it if need be, atomically. */
-  static open(name: string, count: number): FreeList {
-    return new FreeList(kind.open(name, undefined, { count }) as never);
+  static open(name: string, count: number, options?: { scope?: 'process' | undefined }): FreeList {
+    return new FreeList(0, kind.open(name, options, { count }) as never);
   }
 
   /** How many slots it has in all. */

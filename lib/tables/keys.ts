@@ -20,6 +20,8 @@ const enum Kind {
   Text,
 }
 
+// Added to the kind.
+const CLAIM = 0x80;
 const UNITS_PER_CHUNK = 4096;
 
 const box = new Uint8Array(addon.buffer, Layout.Key, Layout.KeyBytes);
@@ -95,6 +97,17 @@ export function loadKey(key: Key): Uint8Array | undefined {
     throw wrongType('key', 'a string, a number or a bigint', key);
   }
   return undefined;
+}
+
+/** As {@link loadKey}, for a cache's claim to load that key. No value has such a key. */
+export function loadClaimKey(key: Key): Uint8Array | undefined {
+  const longKey = loadKey(key);
+  (longKey ?? box)[0] |= CLAIM;
+  return longKey;
+}
+
+export function isClaimKey(encoded: Uint8Array): boolean {
+  return (encoded[0] & CLAIM) !== 0;
 }
 
 function decodeText(bytes: Uint8Array): string {

@@ -1,14 +1,14 @@
 import { checkFinite, checkFunction, wrongType } from '../arguments.js';
 import * as connection from '../bridge/addon.js';
-import { Mode, Status, Structure, Tag, Word } from '../bridge/protocol.js';
-import { failure } from '../bridge/status.js';
+import { Structure, Word } from '../bridge/protocol.js';
 import { attachmentOf } from '../objects/attached.js';
 import type { Attachment, Handle } from '../objects/attachment.js';
-import { type AttachOptions, type Codec, decodeWith } from '../values/codec.js';
+import type { AttachOptions, Codec } from '../values/codec.js';
 import { type Staged, stage } from '../values/parcel.js';
-import { makeRoom, unpack } from '../values/unpack.js';
 import { type Key, loadKey } from './keys.js';
-import { ABSENT, type SetOptions, Table, tableKind, wasFound } from './table.js';
+import { lookUp } from './lookup.js';
+import { Mapping } from './mapping.js';
+import { ABSENT, type SetOptions, tableKind } from './table.js';
 
 const { addon, floats, words } = connection;
 
@@ -20,8 +20,15 @@ export type SharedMapHandle<K extends Key = Key, V = unknown> = Handle<'SharedMa
 
 const kind = tableKind('SharedMap', Structure.HashTable, ['maxBytes', 'codec']);
 
-/** A lock-free hash map that any thread of the process can use. Values are copied in and out. */
-export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMap', K, [K, V]> {
+/**
+ * A lock-free hash map that any thread can use. Values are copied in and out.
+ *
+ * @example
+ * const visits = SharedMap.open<string, number>('visits');
+ * visits.increment('/home');
+ * console.log(visits.get('/home')); // prints 1
+ */
+export class SharedMap<K extends Key = Key, V = unknown> extends Mapping<'SharedMap', K, V> {
   readonly #attachment: Attachment = attachmentOf(this);
   readonly #codec = this.#attachment.codec as Codec<V> | undefined;
   readonly #limit: number = this.#attachment.valueLimit;
@@ -38,7 +45,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
     return new SharedMap<K, V>(kind.from(handle, options) as never);
   }
 
-  /** Attaches to the process's map of that name, creating it if need be, atomically. */
+  /** Attaches to the map of that name in its scope, creating it if need be, atomically. */
   static open<K extends Key = Key, V = unknown>(
     name: string,
     options?: SharedMapOptions<V>,
@@ -91,50 +98,16 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Table<'SharedMa
     }) as number;
   }
 
-  /** Calls `visit` for each of {@link entries}. */
-  forEach(visit: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
-    checkFunction('visit', visit);
-    for (const [key, value] of this.entries()) visit.call(thisArg, value, key, this);
-  }
-
-  /** As {@link keys}, each with a value that it had during the walk. */
-  *entries(): IterableIterator<[K, V]> {
-    for (const key of this.keys()) {
-      const value = this.get(key);
-      if (value !== undefined) yield [key, value];
-    }
-  }
-
-  /** The values of {@link entries}. */
-  *values(): IterableIterator<V> {
-    for (const [, value] of this.entries()) yield value;
-  }
-
-  /** The same as {@link entries}. */
-  [Symbol.iterator](): IterableIterator<[K, V]> {
-    return this.entries();
+  /** @internal */
+  protected glance(key: K): V | undefined {
+    return this.get(key);
   }
 
   #stage(value: V): Staged {
     return stage(value, this.#codec, this.#limit);
   }
 
-  /** If the key is there, it also fills in `version`. */
   #lookUp(key: K, version?: [number, number]): V | undefined {
-    const longKey = loadKey(key);
-    words[Word.Slot] = this.#attachment.slot;
-    words[Word.Mode] = 0;
-    let room: Uint8Array | undefined;
-    let text = addon.get(room, longKey);
-    while (words[Word.Status] === Status.TooLarge) {
-      room = makeRoom(room);
-      words[Word.Mode] = Mode.View;
-      text = addon.get(room, longKey);
-    }
-    if (!wasFound()) return undefined;
-    if (version !== undefined) [version[0], version[1]] = [floats[1], floats[2]];
-    if (words[Word.Tag] !== Tag.Custom) return unpack(text, room) as V;
-    if (this.#codec === undefined) throw failure(Status.Declined);
-    return decodeWith(this.#codec, unpack(text, room) as Uint8Array);
+    return lookUp(this.#attachment, addon.get, key, 0, version) as V | undefined;
   }
 }

@@ -44,6 +44,11 @@ abstract class KeySet<Kind extends string, K extends Key> extends Table<Kind, K,
 /**
  * A lock-free set in ascending order: numbers, then bigints, then strings. It is a linked list, so
  * an operation takes time linear in its size unless the thread's keys ascend.
+ *
+ * @example
+ * const ports = new SortedSet<number>();
+ * for (const port of [443, 22, 80]) ports.add(port);
+ * console.log(...ports); // prints 22 80 443
  */
 export class SortedSet<K extends Key = Key> extends KeySet<'SortedSet', K> {
   constructor(options?: SetOptions) {
@@ -61,7 +66,13 @@ export class SortedSet<K extends Key = Key> extends KeySet<'SortedSet', K> {
   }
 }
 
-/** A lock-free hash set, in no particular order. */
+/**
+ * A lock-free hash set, in no particular order.
+ *
+ * @example
+ * const seen = SharedSet.open<string>('seen');
+ * console.log(seen.add('a1'), seen.add('a1')); // prints true false
+ */
 export class SharedSet<K extends Key = Key> extends KeySet<'SharedSet', K> {
   constructor(options?: SetOptions) {
     super(hashed.create(options));
@@ -72,7 +83,7 @@ export class SharedSet<K extends Key = Key> extends KeySet<'SharedSet', K> {
     return new SharedSet<K>(hashed.from(handle) as never);
   }
 
-  /** Attaches to the process's hash set of that name, creating it if need be, atomically. */
+  /** Attaches to the hash set of that name in its scope, creating it if need be, atomically. */
   static open<K extends Key = Key>(name: string, options?: SetOptions): SharedSet<K> {
     return new SharedSet<K>(hashed.open(name, options) as never);
   }

@@ -6,15 +6,15 @@ import { tooLarge } from '../encoding/writer.js';
 import { DwcasError } from '../errors.js';
 import { Attached, attachmentOf } from '../objects/attached.js';
 import type { Attachment } from '../objects/attachment.js';
-import { Kind } from '../objects/kind.js';
+import { Kind, type ScopeOptions } from '../objects/kind.js';
 import { load, type Staged } from '../values/parcel.js';
 import { makeRoom } from '../values/unpack.js';
-import { decodeKey, type Key, loadKey, loadKeyBytes } from './keys.js';
+import { decodeKey, isClaimKey, type Key, loadKey, loadKeyBytes } from './keys.js';
 
 const { addon, floats, inbox, words } = connection;
 
 /** Options of a set. */
-export interface SetOptions {
+export interface SetOptions extends ScopeOptions {
   /** The most bytes of entries that it holds: 256 MiB by default. */
   maxBytes?: number | undefined;
 }
@@ -76,7 +76,7 @@ export abstract class Table<Name extends string, K extends Key, T> extends Attac
   /** Yields no key twice, and every key that is there from the start to the end. */
   *keys(): IterableIterator<K> {
     for (let key = this.#after(new Uint8Array(0)); key !== undefined; key = this.#after(key)) {
-      yield decodeKey(key) as K;
+      if (!isClaimKey(key)) yield decodeKey(key) as K;
     }
   }
 

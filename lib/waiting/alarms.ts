@@ -7,15 +7,15 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 // A real timer counts whole milliseconds, and so can be this early. Any earlier one is a fake.
 const MOST_EARLY = 2;
 
-/** It uses whatever setTimeout is now, so it follows a fake clock. It keeps nothing alive. */
-export function afterTimeout(timeout: number, expire: () => void): () => void {
+/** It uses whatever setTimeout is now, so it follows a fake clock. It keeps the loop alive if it `holds`. */
+export function afterTimeout(timeout: number, expire: () => void, holds = false): () => void {
   const [set, clear] = [setTimeout, clearTimeout];
   const deadline = now() + timeout;
   let timer: NodeJS.Timeout | undefined;
   const start = (left: number): void => {
     const fire = left > LONGEST_TIMER ? () => start(left - LONGEST_TIMER) : finish;
     timer = set(fire, Math.min(Math.ceil(left), LONGEST_TIMER));
-    timer.unref?.();
+    if (!holds) timer.unref?.();
   };
   const finish = (): void => {
     if (timer === undefined) return;

@@ -11,6 +11,7 @@
 #include "memory/payload_store.h"
 #include "objects/copies.h"
 #include "sync/tickets.h"
+#include "tables/deadlines.h"
 
 namespace dwcas {
 namespace {
@@ -61,6 +62,8 @@ Napi::Object describe_protocol(Napi::Env env) {
                     {"ValueBytes", kMaxPayloadBytes},
                     {"Permits", kMaxTokens},
                     {"Leases", kMaxLeases},
+                    {"Seats", kSeats},
+                    {"Ttl", kLongestTtl},
                     {"Reservations", kMaxReservations},
                     {"ReservationsPerThread", kMaxTicketsPerThread}});
   return protocol;

@@ -1,5 +1,7 @@
 // Creating, finding and letting go of shared objects.
 #include "calls/call.h"
+#include "objects/copies.h"
+#include "objects/machine_objects.h"
 
 namespace dwcas {
 namespace {
@@ -18,23 +20,63 @@ Status attach(Call& call, std::shared_ptr<Registered> registered, Napi::Value ow
   return Status::kOk;
 }
 
-// open(owner, token, name, signature, structure, count, limit)
-Status open(Call& call, const Napi::CallbackInfo& info) {
+// Reads the arguments (owner, token, name, signature, structure, count, limit).
+bool read_description(const Napi::CallbackInfo& info, Description& description) {
   uint64_t structure = 0;
   uint64_t count = 0;
-  uint64_t limit = 0;
   if (!info[0].IsObject() || !info[1].IsString() || !info[2].IsString() || !info[3].IsString() ||
       !read_size(info[4], UINT8_MAX, structure) || !read_size(info[5], UINT32_MAX, count) ||
-      !read_size(info[6], kMaxRegionBudget, limit)) {
-    return Status::kInvalid;
+      !read_size(info[6], kMaxRegionBudget, description.limit)) {
+    return false;
   }
-  const std::string token = info[1].As<Napi::String>();
-  const Blueprint blueprint{static_cast<Structure>(structure), static_cast<uint32_t>(count), limit,
-                            token};
+  description.token = info[1].As<Napi::String>();
+  description.signature = info[3].As<Napi::String>();
+  description.structure = static_cast<uint32_t>(structure);
+  description.count = static_cast<uint32_t>(count);
+  return true;
+}
+
+Status open(Call& call, const Napi::CallbackInfo& info) {
+  Description wanted;
+  if (!read_description(info, wanted)) return Status::kInvalid;
+  const Blueprint blueprint{static_cast<Structure>(wanted.structure), wanted.count, wanted.limit,
+                            wanted.token};
   std::shared_ptr<Registered> found;
   const Status status =
-      registry::open(info[2].As<Napi::String>(), blueprint, info[3].As<Napi::String>(), found);
+      registry::open(info[2].As<Napi::String>(), blueprint, wanted.signature, found);
   return status == Status::kOk ? attach(call, std::move(found), info[0]) : status;
+}
+
+// The same, with a path for the name. With an empty signature, it finds only the object that has
+// the token. A failure returns its reason.
+Status open_file(Call& call, const Napi::CallbackInfo& info) {
+  Description wanted;
+  if (!read_description(info, wanted)) return Status::kInvalid;
+  wanted.digest = copies::serving()->digest;
+  const bool create = !wanted.signature.empty();
+  auto presence = std::make_unique<WatchedPresence>(call.client.thread.id());
+  if (const Failure failure =
+          machine_objects::open(*presence, info[2].As<Napi::String>(), wanted, create)) {
+    call.result = Napi::String::New(call.env, failure.reason);
+    return failure.status;
+  }
+  const Description& found = presence->description();
+  if (!create && found.token != wanted.token) return Status::kInvalid;
+  if (const uint32_t slot = call.client.members.slot_of(found.token)) {
+    call.result = Napi::String::New(call.env, found.signature);
+    call[Word::kSlot] = slot;
+    return Status::kOk;
+  }
+  std::shared_ptr<Registered> seated;
+  const Status status = machine_objects::seat(std::move(presence), seated);
+  return status == Status::kOk ? attach(call, std::move(seated), info[0]) : status;
+}
+
+// removeIfEnded(path, unfinished)
+Status remove_if_ended(Call& /*call*/, const Napi::CallbackInfo& info) {
+  if (!info[0].IsString() || !info[1].IsBoolean()) return Status::kInvalid;
+  Storage::remove_if_ended(info[0].As<Napi::String>(), info[1].As<Napi::Boolean>());
+  return Status::kOk;
 }
 
 // find(owner, token)
@@ -67,6 +109,8 @@ Status trim(Call& call) {
 
 void export_object_calls(Exports& exports) {
   exports.cold<open>("open");
+  exports.cold<open_file>("openFile");
+  exports.cold<remove_if_ended>("removeIfEnded");
   exports.cold<find>("find");
   exports.cold<token>("token");
   exports.hot<detach>("detach");

@@ -1,8 +1,10 @@
-// Sets and maps. The key is KeyLength bytes: in the key box or, if longer, the second argument.
+// Sets, maps and caches. The key is KeyLength bytes: in the key box or, if longer, the second
+// argument.
 #include <bit>
+#include <limits>
 
 #include "calls/values.h"
-#include "objects/table_member.h"
+#include "objects/cache_member.h"
 
 namespace dwcas {
 namespace {
@@ -98,6 +100,64 @@ Status on_key(Call& call, TableMember& table) {
   return kOperation(call, table, Key(bytes.first(length)));
 }
 
+double milliseconds_until(uint64_t deadline) {
+  if (deadline == kNever) return std::numeric_limits<double>::infinity();
+  const uint64_t now = MachineClock::now();
+  return deadline > now ? static_cast<double>(deadline - now) / 1000 : 0;
+}
+
+void return_number(Call& call, size_t index, double number) {
+  call.client.exchange.values[index] = std::bit_cast<uint64_t>(number);
+}
+
+// A cache's read takes Mode, and its writes a time to live in value 1.
+template <Status (*kOperation)(Call&, TableMember&, const Key&)>
+Status on_cache_key(Call& call, TableMember& table) {
+  CacheMember* cache = table.cache();
+  if (cache == nullptr) return Status::kInvalid;
+  const auto ttl = std::bit_cast<double>(call.client.exchange.values[1]);
+  cache->ttl = ttl >= 0 && ttl <= kLongestTtl ? static_cast<uint64_t>(ttl) : 0;
+  cache->touch = call.has_mode(kModePeek)    ? Touch::kPeek
+                 : call.has_mode(kModeRenew) ? Touch::kRenew
+                                             : Touch::kUse;
+  return on_key<kOperation>(call, table);
+}
+
+Status time_left(Call& call, TableMember& table, const Key& key) {
+  return_number(call, 0, milliseconds_until(table.cache()->deadline_of(key)));
+  return Status::kOk;
+}
+
+Status claim(Call& /*call*/, TableMember& table, const Key& key) {
+  return table.cache()->claim(key);
+}
+
+Status end_claim(Call& /*call*/, TableMember& table, const Key& key) {
+  table.cache()->end_claim(key);
+  return Status::kOk;
+}
+
+template <void (*kOperation)(Call&, CacheMember&)>
+Status on_cache(Call& call, TableMember& table) {
+  if (table.cache() == nullptr) return Status::kInvalid;
+  kOperation(call, *table.cache());
+  return Status::kOk;
+}
+
+void loads_ended(Call& call, CacheMember& cache) { call[Word::kCount] = cache.loads_ended(); }
+
+void purge(Call& call, CacheMember& cache) {
+  return_number(call, 0, milliseconds_until(cache.purge(call[Word::kCount])));
+}
+
+void stats(Call& call, CacheMember& cache) {
+  const CacheStats counts = cache.stats();
+  size_t index = 0;
+  for (const uint64_t count : {counts.hits, counts.misses, counts.evictions}) {
+    return_number(call, index++, static_cast<double>(count));
+  }
+}
+
 Status count_keys(Call& call, TableMember& table) {
   call[Word::kCount] = static_cast<uint32_t>(table.size());
   return Status::kOk;
@@ -113,6 +173,15 @@ void export_table_calls(Exports& exports) {
   exports.method<TableMember, on_key<remove>, 2>("remove");
   exports.method<TableMember, on_key<next>, 2>("next");
   exports.method<TableMember, count_keys>("countKeys");
+  exports.method<TableMember, on_cache_key<get>, 2>("cacheGet");
+  exports.method<TableMember, on_cache_key<put>, 2>("cachePut");
+  exports.method<TableMember, on_cache_key<add>, 2>("cacheAdd");
+  exports.method<TableMember, on_cache_key<time_left>, 2>("timeLeft");
+  exports.method<TableMember, on_cache_key<claim>, 2>("claim");
+  exports.method<TableMember, on_cache_key<end_claim>, 2>("endClaim");
+  exports.method<TableMember, on_cache<loads_ended>>("loadsEnded");
+  exports.method<TableMember, on_cache<purge>>("purge");
+  exports.method<TableMember, on_cache<stats>>("cacheStats");
 }
 
 }  // namespace dwcas

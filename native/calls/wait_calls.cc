@@ -45,9 +45,7 @@ Status expect(const Call& call, WaitingMember& member, uint32_t takes) {
 
 WaitingMember* waiting_member(const Call& call, uint32_t slot) {
   Member* member = call.client.members.find(slot);
-  const bool waits =
-      member != nullptr && (member->is(Family::kContainer) || member->is(Family::kLock));
-  return waits ? static_cast<WaitingMember*>(member) : nullptr;
+  return member == nullptr ? nullptr : member->waiting();
 }
 
 // kOk if the thread will be woken, kDeclined if it must try again first.

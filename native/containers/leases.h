@@ -151,7 +151,15 @@ class LeasedRing {
   void close(Caller& caller) { ring_.close(caller); }
   bool closed(Caller& caller) { return ring_.closed(caller); }
   bool has_room(const Caller& caller) { return ring_.has_room(caller); }
-  Ring<M>& ring() { return ring_; }
+
+  // As the ring's, with the items that are leased or orphaned.
+  template <class Visit>
+  bool all_items(Visit visit) const {
+    for (Ref slot = 1; slot <= frontier_.used(); ++slot) {
+      if (phase_of(slots_[slot].state.load()) >= kHeld && !visit(slots_[slot].item())) return false;
+    }
+    return ring_.all_items(visit);
+  }
 
  private:
   using Counter = typename M::template Atomic<uint64_t>;

@@ -167,6 +167,18 @@ class Ring {
     return (tail.lap - head.lap) * capacity_ + tail.index - head.index;
   }
 
+  // Whether `visit(item)` is true of every cell. An empty one has tag 0, and one that changes
+  // meanwhile may be garbled.
+  template <class Visit>
+  bool all_items(Visit visit) const {
+    for (uint32_t index = 0; index < capacity_; ++index) {
+      const uint64_t stamp = cells_[index].load_high();
+      const uint32_t tag = (stamp & kFilled) == 0 ? 0 : stamp & kTagMask;
+      if (!visit(Item{cells_[index].load_low(), tag})) return false;
+    }
+    return true;
+  }
+
   // How many items the caller has pushed and popped.
   static uint64_t moved_by(const Caller& caller) {
     return caller.pushed.moved() + caller.popped.moved();

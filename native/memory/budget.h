@@ -43,6 +43,14 @@ class Budget {
     return credit + total_ - drawn_->load() >= amount;
   }
 
+  [[nodiscard]] uint64_t total() const { return total_; }
+
+  // For a sweep.
+  void rebuild(const Caller& caller, uint64_t spent) {
+    for (uint32_t id = 0; id < caller.threads->high_water(); ++id) credit_[id].store(0);
+    drawn_->store(spent);
+  }
+
  private:
   using Counter = typename M::template Atomic<uint64_t>;
 

@@ -30,10 +30,13 @@ class Threads {
 
  protected:
   explicit Threads(const std::atomic<uint32_t>& high_water) : high_water_(&high_water) {}
+  Threads() = default;
   ~Threads() = default;
 
+  void count_with(const std::atomic<uint32_t>& high_water) { high_water_ = &high_water; }
+
  private:
-  const std::atomic<uint32_t>* high_water_;
+  const std::atomic<uint32_t>* high_water_ = nullptr;
 };
 
 // Told what a dual structure has done that a waiter may need to know.

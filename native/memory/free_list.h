@@ -31,6 +31,11 @@ class FreeList {
 
   void push(Ref number) { push_all({number, number, 1}); }
 
+  void clear() {
+    while (!top_->replace(top_->load(), 0)) {
+    }
+  }
+
   // Returns 0 if the list is empty.
   Ref pop() { return pop_some(1).first; }
 

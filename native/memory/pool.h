@@ -12,6 +12,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <vector>
 
 #include "memory/caller.h"
 #include "memory/free_list.h"
@@ -50,6 +51,9 @@ class Pool {
   Block& operator[](Ref block) const { return blocks_[block]; }
 
   [[nodiscard]] uint64_t touched_bytes() const { return frontier_.used() * page_bytes(); }
+  // The blocks that have ever been used are among this many, from first().
+  [[nodiscard]] uint32_t touched() const { return frontier_.used() << page_bits_; }
+  [[nodiscard]] Ref first() const { return 1U << page_bits_; }
   [[nodiscard]] Ref highest() const { return ((page_count_ + 1) << page_bits_) - 1; }
 
   // Whether memory can no longer be why there is no block.
@@ -89,6 +93,37 @@ class Pool {
   void trim() {
     sift(sifted_, pages_);
     sift(pages_, sifted_);
+  }
+
+  // For a sweep: a mask for each page, of the blocks that are in use.
+  using Marks = std::vector<uint64_t>;
+
+  [[nodiscard]] Marks unmarked() const { return Marks(size_t{frontier_.used()} + 1); }
+
+  // False if there is no such run, or it has been marked before.
+  bool mark(Marks& marks, Extent extent) const {
+    const Ref page = extent.first >> page_bits_;
+    const uint32_t start = extent.first - (page << page_bits_);
+    if (page == 0 || page >= marks.size() || extent.count - 1 >= (1U << page_bits_) - start)
+      return false;
+    const uint64_t run = mask_of(start, extent.count);
+    return (std::exchange(marks[page], marks[page] | run) & run) == 0;
+  }
+
+  // Frees every block that is not marked.
+  void rebuild(const Caller& caller, const Marks& marks) {
+    for (uint32_t id = 0; id < caller.threads->high_water(); ++id) hands_[id] = {};
+    for (FreeList<M>* list : {&pages_, &sifted_, &bare_}) list->clear();
+    typename FreeList<M>::Chain in_use{};
+    typename FreeList<M>::Chain unused{};
+    for (Ref page = 1; page < marks.size(); ++page) {
+      // Release: the threads that come next acquire the end of the sweep.
+      masks_[page].store(whole_page() & ~marks[page], std::memory_order_release);
+      // A page that is wholly free may have been discarded.
+      if (marks[page] != whole_page()) pages_.append(marks[page] == 0 ? unused : in_use, page);
+    }
+    if (in_use.length != 0) pages_.push_all(in_use);
+    if (unused.length != 0) sifted_.push_all(unused);
   }
 
  private:

@@ -19,6 +19,9 @@ namespace dwcas {
   X(NotOwner)       /* The caller does not hold the lock. */                            \
   X(OwnerDied)      /* Locked, and the last holder never unlocked. */                   \
   X(Deadlock)       /* The caller holds the lock that it would wait for. */             \
+  X(Incompatible)   /* The file is another version's. */                                \
+  X(UnusableFile)   /* The file cannot be made, or is not to be trusted. */             \
+  X(Unsupported)    /* The system cannot share between processes. */                    \
   X(OutOfRange)     /* No such cell. */                                                 \
   X(Misaligned)     /* The cell is not on a 16-byte boundary. */                        \
   X(Invalid)        /* No such object, or a malformed request. */

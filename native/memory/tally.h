@@ -31,6 +31,20 @@ class Tally {
     return added > removed ? added - removed : 0;
   }
 
+  // For a sweep. Counts only grow, so that total() is never misled by much.
+  void rebuild(const Caller& caller, uint64_t items) {
+    uint64_t excess = 0 - items;
+    for (uint32_t id = 0; id < caller.threads->high_water(); ++id) {
+      excess += counts_[id].added.load() - counts_[id].removed.load();
+    }
+    Counts& mine = counts_[caller.id];
+    if (static_cast<int64_t>(excess) > 0) {
+      mine.removed.fetch_add(excess);
+    } else {
+      mine.added.fetch_add(0 - excess);
+    }
+  }
+
  private:
   using Counter = typename M::template Atomic<uint64_t>;
 

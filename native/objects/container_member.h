@@ -58,10 +58,12 @@ class ContainerMemberOf : public WaitingMemberOf<ContainerMember, Channel<Flavou
   Status push(Item item) final { return shared_.push(local_, item); }
 
   Status push_bytes(uint32_t tag, std::span<const std::byte> bytes, bool waiting) final {
+    const Pass pass(gate_);
     return counted(shared_.push_bytes(local_, tag, bytes, waiting), tag);
   }
 
   Status pop(Pop& request) override {
+    const Pass pass(gate_);
     const bool waiting = (request.mode & kModeWaiting) != 0;
     const Status status = shared_.pop(local_, request.item, request.wanted, request.to, waiting);
     return counted(status, request.item.tag);
@@ -81,14 +83,19 @@ class ContainerMemberOf : public WaitingMemberOf<ContainerMember, Channel<Flavou
     });
   }
 
+  void trim() final {
+    const Pass pass(gate_);
+    shared_.trim();
+  }
+
   void close() final { shared_.close(local_); }
   bool closed() final { return shared_.closed(local_); }
-  void trim() final { shared_.trim(); }
   uint64_t size() final { return shared_.size(local_); }
   uint64_t weight() final { return shared_.payload_bytes() + size() * kBytesPerItem; }
   uint64_t moved() final { return shared_.moved(local_) + 3 * payloads_moved_; }
 
  protected:
+  using Base::gate_;
   using Base::local_;
   using Base::shared_;
 
@@ -120,11 +127,5 @@ class RingMember final : public ContainerMemberOf<RingFlavour<Machine>> {
     return shared_.pop_alone(local_, 1, OnlyTag<kNumber>{}, receive) != 0;
   }
 };
-
-template <class ConcreteMember>
-Status build_container(const Blueprint& blueprint, std::unique_ptr<SharedObject>& built) {
-  if (blueprint.count == 0 || blueprint.count > kMaxCapacity) return Status::kInvalid;
-  return build<ConcreteMember>(built, blueprint.count, blueprint.limit);
-}
 
 }  // namespace dwcas

@@ -3,7 +3,7 @@
 namespace dwcas {
 
 Status build_free_list(const Blueprint& blueprint, std::unique_ptr<SharedObject>& built) {
-  if (blueprint.structure != Structure::kFreeList || blueprint.count > kMaxCapacity) {
+  if (blueprint.structure != Structure::kFreeList) {
     return Status::kInvalid;
   }
   return build<FreeListMember>(built, blueprint.count);

@@ -52,9 +52,6 @@ class MutexMember final : public WaitingMemberOf<LockMember, Mutex<Machine>> {
 }  // namespace
 
 Status build_lock(const Blueprint& blueprint, std::unique_ptr<SharedObject>& built) {
-  if (blueprint.limit == 0 || blueprint.limit > kMaxTokens || blueprint.count > blueprint.limit) {
-    return Status::kInvalid;
-  }
   const auto max = static_cast<uint32_t>(blueprint.limit);
   switch (blueprint.structure) {
     case Structure::kMutex:

@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "processes/roster.h"
 #include "protocol.h"
 #include "sync/sleeper.h"
 #include "threads/loop_waits.h"
@@ -19,7 +20,11 @@ enum class Family : uint8_t { kContainer, kLock, kTable, kFreeList };
 struct Seat {
   uint32_t id;
   Wakeups& wakeups;
+  Gate* gate = nullptr;  // Only between processes.
 };
+
+class WaitingMember;
+class CacheMember;
 
 // Destroying a member gives up whatever its thread held or awaited.
 class Member {
@@ -32,6 +37,9 @@ class Member {
   [[nodiscard]] bool is(Family family) const { return family_ == family; }
   [[nodiscard]] virtual bool is_ring() const { return false; }
   [[nodiscard]] virtual bool holds_mutex() const { return false; }
+
+  virtual WaitingMember* waiting() { return nullptr; }
+  virtual CacheMember* cache() { return nullptr; }
 
   // Roughly how much memory the object has come to use.
   virtual uint64_t weight() { return 0; }
@@ -49,6 +57,8 @@ class WaitingMember : public Member {
   ~WaitingMember() override {
     if (blocked_since) ThreadTable::instance().hurry();
   }
+
+  WaitingMember* waiting() final { return this; }
 
   virtual const Caller& caller() = 0;
   virtual WaitSet<Machine>& waiters(Side side) = 0;
@@ -75,7 +85,8 @@ class WaitingMemberOf : public Interface {
  public:
   using Shared = Waitable;
 
-  WaitingMemberOf(Waitable& shared, const Seat& seat) : Interface(seat.wakeups), shared_(shared) {
+  WaitingMemberOf(Waitable& shared, const Seat& seat)
+      : Interface(seat.wakeups), shared_(shared), gate_(seat.gate) {
     shared_.join(local_, seat.id, seat.wakeups);
   }
 
@@ -94,6 +105,7 @@ class WaitingMemberOf : public Interface {
   // A copy, which a view allows: it saves a dependent load before every operation.
   Waitable shared_;
   typename Waitable::Local local_{};
+  Gate* gate_;
 };
 
 }  // namespace dwcas

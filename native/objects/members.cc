@@ -20,9 +20,7 @@ Members::~Members() {
 
 uint32_t Members::attach(std::shared_ptr<Registered> registered, napi_value owner) {
   sweep_some();
-  if (const auto known = slot_of_.find(registered.get()); known != slot_of_.end()) {
-    return known->second;
-  }
+  if (const uint32_t known = slot_of(registered->token)) return known;
   // Whatever can throw comes first, and detach() is left nothing to allocate.
   auto member = registered->object->join(thread_);
   if (free_slots_.empty()) {
@@ -31,7 +29,7 @@ uint32_t Members::attach(std::shared_ptr<Registered> registered, napi_value owne
     free_slots_.push_back(static_cast<uint32_t>(slots_.size() - 1));
   }
   const uint32_t slot = free_slots_.back();
-  slot_of_[registered.get()] = slot;
+  slot_of_[registered->token] = slot;
   free_slots_.pop_back();
 
   Member* ring = member->is_ring() ? member.get() : nullptr;
@@ -45,7 +43,7 @@ void Members::detach(uint32_t slot) {
   if (find(slot) == nullptr) return;
   Slot& entry = slots_[slot];
   if (entry.owner != nullptr) napi_delete_reference(env_, entry.owner);
-  slot_of_.erase(entry.registered.get());
+  slot_of_.erase(entry.registered->token);
   entry.member.reset();  // While the region is still there.
   set_weight(entry, 0);
   entry = {};
@@ -77,7 +75,8 @@ void Members::detach_if_collected(uint32_t slot) {
   if (find(slot) == nullptr || slots_[slot].owner == nullptr) return;
   // A mutex that others can reach stays with its thread, even if the facade that locked it is gone.
   const auto& registered = slots_[slot].registered;
-  if (find(slot)->holds_mutex() && (!registered->name.empty() || registered.use_count() > 1))
+  if (find(slot)->holds_mutex() &&
+      (!registered->name.empty() || registered.use_count() > 1 || registered->in_file))
     return;
   napi_value owner = nullptr;
   if (napi_get_reference_value(env_, slots_[slot].owner, &owner) == napi_ok && owner == nullptr) {

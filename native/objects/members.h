@@ -22,6 +22,12 @@ class Members {
   // been collected.
   uint32_t attach(std::shared_ptr<Registered> registered, napi_value owner);
 
+  // 0 if there is none.
+  [[nodiscard]] uint32_t slot_of(const std::string& token) const {
+    const auto known = slot_of_.find(token);
+    return known == slot_of_.end() ? 0 : known->second;
+  }
+
   void detach(uint32_t slot);
 
   // Detaches every member whose owner has been collected. Returns whether none is left.
@@ -64,7 +70,7 @@ class Members {
   uint32_t thread_;
   std::vector<Slot> slots_;
   std::vector<uint32_t> free_slots_;
-  std::map<const Registered*, uint32_t> slot_of_;
+  std::map<std::string, uint32_t> slot_of_;  // By token.
   uint32_t sweep_at_ = 0;
   uint32_t newest_ = 0;
 };

@@ -16,17 +16,17 @@ using QueueMember = ContainerMemberOf<Flavoured<Machine, Algorithm<Machine>>>;
 Status build_queue(const Blueprint& blueprint, std::unique_ptr<SharedObject>& built) {
   switch (blueprint.structure) {
     case Structure::kRing:
-      return build_container<RingMember>(blueprint, built);
+      return build<RingMember>(built, blueprint.count, blueprint.limit);
     case Structure::kLeasedRing:
-      return build_container<LeasingMember>(blueprint, built);
+      return build<LeasingMember>(built, blueprint.count, blueprint.limit);
     case Structure::kMichaelScott:
-      return build_container<QueueMember<MichaelScottQueue>>(blueprint, built);
+      return build<QueueMember<MichaelScottQueue>>(built, blueprint.count, blueprint.limit);
     case Structure::kDualQueue:
-      return build_container<QueueMember<DualQueue, DualFlavour>>(blueprint, built);
+      return build<QueueMember<DualQueue, DualFlavour>>(built, blueprint.count, blueprint.limit);
     case Structure::kSelfLink:
-      return build_container<QueueMember<SelfLinkQueue>>(blueprint, built);
+      return build<QueueMember<SelfLinkQueue>>(built, blueprint.count, blueprint.limit);
     case Structure::kReversing:
-      return build_container<QueueMember<ReversingQueue>>(blueprint, built);
+      return build<QueueMember<ReversingQueue>>(built, blueprint.count, blueprint.limit);
     default:
       return Status::kInvalid;
   }

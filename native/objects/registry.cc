@@ -49,6 +49,7 @@ Directory& directory() {
 }
 
 Status build_any(const Blueprint& blueprint, std::unique_ptr<SharedObject>& built) {
+  if (!blueprint.is_in_range()) return Status::kInvalid;
   for (Builder* builder : {build_queue, build_stack, build_lock, build_table, build_free_list}) {
     if (const Status status = builder(blueprint, built); status != Status::kInvalid) return status;
   }

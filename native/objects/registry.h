@@ -19,6 +19,7 @@ struct Registered {
   std::unique_ptr<SharedObject> object;
   std::string token;      // Random, so that a handle cannot be guessed or outlive its process.
   std::u16string name;    // Empty if it has none.
+  bool in_file = false;   // It is one thread's view of an object that processes share.
   std::string signature;  // The facade's record of the class and options.
 };
 

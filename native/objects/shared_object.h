@@ -4,6 +4,7 @@
 #include <memory>
 #include <string_view>
 
+#include "containers/token_queue.h"
 #include "objects/member.h"
 
 namespace dwcas {
@@ -45,13 +46,27 @@ std::unique_ptr<SharedObject> make_shared_object(const Arguments&... arguments) 
 // What to build. The meaning of the two sizes depends on the structure.
 struct Blueprint {
   Structure structure;
-  uint32_t count;          // Capacity, permits, spinners or slots.
+  uint32_t count;          // Capacity, permits, spinners, slots or entries.
   uint64_t limit;          // Payload bytes, or the most permits.
   std::string_view token;  // Random; it seeds a hash.
+
+  [[nodiscard]] bool is_in_range() const {
+    switch (structure) {
+      case Structure::kMutex:
+      case Structure::kFairSemaphore:
+      case Structure::kUnfairSemaphore:
+        return limit != 0 && limit <= kMaxTokens && count <= limit;
+      case Structure::kSortedList:
+      case Structure::kHashTable:
+        return limit <= kMaxRegionBudget;
+      default:
+        return count != 0 && count <= kMaxCapacity && limit <= kMaxRegionBudget;
+    }
+  }
 };
 
-// One per family. Each returns kOk, kOutOfMemory, or kInvalid for a blueprint that is not its own
-// or is out of range.
+// One per family. Each returns kOk, kOutOfMemory, or kInvalid for a blueprint that is not its own.
+// It must be in range.
 using Builder = Status(const Blueprint& blueprint, std::unique_ptr<SharedObject>& built);
 Builder build_queue, build_stack, build_lock, build_table, build_free_list;
 

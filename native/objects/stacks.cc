@@ -50,15 +50,16 @@ class StackMember final : public ContainerMemberOf<Flavoured<Machine, Algorithm>
 Status build_stack(const Blueprint& blueprint, std::unique_ptr<SharedObject>& built) {
   switch (blueprint.structure) {
     case Structure::kTreiber:
-      return build_container<StackMember<TreiberStack<Machine>>>(blueprint, built);
+      return build<StackMember<TreiberStack<Machine>>>(built, blueprint.count, blueprint.limit);
     case Structure::kElimination:
-      return build_container<StackMember<EliminationStack<Machine>>>(blueprint, built);
+      return build<StackMember<EliminationStack<Machine>>>(built, blueprint.count, blueprint.limit);
     case Structure::kDualStack:
-      return build_container<StackMember<DualStack<Machine>, DualFlavour>>(blueprint, built);
+      return build<StackMember<DualStack<Machine>, DualFlavour>>(built, blueprint.count,
+                                                                 blueprint.limit);
     case Structure::kLlsc:
-      return build_container<StackMember<LlscStack<Machine>>>(blueprint, built);
+      return build<StackMember<LlscStack<Machine>>>(built, blueprint.count, blueprint.limit);
     case Structure::kTagged:
-      return build_container<StackMember<TaggedStack<Machine>>>(blueprint, built);
+      return build<StackMember<TaggedStack<Machine>>>(built, blueprint.count, blueprint.limit);
     default:
       return Status::kInvalid;
   }

@@ -2,14 +2,16 @@
 #pragma once
 
 #include "objects/shared_object.h"
-#include "tables/entries.h"
+#include "tables/table.h"
 
 namespace dwcas {
 
 // Where bytes that are read from a table go. They are left out if they do not fit.
 class Reading {
  public:
-  // The place for a value with that tag, or for a key; null if there is none long enough.
+  static constexpr auto kKey = static_cast<uint32_t>(Tag::kStructured);
+
+  // The place for a value with that tag, or for a kKey; null if there is none long enough.
   virtual std::byte* place(uint32_t tag, size_t length) = 0;
 
  protected:
@@ -31,5 +33,64 @@ class TableMember : public Member {
   virtual bool next(const Key& key, Reading& reading) = 0;
   virtual uint64_t size() = 0;
 };
+
+static_assert(static_cast<uint32_t>(Tag::kNumber) == kNumberTag);
+
+template <class Index>
+class TableMemberOf final : public TableMember {
+ public:
+  using Shared = Table<Machine, Index>;
+
+  TableMemberOf(Shared& shared, const Seat& seat)
+      : table_(shared), local_{{seat.id, &seat.wakeups}, {}}, gate_(seat.gate) {}
+
+  bool has(const Key& key) override {
+    const Pass pass(gate_);
+    return table_.has(local_, key);
+  }
+
+  bool get(const Key& key, EntryView& entry, Reading& reading) override {
+    const Pass pass(gate_);
+    const auto place = [&](uint32_t tag, size_t length) { return reading.place(tag, length); };
+    return table_.get(local_, key, entry, place);
+  }
+
+  Status put(const Key& key, Value value, const Version* expected) override {
+    const Pass pass(gate_);
+    return table_.put(local_, key, value, expected);
+  }
+
+  Status add(const Key& key, double& number) override {
+    const Pass pass(gate_);
+    return table_.add(local_, key, number);
+  }
+  bool remove(const Key& key) override {
+    const Pass pass(gate_);
+    return table_.remove(local_, key);
+  }
+
+  bool next(const Key& key, Reading& reading) override {
+    const Pass pass(gate_);
+    return table_.next(local_, key,
+                       [&](size_t length) { return reading.place(Reading::kKey, length); });
+  }
+
+  void trim() override {
+    const Pass pass(gate_);
+    table_.trim();
+  }
+  uint64_t size() override { return table_.size(local_); }
+  uint64_t weight() override { return table_.touched_bytes(); }
+
+ private:
+  Shared table_;
+  typename Shared::Local local_;
+  Gate* gate_;
+};
+
+inline HashSeed seed_from(std::string_view token) {
+  const Key bytes(std::as_bytes(std::span(token)));
+  return {hash(bytes, {0, 0}), hash(bytes, {0, 1})};
+}
 
 }  // namespace dwcas

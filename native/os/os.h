@@ -28,6 +28,10 @@ void sleep(std::atomic<uint32_t>& word, uint32_t expected, std::chrono::nanoseco
 // Wakes the thread that sleeps on `word`, if there is one.
 void wake(std::atomic<uint32_t>& word);
 
+// The same two, for a word that other processes have mapped. Not on Windows.
+void sleep_shared(std::atomic<uint32_t>& word, uint32_t expected, std::chrono::nanoseconds limit);
+void wake_shared(std::atomic<uint32_t>& word);
+
 // Offers the rest of the time slice to another thread.
 void yield();
 

@@ -10,6 +10,7 @@
 #include <span>
 
 #include "memory/payload_store.h"
+#include "memory/sweep.h"
 #include "sync/flavours/flavour.h"
 
 namespace dwcas {
@@ -131,8 +132,7 @@ class Channel : public Flavoured {
 
   void close(Local& local) {
     algorithm_.close(local.caller);
-    consumers_.notify_all(local.caller);
-    producers_.notify_all(local.caller);
+    wake_all(local.caller);
   }
 
   void leave(Local& local) {
@@ -143,20 +143,45 @@ class Channel : public Flavoured {
   void trim() { payloads_.trim(); }
   uint64_t payload_bytes() { return payloads_.touched_bytes(); }
 
- protected:
+  // The rest is for a ring between processes; see processes/contents.h.
+  void reap(const Caller& caller, uint32_t id) {
+    this->reclaim(id);
+    line_.drop(id);
+    consumers_.forget(id);
+    producers_.forget(id);
+    wake_all(caller);
+  }
+
+  void tend(const Caller& caller, std::span<uint8_t> absences) {
+    line_.drop_stalled(caller, producers_, absences);
+  }
+
+  bool sweep(Caller& caller, Sweep& sweep) {
+    auto census = payloads_.begin_census();
+    const auto mark = [&](Item item) {
+      return sweep.may_go_on() &&
+             (item.tag < kFirstPayloadTag || payloads_.mark(census, Payload::from_bits(item.bits)));
+    };
+    if (!algorithm_.all_items(mark) || !sweep.begin_writing()) return false;
+    payloads_.rebuild(caller, census);
+    return true;
+  }
+
+  void wake_all(const Caller& caller) {
+    consumers_.notify_all(caller);
+    producers_.notify_all(caller);
+  }
+
+ private:
   using Flavoured::algorithm_;
   using Flavoured::consumers_;
   using Flavoured::producers_;
 
-  PayloadStore<M> payloads_;
-  Line<M> line_;
-
- private:
   // A short cut leaves the ring's hint behind until it ends, and other threads walk from there.
   static constexpr size_t kLongestRun = 64;
 
   DWCAS_NEVER_INLINE bool must_stand_back(Local& local, uint64_t place, uint32_t granules) {
-    const uint32_t ahead = line_.amount_ahead(local.caller, place);
+    const uint32_t ahead = line_.first(local.caller, place).amount;
     return ahead != 0 &&
            (this->size(local) + 2 > capacity_ ||
             (granules != 0 && !payloads_.budget().has(local.caller, ahead + granules)));
@@ -186,6 +211,8 @@ class Channel : public Flavoured {
     producers_.notify_all(caller);
   }
 
+  PayloadStore<M> payloads_;
+  Line<M> line_;
   uint32_t capacity_;
 };
 

@@ -2,7 +2,9 @@
 // first. It hands nothing over, and so is only advice. Wait-free, and one load while it is empty.
 #pragma once
 
-#include "memory/caller.h"
+#include <span>
+
+#include "sync/wait_set.h"
 
 namespace dwcas {
 
@@ -38,19 +40,34 @@ class Line {
     return true;
   }
 
-  [[nodiscard]] bool has(uint32_t id) const { return places_[id].load() != 0; }
+  struct First {
+    uint32_t id;
+    uint32_t amount;  // 0 if there is nobody.
+  };
 
-  // What the first in line waits for, unless that is the holder of `ticket`. Otherwise 0.
-  [[nodiscard]] uint32_t amount_ahead(const Caller& caller, Ticket ticket) const {
-    uint64_t first = ticket == 0 ? UINT64_MAX : ticket << kAmountBits;
-    uint32_t amount = 0;
+  // The first in line, among those ahead of the holder of `ticket`.
+  [[nodiscard]] First first(const Caller& caller, Ticket ticket = 0) const {
+    uint64_t least = ticket == 0 ? UINT64_MAX : ticket << kAmountBits;
+    First found{};
     for (uint32_t id = 0; id < caller.threads->high_water(); ++id) {
       const uint64_t word = places_[id].load();
-      if (word == 0 || word >= first) continue;
-      first = word;
-      amount = static_cast<uint32_t>(word % (uint64_t{1} << kAmountBits));
+      if (word == 0 || word >= least) continue;
+      least = word;
+      found = {id, static_cast<uint32_t>(word % (uint64_t{1} << kAmountBits))};
     }
-    return amount;
+    return found;
+  }
+
+  // To be called every so often where threads can be stopped for long. It wakes those in line, and
+  // drops any that has not gone back to waiting two calls later. One that was only slow joins again
+  // with the same ticket. `absences` is the caller's own count for each thread.
+  void drop_stalled(const Caller& caller, WaitSet<M>& waiters, std::span<uint8_t> absences) {
+    for (uint32_t id = 0; id < caller.threads->high_water() && !empty(); ++id) {
+      const bool in_line = places_[id].load() != 0;
+      absences[id] = in_line && !waiters.has(id) ? absences[id] + 1 : 0;
+      if (in_line) waiters.notify_thread(caller, id);
+      if (absences[id] >= 2 && drop(id)) waiters.notify_all(caller);
+    }
   }
 
  private:

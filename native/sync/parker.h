@@ -11,14 +11,22 @@ template <class M>
 class Parker {
  public:
   // Wait-free, and makes a system call only if the owner is asleep.
-  void signal() {
-    if (state_.exchange(kSignalled) == kAsleep) M::wake(state_);
+  template <class System = M>
+  void signal(const System& system = {}) {
+    if (state_.exchange(kSignalled) == kAsleep) system.wake(state_);
+  }
+
+  // For an owner whose signaller may have died before its system call.
+  template <class System>
+  void nudge(const System& system) {
+    system.wake(state_);
   }
 
   // For the owner only. Blocks until signalled, or for about `limit`.
-  void wait(std::chrono::nanoseconds limit) {
+  template <class System = M>
+  void wait(std::chrono::nanoseconds limit, const System& system = {}) {
     uint32_t expected = kIdle;
-    if (state_.compare_exchange_strong(expected, kAsleep)) M::sleep(state_, kAsleep, limit);
+    if (state_.compare_exchange_strong(expected, kAsleep)) system.sleep(state_, kAsleep, limit);
     state_.store(kIdle);
   }
 

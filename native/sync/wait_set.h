@@ -37,6 +37,11 @@ class WaitSet {
     return (bits_of(id, mode).load() & bit_of(id)) != 0;
   }
 
+  [[nodiscard]] bool has(uint32_t id) const {
+    return has(id, WaitMode::kBlocked) || has(id, WaitMode::kAsync) ||
+           has(id, WaitMode::kPatrolling) || has(id, WaitMode::kPolling);
+  }
+
   // Changes whenever a thread that patrols has been left asleep.
   [[nodiscard]] uint32_t passes() const { return counts_->passes.load(std::memory_order_relaxed); }
 

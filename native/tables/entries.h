@@ -11,6 +11,7 @@
 #include "containers/item.h"
 #include "memory/payload_store.h"
 #include "memory/pool.h"
+#include "memory/sweep.h"
 #include "tables/key.h"
 
 namespace dwcas {
@@ -37,6 +38,7 @@ struct EntryView {
   Version version;
   Item value;
   uint32_t inline_length;
+  uint32_t flags;  // Its maker's, or 0 if it is free.
 };
 
 template <class M>
@@ -46,9 +48,11 @@ class Entries {
 
   struct Entry {
     CountedWord<M> link;
-    Field<M, uint64_t> stamp;  // 48 bits of life, the value's tag, and the inline key's length.
+    Field<M, uint64_t>
+        stamp;  // 48 bits of life, the flags, the value's tag, and the inline key's length.
     Field<M, uint64_t> value;
     Field<M, uint32_t> order;
+    typename M::template Atomic<uint32_t> uses;  // A cache's. Even stale readers write it.
     std::array<Field<M, uint64_t>, kInlineKeyBytes / 8> key;  // Or a Payload, in the first.
   };
   static_assert(sizeof(Entry) == kGranuleBytes);
@@ -63,7 +67,8 @@ class Entries {
   Entry& operator[](Ref entry) const { return pool_[entry]; }
 
   // kOk, kFull, kTooLarge or kOutOfMemory. A failure keeps nothing.
-  Status make(Caller& caller, uint32_t order, const Key& key, Value value, Ref& made) {
+  Status make(Caller& caller, uint32_t order, const Key& key, Value value, Ref& made,
+              uint32_t flags = 0) {
     const bool is_inline = key.size() <= kInlineKeyBytes;
     const bool is_payload = value.item.tag >= kFirstPayloadTag;
     if (!payloads_.could_fit(key.size() + value.bytes.size())) return Status::kTooLarge;
@@ -81,8 +86,9 @@ class Entries {
     }
 
     Entry& entry = pool_[made];
-    entry.stamp.set(entry.stamp.get() | value.item.tag << kTagShift |
-                    (is_inline ? key.size() : kNotInline));
+    // A new life begins here too, since a sweep frees an entry without ending its last.
+    entry.stamp.set(((entry.stamp.get() >> kLifeShift) + 1) << kLifeShift | flags << kFlagsShift |
+                    value.item.tag << kTagShift | (is_inline ? key.size() : kNotInline));
     entry.value.set(is_payload ? value_bytes.bits() : value.item.bits);
     entry.order.set(order);
     if (!is_inline) entry.key[0].set(key_bytes.bits());
@@ -98,8 +104,7 @@ class Entries {
     Entry& entry = pool_[ref];
     // First, so that whoever reads reused bytes then finds that this life is over.
     entry.stamp.set((last.version.life + 1) << kLifeShift);
-    give_back(caller, Payload::from_bits(last.inline_length == kNotInline ? entry.key[0].get() : 0),
-              Payload::from_bits(last.value.tag >= kFirstPayloadTag ? last.value.bits : 0));
+    give_back(caller, key_payload(last), value_payload(last));
     pool_.release(caller, ref);
   }
 
@@ -107,8 +112,62 @@ class Entries {
   [[nodiscard]] EntryView view(Ref ref) const {
     const uint64_t stamp = pool_[ref].stamp.get();
     return {{ref, stamp >> kLifeShift},
-            {pool_[ref].value.get(), static_cast<uint8_t>(stamp >> kTagShift)},
-            static_cast<uint8_t>(stamp)};
+            {pool_[ref].value.get(), static_cast<uint32_t>(stamp >> kTagShift) % (1U << kTagBits)},
+            static_cast<uint8_t>(stamp),
+            static_cast<uint32_t>(stamp % (1U << kLifeShift) >> kFlagsShift)};
+  }
+
+  // How much of the budget such an entry takes.
+  static uint64_t charge(const Key& key, const Value& value) {
+    const auto granules = [](size_t size) {
+      return size == 0 ? 0 : PayloadStore<M>::granules_for(size);
+    };
+    return 1 + granules(key.size() > kInlineKeyBytes ? key.size() : 0) +
+           granules(value.bytes.size());
+  }
+
+  [[nodiscard]] bool could_fit(const Key& key, const Value& value) {
+    return payloads_.could_fit(key.size() + value.bytes.size()) &&
+           charge(key, value) <= payloads_.budget().total();
+  }
+
+  [[nodiscard]] const Pool<M, Entry>& pool() const { return pool_; }
+
+  // For a sweep.
+  struct Census {
+    std::vector<uint64_t> marks;
+    typename PayloadStore<M, RacedBytes<M>>::Census payloads;
+  };
+
+  [[nodiscard]] Census begin_census() const { return {pool_.unmarked(), payloads_.begin_census()}; }
+  bool mark(Census& census, Ref ref) const { return pool_.mark(census.marks, {ref, 1}); }
+
+  // Marks the payloads of the entries that have been marked, and calls `visit` on each of those. It
+  // goes in the order of memory, which is several times quicker than that of the list.
+  template <class Visit>
+  bool mark_payloads(Census& census, Sweep& sweep, Visit visit) const {
+    for (Ref page = 1; page < census.marks.size(); ++page) {
+      const auto each = [&](auto step) {
+        for (uint64_t bits = census.marks[page]; bits != 0; bits &= bits - 1) {
+          if (!step(view(page * pool_.first() + std::countr_zero(bits)))) return false;
+        }
+        return true;
+      };
+      each([&](const EntryView& seen) { return payloads_.prefetch(value_payload(seen)), true; });
+      const auto mark_one = [&](const EntryView& seen) {
+        ++census.payloads.charged;
+        visit(seen);
+        return sweep.may_go_on() && payloads_.mark(census.payloads, key_payload(seen)) &&
+               payloads_.mark(census.payloads, value_payload(seen));
+      };
+      if (!each(mark_one)) return false;
+    }
+    return true;
+  }
+
+  void rebuild(const Caller& caller, const Census& census) {
+    pool_.rebuild(caller, census.marks);
+    payloads_.rebuild(caller, census.payloads);
   }
 
   // Entries themselves stay, since their counts must outlast them.
@@ -172,6 +231,7 @@ class Entries {
 
   static constexpr uint32_t kNotInline = 0xff;
   static constexpr unsigned kTagShift = 8;
+  static constexpr unsigned kFlagsShift = kTagShift + kTagBits;
   static constexpr unsigned kLifeShift = 16;
 
   template <class Place>
@@ -185,6 +245,15 @@ class Entries {
                                Bytes::read(start, out + at, size);
                                return true;
                              });
+  }
+
+  [[nodiscard]] Payload key_payload(const EntryView& seen) const {
+    return Payload::from_bits(
+        seen.inline_length == kNotInline ? pool_[seen.version.ref].key[0].get() : 0);
+  }
+
+  static Payload value_payload(const EntryView& seen) {
+    return Payload::from_bits(seen.value.tag >= kFirstPayloadTag ? seen.value.bits : 0);
   }
 
   void give_back(Caller& caller, Payload key, Payload value) {

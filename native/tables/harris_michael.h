@@ -26,6 +26,8 @@ struct Search {
   const Key& key;
   // If not null, an entry that may be a better start. It is set to the last entry passed.
   Version* finger = nullptr;
+  // If not null, the search is for this entry, whatever its key.
+  Ref entry = 0;
 };
 
 enum class Stop : uint8_t { kAtKey, kAfterKey };
@@ -100,6 +102,39 @@ class HarrisMichaelList {
     return true;
   }
 
+  // Sweeps a list whose first `sentinels` may be in use, and calls `visit` on each entry in it that
+  // is not deleted. It also finishes the deletions and sentinels that dead threads began.
+  template <class Visit>
+  bool sweep(Caller& caller, Sweep& sweep, uint32_t sentinels, Visit visit) {
+    Survey survey{entries.begin_census(), {}, {}, {}};
+    for (Ref sentinel = 1; sentinel < sentinels; ++sentinel) {
+      const Counted link = sentinels_[sentinel].load();
+      if (link.count != 0 && !link.has(kLinked)) survey.claimed.push_back(sentinel);
+      if (!sweep.may_go_on()) return false;
+    }
+    const auto visit_undeleted = [&](const EntryView& seen) {
+      if (!entries[seen.version.ref].link.load().has(kMarked)) visit(seen);
+    };
+    if (!mark_buckets(survey, sweep, sentinels) ||
+        !entries.mark_payloads(survey.census, sweep, visit_undeleted) || !sweep.begin_writing()) {
+      return false;
+    }
+    entries.rebuild(caller, survey.census);
+    for (const Ref sentinel : survey.claimed) {
+      const Counted link = sentinels_[sentinel].load();
+      arch::Pair seen{link.word, link.count};
+      // No thread that saw this count is alive, so it can start again.
+      const bool reached = std::ranges::find(survey.reached, sentinel) != survey.reached.end();
+      sentinels_[sentinel].pair().compare_exchange(
+          seen, reached ? arch::Pair{link.word | kLinked, link.count + 1} : arch::Pair{});
+    }
+    const Key none({});
+    for (const Step& step : survey.deleted) {
+      find(caller, {step.bucket, entries[step.entry].order.get(), none, nullptr, step.entry});
+    }
+    return true;
+  }
+
   Entries<M> entries;
 
  protected:
@@ -113,6 +148,50 @@ class HarrisMichaelList {
   }
 
  private:
+  struct Step {
+    Ref bucket;
+    Ref entry;
+  };
+
+  struct Survey {
+    typename Entries<M>::Census census;
+    std::vector<Ref> claimed;  // Sentinels that a dead thread was linking,
+    std::vector<Ref> reached;  // and those of them that are in the list.
+    std::vector<Step> deleted;
+  };
+
+  // Many buckets are walked side by side, so that their cache misses overlap.
+  bool mark_buckets(Survey& survey, Sweep& sweep, uint32_t sentinels) const {
+    constexpr uint32_t kSideBySide = 256;
+    std::vector<Step> walks;
+    std::vector<Step> next;
+    const auto follow = [&](Ref bucket, Counted link) {
+      while (link.has(kToSentinel) && std::ranges::binary_search(survey.claimed, link.ref()) &&
+             survey.reached.size() < survey.claimed.size()) {
+        survey.reached.push_back(link.ref());
+        link = sentinels_[link.ref()].load();
+      }
+      if (link.has(kToSentinel) || link.ref() == 0) return;
+      arch::prefetch_for_read(&entries[link.ref()]);
+      next.push_back({bucket, link.ref()});
+    };
+    for (Ref bucket = 0; bucket < sentinels || !next.empty();) {
+      for (; bucket < sentinels && next.size() < kSideBySide; ++bucket) {
+        if (is_linked(bucket)) follow(bucket, sentinels_[bucket].load());
+        if (!sweep.may_go_on()) return false;
+      }
+      walks.clear();
+      walks.swap(next);
+      for (const Step& step : walks) {
+        if (!sweep.may_go_on() || !entries.mark(survey.census, step.entry)) return false;
+        const Counted link = entries[step.entry].link.load();
+        if (link.has(kMarked)) survey.deleted.push_back(step);
+        follow(step.bucket, link);
+      }
+    }
+    return true;
+  }
+
   static uint64_t target(Counted link) { return link.word & (kToSentinel | UINT32_MAX); }
   static uint64_t own_flags(Counted link) { return link.word & kLinked; }
 
@@ -120,8 +199,10 @@ class HarrisMichaelList {
   [[nodiscard]] std::strong_ordering compare(const EntryView& seen, const Search& search,
                                              Linked linked) const {
     const uint32_t order = entries[seen.version.ref].order.get();
-    return order == search.order ? entries.compare(seen, search.key, linked)
-                                 : order <=> search.order;
+    if (order != search.order) return order <=> search.order;
+    if (search.entry == 0) return entries.compare(seen, search.key, linked);
+    return seen.version.ref == search.entry ? std::strong_ordering::equal
+                                            : std::strong_ordering::less;
   }
 
   // An entry that was seen in the list, and is unmarked in the same life, is still there.

@@ -38,7 +38,12 @@ class SplitOrder {
 
   Search locate(HarrisMichaelList<M>& list, Caller& caller, const Key& key,
                 Version& /*finger*/) const {
-    const uint32_t order = static_cast<uint32_t>(hash(key, seed_)) | 1;
+    return locate(list, caller, static_cast<uint32_t>(hash(key, seed_)) | 1, key);
+  }
+
+  [[nodiscard]] uint32_t buckets() const { return mask_->load() + 1; }
+
+  Search locate(HarrisMichaelList<M>& list, Caller& caller, uint32_t order, const Key& key) const {
     const Ref bucket = reverse_bits(order) & mask_->load();
     return {list.is_linked(bucket) ? bucket : nearest_linked(list, caller, bucket), order, key};
   }

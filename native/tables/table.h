@@ -63,9 +63,7 @@ class Table {
     for (const Search search = locate(local, key);;) {
       const auto at = list_.find(local.caller, search);
       if (!at.found) return false;
-      if (!list_.try_remove(local.caller, search, at)) continue;
-      size_.remove(local.caller);
-      return true;
+      if (try_remove(local.caller, search, at)) return true;
     }
   }
 
@@ -85,10 +83,38 @@ class Table {
   void trim() { list_.entries.trim(); }
   uint64_t touched_bytes() { return list_.entries.touched_bytes(); }
 
- protected:
-  List list_;
+  // For a hash table between processes; see processes/contents.h.
+  bool sweep(Caller& caller, Sweep& sweep) {
+    return sweep_visiting(caller, sweep, [](const EntryView& /*entry*/) {});
+  }
 
- private:
+ protected:
+  template <class Visit>
+  bool sweep_visiting(Caller& caller, Sweep& sweep, Visit visit) {
+    uint64_t count = 0;
+    const auto count_and_visit = [&](const EntryView& entry) {
+      ++count;
+      visit(entry);
+    };
+    if (!list_.sweep(caller, sweep, index_.buckets(), count_and_visit)) return false;
+    size_.rebuild(caller, count);
+    return true;
+  }
+
+  // These two change the list at a place, and keep the count.
+  bool try_put(Caller& caller, const Search& search, const typename List::Place& at, Ref fresh) {
+    if (!list_.try_put(caller, search, at, fresh)) return false;
+    if (!at.found) size_.add(caller);
+    if (!at.found && at.passed >= kLongSearch) index_.crowded(list_, caller, size_);
+    return true;
+  }
+
+  bool try_remove(Caller& caller, const Search& search, const typename List::Place& at) {
+    if (!list_.try_remove(caller, search, at)) return false;
+    size_.remove(caller);
+    return true;
+  }
+
   static constexpr uint32_t kLongSearch = 2;
 
   Search locate(Local& local, const Key& key) {
@@ -106,13 +132,11 @@ class Table {
         const Status status = list_.entries.make(caller, search.order, search.key, value, fresh);
         if (status != Status::kOk) return status;
       }
-      if (!list_.try_put(caller, search, at, fresh)) continue;
-      if (!at.found) size_.add(caller);
-      if (!at.found && at.passed >= kLongSearch) index_.crowded(list_, caller, size_);
-      return Status::kOk;
+      if (try_put(caller, search, at, fresh)) return Status::kOk;
     }
   }
 
+  List list_;
   Index index_;
   Tally<M> size_;
 };

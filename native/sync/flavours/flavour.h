@@ -51,6 +51,7 @@ class Flavour {
   }
 
   void depart(Local& /*local*/) {}
+  void reclaim(uint32_t /*id*/) {}  // From a thread that has died.
 
   Algorithm algorithm_;
   WaitSet<M> consumers_;

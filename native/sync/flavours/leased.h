@@ -69,6 +69,7 @@ class LeasedFlavour : public Flavour<M, LeasedRing<M>> {
   }
 
   void depart(Local& local) { algorithm_.leave(local.leases); }
+  void reclaim(uint32_t id) { algorithm_.reap(id); }
 
  private:
   using Flag = typename M::template Atomic<uint32_t>;

@@ -1,0 +1,215 @@
+import {
+  checkBoolean,
+  checkFinite,
+  checkFunction,
+  checkInteger,
+  checkOptions,
+  outOfRange,
+  wrongType,
+} from '../arguments.js';
+import * as connection from '../bridge/addon.js';
+import { Limit, Mode, Structure, Word } from '../bridge/protocol.js';
+import { attachmentOf } from '../objects/attached.js';
+import type { Attachment, Handle } from '../objects/attachment.js';
+import { Kind, type ScopeOptions } from '../objects/kind.js';
+import { type Key, loadKey } from '../tables/keys.js';
+import { lookUp } from '../tables/lookup.js';
+import { Mapping } from '../tables/mapping.js';
+import type { AttachOptions, Codec } from '../values/codec.js';
+import { load, stage } from '../values/parcel.js';
+import { readWaitOptions, type WaitOptions } from '../waiting/options.js';
+import { fetchMissing } from './fetch.js';
+import { Purger } from './purger.js';
+
+const { addon, floats, words } = connection;
+
+/** How long an entry lasts. */
+export interface TtlOptions {
+  /** Milliseconds until it expires, or 0 for never. The default is the cache's own, or else never. */
+  ttl?: number | undefined;
+}
+
+/** Options of a {@link SharedCache}. */
+export interface SharedCacheOptions<V> extends TtlOptions, AttachOptions<V>, ScopeOptions {
+  /** The most entries that it holds. By default, only `maxBytes` limits them. */
+  max?: number | undefined;
+  /** The most bytes of entries: by default 32 MiB or, with `max`, 1 KiB for each and at least 256 MiB. */
+  maxBytes?: number | undefined;
+  /** Whether `get` and `fetch` start an entry's time to live again. */
+  updateAgeOnGet?: boolean | undefined;
+}
+
+/** What a {@link SharedCache} has done, on all threads together. */
+export interface CacheStats {
+  /** Calls of `get` and `fetch` that found a value. */
+  readonly hits: number;
+  /** Those that found none. */
+  readonly misses: number;
+  /** Entries that were removed to make room before they had expired. */
+  readonly evictions: number;
+}
+
+/** Names a {@link SharedCache} to another thread. */
+export type SharedCacheHandle<K extends Key = Key, V = unknown> = Handle<'SharedCache', [K, V]>;
+
+const MIB = 2 ** 20;
+
+function checkTtl(ttl: unknown): number {
+  if (typeof ttl !== 'number') throw wrongType('ttl', 'a number', ttl);
+  if (ttl === Infinity) return 0;
+  if (!(ttl >= 0 && ttl <= Limit.Ttl))
+    throw outOfRange('ttl', `0 to ${Limit.Ttl} milliseconds`, ttl);
+  return Math.ceil(ttl);
+}
+
+const TTL = ['ttl'] as const;
+const NO_OPTIONS: TtlOptions = {};
+const OPTIONS = ['max', 'maxBytes', 'ttl', 'updateAgeOnGet', 'codec'];
+
+const kind = new Kind(
+  'SharedCache',
+  OPTIONS,
+  ({ max, maxBytes, ttl = 0, updateAgeOnGet = false }) => {
+    const count = max === undefined ? Limit.Capacity : checkInteger('max', max, 1, Limit.Capacity);
+    const usual =
+      max === undefined ? 32 * MIB : Math.min(Math.max(1024 * count, 256 * MIB), Limit.MaxBytes);
+    const limit = checkInteger('maxBytes', maxBytes ?? usual, 1, Limit.MaxBytes);
+    const renews = checkBoolean('updateAgeOnGet', updateAgeOnGet);
+    const settings = { max: count, maxBytes: limit, ttl: checkTtl(ttl), updateAgeOnGet: renews };
+    return { settings, structure: Structure.Cache, count, limit };
+  },
+);
+
+/**
+ * A lock-free map that evicts its least used entries instead of filling up, and whose entries can expire.
+ *
+ * @example
+ * const users = SharedCache.open<number, string>('users', { max: 10_000, ttl: 60_000 });
+ * const name = await users.fetch(7, async (id) => `user ${id}`);
+ * console.log(name, users.has(7)); // prints user 7 true
+ */
+export class SharedCache<K extends Key = Key, V = unknown> extends Mapping<'SharedCache', K, V> {
+  readonly #attachment: Attachment = attachmentOf(this);
+  readonly #codec = this.#attachment.codec as Codec<V> | undefined;
+  readonly #limit: number = this.#attachment.valueLimit;
+  readonly #ttl = this.#attachment.member.settings.ttl as number;
+  readonly #reading: number = this.#attachment.member.settings.updateAgeOnGet ? Mode.Renew : 0;
+  #purger: Purger | undefined;
+
+  constructor(options?: SharedCacheOptions<V>) {
+    super(kind.create(options));
+  }
+
+  /** Attaches this thread to the cache that `handle` names. */
+  static from<K extends Key = Key, V = unknown>(
+    handle: SharedCacheHandle<K, V>,
+    options?: AttachOptions<V>,
+  ): SharedCache<K, V> {
+    return new SharedCache<K, V>(kind.from(handle, options) as never);
+  }
+
+  /** Attaches to the cache of that name in its scope, creating it if need be, atomically. */
+  static open<K extends Key = Key, V = unknown>(
+    name: string,
+    options?: SharedCacheOptions<V>,
+  ): SharedCache<K, V> {
+    return new SharedCache<K, V>(kind.open(name, options) as never);
+  }
+
+  /** A copy of the key's value, or undefined if it has none or that has expired. */
+  get(key: K): V | undefined {
+    return lookUp(this.#attachment, addon.cacheGet, key, this.#reading) as V | undefined;
+  }
+
+  /** As {@link get}, without counting as a use of the entry or in the stats. */
+  peek(key: K): V | undefined {
+    return lookUp(this.#attachment, addon.cacheGet, key, Mode.Peek) as V | undefined;
+  }
+
+  /** Stores a copy of `value`, evicting as many entries as that takes. */
+  set(key: K, value: V, options?: TtlOptions): this {
+    const ttl = this.#readTtl(options);
+    const staged = stage(value, this.#codec, this.#limit);
+    const longKey = loadKey(key);
+    const payload = load(staged);
+    words[Word.Slot] = this.#attachment.slot;
+    floats[1] = ttl;
+    addon.cachePut(payload, longKey);
+    this.stored();
+    return this;
+  }
+
+  /**
+   * Atomically adds `by` to the key's number, or to 0 if it has none, and returns the sum. The `ttl`
+   * applies only if this creates the entry, which makes a rate limit with a fixed window. The number
+   * is stored as it is, whatever the codec.
+   */
+  increment(key: K, by = 1, options?: TtlOptions): number {
+    checkFinite('by', by);
+    const ttl = this.#readTtl(options);
+    const longKey = loadKey(key);
+    words[Word.Slot] = this.#attachment.slot;
+    floats[0] = by;
+    floats[1] = ttl;
+    addon.cacheAdd(undefined, longKey);
+    if (this.stored()) return floats[0];
+    throw wrongType("The key's value", 'a number', this.peek(key));
+  }
+
+  /**
+   * The key's value, which on a miss comes from `load`. One caller among all threads and processes
+   * runs that, and the rest wait. If it throws, gives up or dies, one of them takes over. A result of
+   * undefined is not stored.
+   */
+  async fetch<R extends V | undefined>(
+    key: K,
+    load: (key: K, options: { signal: AbortSignal | undefined }) => R | PromiseLike<R>,
+    options?: TtlOptions & WaitOptions,
+  ): Promise<V | R> {
+    checkFunction('load', load);
+    const { ttl, timeout, signal } = checkOptions(options, ['ttl', 'timeout', 'signal']);
+    const lasting = ttl === undefined ? undefined : { ttl: checkTtl(ttl) };
+    const patience = readWaitOptions(options && { timeout, signal });
+    const cached = this.get(key);
+    if (cached !== undefined) return cached;
+    const steps = {
+      peek: () => this.peek(key),
+      load: () => load(key, { signal: patience.signal }),
+      store: (value: V) => this.set(key, value, lasting),
+    };
+    return (await fetchMissing<V>(this.#attachment, key, steps, patience)) as V | R;
+  }
+
+  /** The milliseconds until the key's entry expires: `Infinity` if it never does, and 0 if there is none. */
+  getRemainingTTL(key: K): number {
+    const longKey = loadKey(key);
+    this.#attachment.call(() => addon.timeLeft(undefined, longKey));
+    return floats[0];
+  }
+
+  /** As a map's, leaving out the keys that have expired. */
+  override *keys(): IterableIterator<K> {
+    for (const key of super.keys()) if (this.has(key)) yield key;
+  }
+
+  /** The counts since the cache was created. */
+  get stats(): CacheStats {
+    this.#attachment.call(addon.cacheStats);
+    return { hits: floats[0], misses: floats[1], evictions: floats[2] };
+  }
+
+  /** @internal */
+  protected glance(key: K): V | undefined {
+    return this.peek(key);
+  }
+
+  #readTtl(options: unknown): number {
+    const { ttl } = options === undefined ? NO_OPTIONS : checkOptions(options, TTL);
+    const lasting = ttl === undefined ? this.#ttl : checkTtl(ttl);
+    if (lasting !== 0) {
+      this.#purger ??= new Purger(this.#attachment);
+      this.#purger.start();
+    }
+    return lasting;
+  }
+}

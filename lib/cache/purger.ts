@@ -1,0 +1,39 @@
+// Removes a cache's expired entries in the background, for the times when nobody writes to it.
+import { addon, floats, words } from '../bridge/addon.js';
+import { Word } from '../bridge/protocol.js';
+import type { Attachment } from '../objects/attachment.js';
+import { now } from '../waiting/loop.js';
+
+// Each look goes over every deadline, so looks are no closer than this unless more are due.
+const MILLISECONDS_BETWEEN_LOOKS = 1000;
+const MOST_REMOVED_AT_ONCE = 8192;
+
+/** Its timer keeps neither the event loop nor the cache alive. */
+export class Purger {
+  readonly #attachment: WeakRef<Attachment>;
+  #running = false;
+
+  constructor(attachment: Attachment) {
+    this.#attachment = new WeakRef(attachment);
+  }
+
+  start(delay = MILLISECONDS_BETWEEN_LOOKS): void {
+    if (this.#running) return;
+    this.#running = true;
+    const due = now() + delay / 2;
+    setTimeout(() => {
+      this.#running = false;
+      // A fake timer that is run early would otherwise be set again for ever.
+      if (now() >= due) this.#look();
+    }, delay).unref?.();
+  }
+
+  #look(): void {
+    const attachment = this.#attachment.deref();
+    if (attachment === undefined || attachment.slot === 0) return;
+    words[Word.Count] = MOST_REMOVED_AT_ONCE;
+    attachment.call(addon.purge);
+    const [next] = floats;
+    if (next !== Infinity) this.start(next === 0 ? 2 : undefined);
+  }
+}

@@ -1,0 +1,189 @@
+// Shared files on Windows. The file holds only the header and the locks, since a mapped file cannot
+// be deleted. The memory is a named section, all of which counts against the system's commit limit
+// from the start. WaitOnAddress does not cross processes, so each word has a named event.
+#if defined(_WIN32)
+
+#include <windows.h>
+
+#include <array>
+#include <utility>
+
+#include "os/shared_file.h"
+
+namespace dwcas::os {
+namespace {
+
+using Kind = FileError::Kind;
+
+// A lock forbids reading what it covers, so they all lie far beyond the end.
+constexpr DWORD kLocksHigh = 1;
+constexpr DWORD kShareAll = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
+
+std::wstring widen(const std::string& text) {
+  const auto size = static_cast<int>(text.size());
+  std::wstring wide(text.size(), 0);
+  wide.resize(MultiByteToWideChar(CP_UTF8, 0, text.data(), size, wide.data(), size));
+  return wide;
+}
+
+FileError last_error() {
+  const DWORD code = GetLastError();
+  const bool no_space =
+      code == ERROR_DISK_FULL || code == ERROR_COMMITMENT_LIMIT || code == ERROR_NOT_ENOUGH_MEMORY;
+  return {no_space ? Kind::kNoSpace : Kind::kRefused, "Windows error " + std::to_string(code)};
+}
+
+HANDLE open_path(const std::wstring& path, DWORD access, DWORD disposition) {
+  return CreateFileW(path.c_str(), access, kShareAll, nullptr, disposition,
+                     FILE_ATTRIBUTE_TEMPORARY | FILE_FLAG_OPEN_REPARSE_POINT, nullptr);
+}
+
+class WindowsFile final : public SharedFile {
+ public:
+  explicit WindowsFile(const std::string& path) : path_(widen(path)) {}
+
+  ~WindowsFile() override {
+    if (start_ != nullptr) UnmapViewOfFile(start_);
+    if (section_ != nullptr) CloseHandle(section_);
+    for (const auto& event : events_) {
+      if (event.load() != nullptr) CloseHandle(event.load());
+    }
+    if (file_ != INVALID_HANDLE_VALUE) CloseHandle(file_);
+  }
+
+  FileError open(bool create) {
+    file_ = open_path(path_, GENERIC_READ | GENERIC_WRITE, create ? CREATE_NEW : OPEN_EXISTING);
+    if (file_ == INVALID_HANDLE_VALUE && !create) {
+      const DWORD code = GetLastError();
+      if (code == ERROR_FILE_NOT_FOUND || code == ERROR_PATH_NOT_FOUND) return {Kind::kAbsent, {}};
+      // So it is said of a file that has been deleted, until its last handle closes.
+      if (code == ERROR_ACCESS_DENIED || code == ERROR_DELETE_PENDING ||
+          code == ERROR_SHARING_VIOLATION) {
+        return {Kind::kRace, "Access is denied"};
+      }
+    }
+    if (file_ == INVALID_HANDLE_VALUE || !GetFileInformationByHandle(file_, &identity_))
+      return last_error();
+    if ((identity_.dwFileAttributes & FILE_ATTRIBUTE_REPARSE_POINT) == 0) return {};
+    return {Kind::kRefused, "It is a symbolic link"};
+  }
+
+  bool try_lock(uint32_t number, Lock lock) override {
+    OVERLAPPED at = place(number, kLocksHigh);
+    const DWORD kind = lock == Lock::kExclusive ? LOCKFILE_EXCLUSIVE_LOCK : 0;
+    return LockFileEx(file_, LOCKFILE_FAIL_IMMEDIATELY | kind, 0, 1, 0, &at) != 0;
+  }
+
+  void unlock(uint32_t number) override {
+    OVERLAPPED at = place(number, kLocksHigh);
+    UnlockFileEx(file_, 0, 1, 0, &at);
+  }
+
+  bool is_named() override {
+    HANDLE other = open_path(path_, GENERIC_READ, OPEN_EXISTING);
+    if (other == INVALID_HANDLE_VALUE) return false;
+    BY_HANDLE_FILE_INFORMATION named{};
+    const bool known = GetFileInformationByHandle(other, &named) != 0;
+    CloseHandle(other);
+    return known && named.nFileIndexHigh == identity_.nFileIndexHigh &&
+           named.nFileIndexLow == identity_.nFileIndexLow;
+  }
+
+  FileError rename(const std::string& path) override {
+    std::wstring target = widen(path);
+    if (MoveFileExW(path_.c_str(), target.c_str(), 0) == 0) {
+      const FileError error = last_error();
+      return {error.kind == Kind::kNoSpace ? error.kind : Kind::kRace, error.reason};
+    }
+    path_ = std::move(target);
+    return {};
+  }
+
+  void remove() override { DeleteFileW(path_.c_str()); }
+
+  bool read_header(std::span<std::byte> header) override {
+    OVERLAPPED at = place(0, 0);
+    DWORD moved = 0;
+    return ReadFile(file_, header.data(), static_cast<DWORD>(header.size()), &moved, &at) != 0 &&
+           moved == header.size();
+  }
+
+  FileError write_header(std::span<const std::byte> header) override {
+    OVERLAPPED at = place(0, 0);
+    DWORD moved = 0;
+    if (WriteFile(file_, header.data(), static_cast<DWORD>(header.size()), &moved, &at) != 0)
+      return {};
+    return last_error();
+  }
+
+  FileError map(size_t bytes, const std::string& token, bool fresh, std::byte*& start) override {
+    name_ = L"Local\\dwcas-" + widen(token);
+    section_ = fresh ? CreateFileMappingW(INVALID_HANDLE_VALUE, nullptr, PAGE_READWRITE,
+                                          static_cast<DWORD>(bytes >> 32),
+                                          static_cast<DWORD>(bytes), name_.c_str())
+                     : OpenFileMappingW(FILE_MAP_WRITE, FALSE, name_.c_str());
+    // A dead process's locks may outlast its sections for a moment.
+    if (section_ == nullptr && !fresh) return {Kind::kRace, "It belongs to another logon session"};
+    if (section_ != nullptr) start_ = MapViewOfFile(section_, FILE_MAP_WRITE, 0, 0, bytes);
+    start = static_cast<std::byte*>(start_);
+    return start_ == nullptr ? last_error() : FileError{};
+  }
+
+  bool is_whole() override { return true; }
+  bool commit(void* /*start*/, size_t /*bytes*/) override { return true; }
+
+  // For pages that are not locked, this empties the working set.
+  void discard(void* start, size_t bytes) override { VirtualUnlock(start, bytes); }
+
+  void sleep(uint32_t signal, std::atomic<uint32_t>& word, uint32_t expected,
+             std::chrono::nanoseconds limit) override {
+    const auto millis =
+        static_cast<DWORD>(std::chrono::ceil<std::chrono::milliseconds>(limit).count());
+    if (word.load() == expected && WaitForSingleObject(event(signal), millis) == WAIT_FAILED)
+      Sleep(1);
+  }
+
+  void wake(uint32_t signal, std::atomic<uint32_t>& /*word*/) override { SetEvent(event(signal)); }
+
+ private:
+  static OVERLAPPED place(DWORD low, DWORD high) {
+    OVERLAPPED at{};
+    at.Offset = low;
+    at.OffsetHigh = high;
+    return at;
+  }
+
+  HANDLE event(uint32_t signal) {
+    HANDLE known = events_[signal].load();
+    if (known != nullptr) return known;
+    std::array<wchar_t, MAX_PATH> name{};
+    size_t length = name_.copy(name.data(), name.size() - 4);
+    for (int shift = 0; shift < 12; shift += 4) name[length++] = L'a' + (signal >> shift & 15);
+    HANDLE made = CreateEventW(nullptr, FALSE, FALSE, name.data());
+    if (events_[signal].compare_exchange_strong(known, made)) return made;
+    CloseHandle(made);
+    return known;
+  }
+
+  std::wstring path_;
+  std::wstring name_;
+  HANDLE file_ = INVALID_HANDLE_VALUE;
+  HANDLE section_ = nullptr;
+  BY_HANDLE_FILE_INFORMATION identity_{};
+  void* start_ = nullptr;
+  std::array<std::atomic<HANDLE>, kSignals> events_{};
+};
+
+}  // namespace
+
+std::unique_ptr<SharedFile> SharedFile::open(const std::string& path, bool create,
+                                             FileError& error) {
+  auto file = std::make_unique<WindowsFile>(path);
+  error = file->open(create);
+  if (error) return nullptr;
+  return file;
+}
+
+}  // namespace dwcas::os
+
+#endif

@@ -1,0 +1,67 @@
+// One thread's presence in a shared file: its mapping, its seat, and its part in recovery.
+//
+// Each thread has a file description and a mapping of its own, so the threads of one process treat
+// each other exactly as they do those of another.
+#pragma once
+
+#include <mutex>
+
+#include "memory/backing.h"
+#include "processes/reaper.h"
+#include "threads/wakeups.h"
+
+namespace dwcas {
+
+class Presence : public Wakeups, public Gate, Backing {
+ public:
+  // Null if the description is of nothing that processes can share.
+  using Plan = std::function<std::unique_ptr<Contents>(const Description&)>;
+
+  Presence() = default;
+  Presence(const Presence&) = delete;
+  Presence& operator=(const Presence&) = delete;
+  virtual ~Presence();
+
+  // As Storage::open.
+  Failure open(const std::string& path, const Description& wanted, bool create, const Plan& plan);
+
+  // After that. False if every seat is taken.
+  bool take_seat();
+
+  [[nodiscard]] const Description& description() const { return storage_.description(); }
+  [[nodiscard]] uint32_t id() const { return id_; }
+  Contents& contents() { return *contents_; }
+
+  // These three may be called from another thread. The first two give way to one that is at work.
+  void recover();
+  void tend();
+  void release_file() { storage_.release(); }
+
+  void wake(uint32_t id, WaitMode mode) override;
+  void sleep(uint32_t id, std::chrono::nanoseconds limit) override;
+  [[nodiscard]] bool is_in_process() const override { return false; }
+
+ protected:
+  // For the one thread that stands in for the event loop. The second ends a wait for no reason.
+  void wait_for_bell();
+  void nudge_bell();
+
+ private:
+  os::FileError furnish(os::SharedFile& file, bool fresh);
+  bool try_seat(uint32_t id);
+  bool outwait_readers();
+
+  bool commit(void* start, size_t bytes) override;
+  void discard(void* start, size_t bytes) override;
+  void wait_for_sweep() override;
+
+  Storage storage_;
+  os::SharedFile* file_ = nullptr;
+  Roster* roster_ = nullptr;
+  std::unique_ptr<Contents> contents_;
+  uint32_t id_ = kSeats;
+  std::mutex recovering_;
+  std::optional<Reaper> reaper_;
+};
+
+}  // namespace dwcas

@@ -1,0 +1,108 @@
+#include "processes/watched.h"
+
+#include <cstdlib>
+#include <set>
+#include <system_error>
+
+#include "threads/thread_table.h"
+
+namespace dwcas {
+namespace {
+
+constexpr std::chrono::milliseconds kTick{50};
+constexpr uint32_t kTicksPerProbe = 3;
+
+struct Watcher {
+  std::mutex mutex;
+  std::set<WatchedPresence*> presences;
+  bool running = false;
+  bool hooked = false;
+};
+
+Watcher& watcher() {
+  // Never destroyed: its thread may still be running while the process exits.
+  static auto* const instance = new Watcher;
+  return *instance;
+}
+
+void watch() {
+  for (uint32_t ticks = 0;; ++ticks) {
+    std::this_thread::sleep_for(kTick);
+    const std::lock_guard lock(watcher().mutex);
+    watcher().running = !watcher().presences.empty();
+    if (!watcher().running) return;
+    for (WatchedPresence* presence : watcher().presences)
+      presence->tick(ticks % kTicksPerProbe == 0);
+  }
+}
+
+// process.exit() ends no attachment, but should leave no file. On Windows the watcher may have been
+// killed by now, with the mutex in its hands.
+void release_files() {
+  for (int tries = 0; !watcher().mutex.try_lock(); ++tries) {
+    if (tries == 200) return;
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  for (WatchedPresence* presence : watcher().presences) presence->release_file();
+  watcher().presences.clear();
+  watcher().mutex.unlock();
+}
+
+template <class Body>
+bool start(std::thread& thread, Body body) {
+  try {
+    thread = std::thread(body);
+    return true;
+  } catch (const std::system_error&) {
+  } catch (const std::bad_alloc&) {
+  }
+  return false;
+}
+
+}  // namespace
+
+WatchedPresence::~WatchedPresence() {
+  if (watched_) {
+    const std::lock_guard lock(watcher().mutex);
+    watcher().presences.erase(this);
+  }
+  if (!forwarder_.joinable()) return;
+  ending_.store(true);
+  wake(id(), WaitMode::kAsync);
+  nudge_bell();
+  forwarder_.join();
+}
+
+bool WatchedPresence::start_watching() {
+  const std::lock_guard lock(watcher().mutex);
+  if (!std::exchange(watcher().hooked, true)) std::atexit(release_files);
+  if (std::thread thread; !watcher().running) {
+    if (!start(thread, watch)) return false;
+    thread.detach();
+    watcher().running = true;
+  }
+  watcher().presences.insert(this);
+  watched_ = true;
+  return true;
+}
+
+bool WatchedPresence::expect_async() {
+  if (!awaiting_.load()) awaiting_.store(true);
+  return forwarder_.joinable() || start(forwarder_, [this] {
+           while (!ending_.load()) {
+             wait_for_bell();
+             if (!awaiting_.exchange(false)) continue;
+             ThreadTable::instance().wake(thread_, WaitMode::kAsync);
+             ThreadTable::instance().wake(thread_, WaitMode::kBlocked);
+           }
+         });
+}
+
+void WatchedPresence::tick(bool probing) {
+  if (probing) recover();
+  tend();
+  // Whoever owed the loop a wake-up may have died or stopped.
+  if (awaiting_.load()) nudge_bell();
+}
+
+}  // namespace dwcas

@@ -1,0 +1,223 @@
+// A mutex and a semaphore that survive a thread being stopped for good at any instruction.
+//
+// Taking either is one swap that also records who has it, so a reaper can always tell what a dead
+// thread held. Nothing is handed over. Order comes from a Line, and so is kept only among waiters
+// that are running. Trying and releasing are lock-free.
+#pragma once
+
+#include <algorithm>
+
+#include "memory/status.h"
+#include "sync/line.h"
+
+namespace dwcas {
+
+// One word, which names the holder.
+template <class M>
+class OwnedLock {
+ public:
+  explicit OwnedLock(Arena& arena) : word_(arena.header<Word>()) {}
+
+  // kOk, kOwnerDied or kEmpty.
+  Status take(uint32_t id, bool /*lent*/) {
+    for (uint32_t seen = word_->load(); seen == kFree || seen == kAbandoned;) {
+      // Linearization point.
+      if (word_->compare_exchange_strong(seen, id + 1))
+        return seen == kFree ? Status::kOk : Status::kOwnerDied;
+    }
+    return Status::kEmpty;
+  }
+
+  Status give(uint32_t id, bool /*lent*/) {
+    return pass(id, kFree) ? Status::kOk : Status::kNotOwner;
+  }
+  void reclaim(uint32_t id) { pass(id, kAbandoned); }
+
+  [[nodiscard]] bool held_by(uint32_t id) const { return word_->load() == id + 1; }
+
+  [[nodiscard]] uint32_t available() const {
+    const uint32_t seen = word_->load();
+    return seen == kFree || seen == kAbandoned ? 1 : 0;
+  }
+
+ private:
+  using Word = typename M::template Atomic<uint32_t>;
+
+  static constexpr uint32_t kFree = 0;
+  static constexpr uint32_t kAbandoned = UINT32_MAX;
+
+  bool pass(uint32_t id, uint32_t next) {
+    uint32_t self = id + 1;
+    return word_->compare_exchange_strong(self, next);
+  }
+
+  Word* word_;
+};
+
+// A count of permits, some of which are lent: they come back if their thread dies.
+//
+// The swap that lends or returns one also writes a receipt, of the thread and how many it has
+// borrowed now. Whoever swaps next first copies that to the thread's own record.
+//
+//   low = borrowed | permits        high = version | the receipt's thread id plus one, or 0
+template <class M>
+class LentPermits {
+ public:
+  LentPermits(Arena& arena, uint32_t permits, uint32_t max)
+      : word_(arena.header<Word>()), records_(arena.array<Word>(arena.threads())), max_(max) {
+    if (arena.backed()) word_->overwrite({permits, kOneVersion});
+  }
+
+  Status take(uint32_t id, bool lent) {
+    const auto change = [&](Account& now) {
+      if (now.permits == 0) return false;
+      now = {now.permits - 1, now.borrowed + 1};
+      return true;
+    };
+    return update(id, lent, change) ? Status::kOk : Status::kEmpty;
+  }
+
+  // kOk, or kFull if `max` permits are available already.
+  Status give(uint32_t id, bool lent) {
+    bool full = false;
+    update(id, lent, [&](Account& now) {
+      full = now.permits == max_;
+      now = {std::min(now.permits + 1, max_), now.borrowed - std::min(now.borrowed, 1U)};
+      return lent || !full;
+    });
+    return full ? Status::kFull : Status::kOk;
+  }
+
+  void reclaim(uint32_t id) {
+    update(id, true, [&](Account& now) {
+      const uint32_t borrowed = now.borrowed;
+      now = {now.permits + std::min(borrowed, max_ - now.permits), 0};
+      return borrowed != 0;
+    });
+  }
+
+  [[nodiscard]] bool held_by(uint32_t /*id*/) const { return false; }
+  [[nodiscard]] uint32_t available() const { return static_cast<uint32_t>(word_->load_low()); }
+
+ private:
+  using Word = typename M::AtomicPair;
+
+  static constexpr uint64_t kOneVersion = 1 << 11;
+
+  struct Account {
+    uint32_t permits;
+    uint32_t borrowed;
+  };
+
+  void record(arch::Pair seen) {
+    if (seen.high % kOneVersion == 0) return;
+    Word& record = records_[seen.high % kOneVersion - 1];
+    for (arch::Pair old = record.load(); old.high < seen.high;) {
+      if (record.compare_exchange(old, {seen.low >> 32, seen.high})) return;
+    }
+  }
+
+  // What `change` does to `borrowed` counts only if it is `lent`.
+  template <class Change>
+  bool update(uint32_t id, bool lent, Change change) {
+    for (arch::Pair seen = word_->load();;) {
+      record(seen);
+      Account now{static_cast<uint32_t>(seen.low),
+                  lent ? static_cast<uint32_t>(records_[id].load_low()) : 0};
+      if (!change(now)) return false;
+      const uint64_t version = seen.high - seen.high % kOneVersion + kOneVersion;
+      // Linearization point.
+      if (word_->compare_exchange(
+              seen, {uint64_t{now.borrowed} << 32 | now.permits, version + (lent ? id + 1 : 0)})) {
+        return true;
+      }
+    }
+  }
+
+  Word* word_;
+  Word* records_;  // Each is how many its thread has borrowed, and the receipt's high half.
+  uint32_t max_;
+};
+
+// Either of those, with waiting.
+template <class M, class Resource>
+class RobustLock {
+ public:
+  struct Local {
+    Caller caller;
+    typename Line<M>::Ticket place = 0;
+  };
+
+  template <class... Arguments>
+  RobustLock(Arena& arena, bool fair, Arguments... arguments)
+      : resource_(arena, arguments...), waiters_(arena), line_(arena), fair_(fair) {}
+
+  void join(Local& local, uint32_t id, Threads& threads) { local.caller = {id, &threads}; }
+
+  Status try_acquire(Local& local, bool waiting, bool lent = false) {
+    const bool in_turn =
+        line_.empty() || line_.first(local.caller, waiting ? local.place : 0).amount == 0;
+    const Status status = in_turn ? resource_.take(local.caller.id, lent) : Status::kEmpty;
+    if (waiting && fair_ && status == Status::kEmpty) line_.join(local.caller, local.place, 1);
+    if (waiting && status != Status::kEmpty) expect(local, 0);
+    return status;
+  }
+
+  Status release(Local& local, bool lent = false) {
+    const Status status = resource_.give(local.caller.id, lent);
+    if (status == Status::kOk) wake_next(local.caller);
+    return status;
+  }
+
+  [[nodiscard]] bool held_by_thread(const Local& local) const {
+    return resource_.held_by(local.caller.id);
+  }
+
+  // None can be had while somebody is in line.
+  [[nodiscard]] uint32_t available(const Local& local) const {
+    return line_.empty() || line_.first(local.caller).amount == 0 ? resource_.available() : 0;
+  }
+
+  WaitSet<M>& waiters(Local& /*local*/, Side /*side*/) { return waiters_; }
+
+  Status expect(Local& local, uint32_t takes) {
+    if (takes == 0 && line_.leave(local.caller, local.place) && resource_.available() != 0) {
+      wake_next(local.caller);
+    }
+    return Status::kOk;
+  }
+
+  bool withdraw(Local& /*local*/, uint32_t /*index*/) { return true; }
+  void stop_giving(Local& /*local*/) {}
+  void leave(Local& local) { reap(local.caller, local.caller.id); }
+
+  // See processes/contents.h.
+  void reap(const Caller& caller, uint32_t id) {
+    resource_.reclaim(id);
+    line_.drop(id);
+    waiters_.forget(id);
+    waiters_.notify_all(caller);
+  }
+
+  void tend(const Caller& caller, std::span<uint8_t> absences) {
+    // A waiter can hold nobody up while there is nothing to take.
+    if (resource_.available() != 0) line_.drop_stalled(caller, waiters_, absences);
+  }
+
+ private:
+  void wake_next(const Caller& caller) {
+    const auto first = line_.empty() ? typename Line<M>::First{} : line_.first(caller);
+    if (first.amount != 0) {
+      waiters_.notify_thread(caller, first.id);
+    } else {
+      waiters_.notify_all(caller);
+    }
+  }
+
+  Resource resource_;
+  WaitSet<M> waiters_;
+  Line<M> line_;
+  bool fair_;
+};
+
+}  // namespace dwcas

@@ -1,0 +1,89 @@
+// When each entry of a cache expires, by the entry's number. Times are in microseconds.
+//
+// A deadline is swapped as one with its entry's life, so a reader that renews it cannot lengthen
+// the life of the entry's next tenant. Lock-free.
+#pragma once
+
+#include "tables/entries.h"
+
+namespace dwcas {
+
+inline constexpr uint64_t kNever = UINT64_MAX;
+inline constexpr uint64_t kLongestTtl = (uint64_t{1} << 40) - 1;  // In milliseconds.
+
+struct Timing {
+  uint64_t deadline = kNever;
+  uint64_t ttl = 0;  // In milliseconds.
+};
+
+template <class M>
+class Deadlines {
+ public:
+  Deadlines(Arena& arena, Ref highest)
+      : slots_(arena.growing_array<Slot>(round_up(uint64_t{highest} + 1, kCommittedAtOnce))),
+        committed_(arena.header<Count>()),
+        earliest_(arena.header<Time>()),
+        backing_(arena.backing()) {}
+
+  // For an entry that the caller has made and not yet linked. False if there is no memory.
+  bool set(Version entry, Timing timing) {
+    for (uint32_t count = committed_->load(); entry.ref >= count;) {
+      const auto wanted =
+          static_cast<uint32_t>(round_up(uint64_t{entry.ref} + 1, kCommittedAtOnce));
+      if (!backing_->commit(slots_ + count, (wanted - count) * sizeof(Slot))) return false;
+      if (committed_->compare_exchange_strong(count, wanted)) break;
+    }
+    slots_[entry.ref].overwrite({timing.deadline, life_of(entry) | timing.ttl});
+    return true;
+  }
+
+  // For an entry that was given a deadline. The caller must then check that its life has not ended.
+  [[nodiscard]] Timing of(Ref entry) const {
+    return {slots_[entry].load_low(), slots_[entry].load_high() & kLongestTtl};
+  }
+
+  void renew(Version entry, Timing seen, uint64_t now) {
+    const uint64_t deadline = now + 1000 * seen.ttl;
+    arch::Pair expected{seen.deadline, life_of(entry) | seen.ttl};
+    if (deadline > seen.deadline)
+      slots_[entry.ref].compare_exchange(expected, {deadline, expected.high});
+  }
+
+  // Forgets a deadline, unless it is that of this life of its entry.
+  void clear_unless_of(Version entry, uint64_t deadline) {
+    arch::Pair expected{deadline, slots_[entry.ref].load_high()};
+    if ((expected.high & ~kLongestTtl) != life_of(entry))
+      slots_[entry.ref].compare_exchange(expected, {0, expected.high});
+  }
+
+  // Entries from this number on have never had one. Below it, 0 is none.
+  [[nodiscard]] uint32_t limit() const { return committed_->load(); }
+  [[nodiscard]] uint64_t at(Ref entry) const { return slots_[entry].load_low(); }
+
+  // No entry that has been linked expires before this, unless a search for them is under way. It is
+  // stored inverted, so that zero is never.
+  [[nodiscard]] uint64_t earliest() const { return ~earliest_->load(); }
+  void begin_search() { earliest_->store(0); }
+
+  void note(uint64_t deadline) {
+    for (uint64_t seen = earliest_->load(); deadline < ~seen;) {
+      if (earliest_->compare_exchange_strong(seen, ~deadline)) return;
+    }
+  }
+
+ private:
+  using Slot = typename M::AtomicPair;
+  using Count = typename M::template Atomic<uint32_t>;
+  using Time = typename M::template Atomic<uint64_t>;
+
+  static constexpr uint32_t kCommittedAtOnce = 256;
+
+  static uint64_t life_of(Version entry) { return entry.life << 40; }
+
+  Slot* slots_;
+  Count* committed_;
+  Time* earliest_;
+  Backing* backing_;
+};
+
+}  // namespace dwcas
