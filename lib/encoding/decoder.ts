@@ -48,6 +48,8 @@ function holes(length: number): unknown[] {
 }
 
 export class Decoder extends Reader implements ValueSource {
+  /** What the encoder set aside, if it was asked to. */
+  asides: readonly object[] = [];
   /** Every object so far, if the message has references. */
   private objects: object[] | undefined = undefined;
   private readonly shapes: Shape[] = [];
@@ -157,6 +159,8 @@ export class Decoder extends Reader implements ValueSource {
         const bytes = this.blob();
         return this.begin(most === undefined ? bytes.buffer : makeResizable(bytes, most));
       }
+      case Marker.Aside:
+        return this.begin(this.asides[this.index()]);
       default:
         throw this.malformed();
     }

@@ -15,6 +15,7 @@ import { ERRORS, MAX_DEPTH, MAX_ELEMENTS, MAX_OBJECTS, Marker } from './format.j
 import {
   bytesOf,
   flagsOf,
+  isOnSharedMemory,
   keysAndValuesOf,
   maxByteLengthOf,
   membersOf,
@@ -43,9 +44,12 @@ export class Encoder extends Writer implements ValueSink {
   private readonly seen = new Seen();
   private message = 0;
   private shapes = 0;
+  private asides: object[] | undefined = undefined;
 
-  encode(value: unknown, limit: number): void {
+  /** Objects that bytes cannot stand for are added to `asides`, if it is given. */
+  encode(value: unknown, limit: number, asides?: object[]): void {
     this.busy = true;
+    this.asides = asides;
     this.restart(limit);
     this.message = ++messages.begun;
     this.shapes = 0;
@@ -57,6 +61,7 @@ export class Encoder extends Writer implements ValueSink {
       throw error;
     } finally {
       this.seen.clear();
+      this.asides = undefined;
       this.busy = false;
     }
   }
@@ -89,8 +94,7 @@ export class Encoder extends Writer implements ValueSink {
     if (Array.isArray(object)) {
       this.array(object, depth);
     } else if (ArrayBuffer.isView(object)) {
-      this.counted(Marker.View, viewIndexOf(object));
-      this.contents(object);
+      this.arrayView(object);
     } else {
       const prototype = Object.getPrototypeOf(object);
       const found = classOf(object, prototype);
@@ -233,8 +237,22 @@ export class Encoder extends Writer implements ValueSink {
         this.counted(Marker.Dictionary, 0);
         break;
       default:
-        throw uncloneable(object);
+        this.setAside(object);
     }
+  }
+
+  private arrayView(view: ArrayBufferView): void {
+    if (this.asides !== undefined && isOnSharedMemory(view)) {
+      this.setAside(view);
+      return;
+    }
+    this.counted(Marker.View, viewIndexOf(view));
+    this.contents(view);
+  }
+
+  private setAside(object: object): void {
+    if (this.asides === undefined) throw uncloneable(object);
+    this.counted(Marker.Aside, this.asides.push(object) - 1);
   }
 
   private contents(source: ArrayBufferView | ArrayBuffer): void {

@@ -53,6 +53,8 @@ export const enum Marker {
   View,
   /** The most bytes that it may grow to or else Undefined, a size, then the bytes. */
   ArrayBuffer,
+  /** An index into a list of objects that travels beside the message. */
+  Aside,
 }
 
 export const MAX_DEPTH = 1000;

@@ -62,6 +62,11 @@ export function bytesOf(source: ArrayBufferView | ArrayBuffer): Uint8Array {
   }
 }
 
+export function isOnSharedMemory(view: ArrayBufferView): boolean {
+  const typed = typedArrayKind(view) !== undefined;
+  return types.isSharedArrayBuffer(typed ? typedArrayBuffer(view) : getDataViewBuffer.call(view));
+}
+
 export function isFixedBuffer(object: object): boolean {
   return types.isArrayBuffer(object) && !getResizable.call(object);
 }

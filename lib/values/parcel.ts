@@ -14,7 +14,7 @@ import { type Codec, encodeWith } from './codec.js';
 // As constants of this module, the compiler builds their addresses into the code.
 const { addon, floats, inbox, unsigneds, words } = connection;
 
-interface Parcel {
+export interface Parcel {
   readonly tag: Tag;
   readonly bytes: Uint8Array;
   readonly length: number;
@@ -49,9 +49,9 @@ function stageLongText(text: string, limit: number): Parcel {
   return takeFrom(used, used.bareText(text) === Marker.Latin1 ? Tag.Latin1 : Tag.Utf16);
 }
 
-function stageStructured(value: unknown, limit: number): Parcel {
+export function stageStructured(value: unknown, limit: number, asides?: object[]): Parcel {
   const used = idleEncoder();
-  used.encode(value, limit);
+  used.encode(value, limit, asides);
   return takeFrom(used, Tag.Structured);
 }
 
