@@ -13,10 +13,12 @@ export type DwcasErrorCode =
   | 'ERR_OPTIONS_CONFLICT'
   | 'ERR_OUT_OF_MEMORY'
   | 'ERR_OVER_RELEASE'
+  | 'ERR_QUEUE_FULL'
   | 'ERR_SECOND_CONSUMER'
   | 'ERR_TIMEOUT'
   | 'ERR_UNSUPPORTED_PLATFORM'
-  | 'ERR_VALUE_TOO_LARGE';
+  | 'ERR_VALUE_TOO_LARGE'
+  | 'ERR_WORKER_DIED';
 
 const brand = Symbol.for('dwcas.error');
 

@@ -15,4 +15,5 @@ export {
   Stack,
   select,
   selectSync,
+  WorkerPool,
 } from './index.js';
