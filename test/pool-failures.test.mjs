@@ -95,6 +95,13 @@ describe('a worker that dies', () => {
     }
   });
 
+  it('under a whole queue of tasks makes room for those that wait', async () => {
+    const pool = newPool(1, { concurrentTasksPerWorker: 2 ** 14 });
+    const hanging = range(2 ** 14 - 1).map(() => codeOf(pool.run(0, { name: 'hang' })));
+    const tasks = [...hanging, codeOf(pool.run(1, { name: 'exit' })), pool.run('next')];
+    expect(new Set(await Promise.all(tasks))).toEqual(new Set([DIED, 'next']));
+  });
+
   it('with no task is an error event, or else a warning', async () => {
     const stray = '() => void setTimeout(() => { throw new Error("stray") })';
     const pool = newPool();

@@ -172,7 +172,7 @@ describe('bad input', () => {
         message,
       );
     await expect(newPool(0, { filename: null, maxThreads: 1 }).run()).rejects.toThrow(/filename/);
-    await expect(pool.close({ force: true })).rejects.toThrow(/^Unknown option/);
+    await expect(pool.close({ force: 1 })).rejects.toThrow(/^force must be/);
     expect([buffer.byteLength, await pool.run(1)]).toEqual([8, 1]);
   });
 });
@@ -278,6 +278,15 @@ describe('ends', () => {
     const codes = Promise.all([...calls, pool.broadcast(1)].map(codeOf));
     await Promise.all([pool.close(), pool.destroy(), pool.destroy()]);
     expect(new Set(await codes)).toEqual(new Set(['ERR_CLOSED']));
+  });
+
+  it('finishes only the tasks that have a worker on a forced close', async () => {
+    const [pool, gate] = [newPool(), counters()];
+    const tasks = [pool.run(gate, { name: 'block' }), codeOf(pool.run(1)), codeOf(pool.run(2))];
+    const closed = pool.close({ force: true });
+    open(gate);
+    expect(await Promise.all(tasks)).toEqual([expect.any(Number), 'ERR_CLOSED', 'ERR_CLOSED']);
+    await closed;
   });
 
   it('gives up a close after closeTimeout', async () => {

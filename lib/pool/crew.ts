@@ -3,7 +3,7 @@ import type { EventEmitter } from 'node:events';
 import { DwcasError } from '../errors.js';
 import { now, soon } from '../waiting/loop.js';
 import type { Cargo } from './cargo.js';
-import type { FromWorker, Reply, Setup } from './messages.js';
+import type { FromWorker, Reply, Setup, ToWorker } from './messages.js';
 import type { Settings } from './options.js';
 import { type Overseer, Thread } from './thread.js';
 
@@ -111,6 +111,10 @@ export class Crew implements Overseer {
       this.noteFailedStart(new DwcasError('ERR_WORKER_DIED', message, { cause }));
       return undefined;
     }
+  }
+
+  tellAll(message: ToWorker): void {
+    for (const thread of this.all.values()) thread.tell(message);
   }
 
   /** Ends a worker now, whatever it is doing. */

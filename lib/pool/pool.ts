@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import type { TransferListItem, Worker } from 'node:worker_threads';
-import { checkOptions } from '../arguments.js';
+import { checkBoolean, checkOptions } from '../arguments.js';
 import { now } from '../waiting/loop.js';
 import { move } from './moved.js';
 import type { RunOptions, WorkerPoolOptions } from './options.js';
@@ -74,10 +74,13 @@ export class WorkerPool<
     return this.#scheduler.broadcast(input, options);
   }
 
-  /** Refuses new tasks with `ERR_CLOSED`, finishes those that were accepted, and ends the workers. */
-  close(): Promise<void>;
-  async close(options?: unknown): Promise<void> {
-    checkOptions(options, []); // Piscina's `force` must not pass for having worked.
+  /**
+   * Refuses new tasks with `ERR_CLOSED`, finishes those that were accepted, and ends the workers.
+   * With `force`, the tasks that {@link queueSize} counts are rejected too.
+   */
+  async close(options?: { force?: boolean | undefined }): Promise<void> {
+    const force = checkBoolean('force', checkOptions(options, ['force']).force ?? false);
+    if (force) this.#scheduler.shed();
     return this.#scheduler.close();
   }
 
@@ -134,6 +137,11 @@ export class WorkerPool<
   /** The option, or its default. */
   get maxThreads(): number {
     return this.#scheduler.settings.maxThreads;
+  }
+
+  /** The option as a number, or its default. */
+  get maxQueue(): number {
+    return this.#scheduler.settings.maxQueue;
   }
 
   /** How long tasks have waited and run. Undefined without `recordTiming`. */

@@ -10,7 +10,7 @@ import { asCargo, type Cargo, pack, unpack } from './cargo.js';
 import { Crew, type Employer } from './crew.js';
 import { Errands } from './errands.js';
 import { Line } from './line.js';
-import { Outcome, type Reply, type Report, type ToWorker } from './messages.js';
+import { Outcome, type Reply, type Report } from './messages.js';
 import { isMoved, withTransfers } from './moved.js';
 import {
   BROADCAST_OPTIONS,
@@ -21,6 +21,7 @@ import {
   type Terms,
 } from './options.js';
 import { Outbox } from './outbox.js';
+import { offer, ship, withdrawOffer } from './shipping.js';
 import { Task } from './task.js';
 import { findWorkerFile, type Thread } from './thread.js';
 import { type Thrown, unpackThrown } from './thrown.js';
@@ -28,8 +29,6 @@ import { Timing } from './timing.js';
 
 // The event loop gets a turn after this many replies in a row.
 const LONGEST_RUN = 1024;
-// Cargo up to this size may be sent to workers that turn out not to need it.
-const LARGEST_OFFERED = 4096;
 
 export class Scheduler implements Employer {
   readonly settings: Settings;
@@ -38,6 +37,7 @@ export class Scheduler implements Employer {
   readonly created = now();
   completed = 0;
   needsDrain = false;
+  private accepted = 0;
   /** Tasks that have not settled. */
   private pending = 0;
   /** The places in workers that they need. One that runs alone needs all of a worker's. */
@@ -93,7 +93,7 @@ export class Scheduler implements Employer {
     this.checkAccepts(terms);
     if (terms.retries > 0 && isMoved(input))
       throw new TypeError('A task with transfers cannot have retries: its input can go only once');
-    const task = new Task(terms);
+    const task = new Task(terms, this.accepted++);
     const { concurrency, maxThreads, maxQueue } = this.settings;
     const load = this.load + (task.alone ? concurrency : 1);
     if (maxQueue !== Infinity && this.excess(this.pending + 1, load, maxThreads) > maxQueue)
@@ -113,7 +113,7 @@ export class Scheduler implements Employer {
     const { length } = this.crew.active;
     if (length < maxThreads && (load > length * concurrency || length < this.settings.minThreads))
       this.crew.fill(true);
-    if (task.cargo !== undefined) this.offer(task, task.cargo);
+    if (task.cargo !== undefined && this.queueSize === 0) offer(task, this.crew);
     if (terms.signal !== undefined) this.watch(task, terms.signal);
     if (!this.needsDrain && this.load >= maxThreads * concurrency) this.setNeedsDrain(true);
     return task.promise;
@@ -155,6 +155,16 @@ export class Scheduler implements Employer {
     return this.closed;
   }
 
+  /** Rejects the newest tasks, until the workers have room for the rest. */
+  shed(): void {
+    const reason = poolClosed();
+    for (const task of this.outbox.all().sort((a, b) => b.serial - a.serial)) {
+      if (this.queueSize === 0) break;
+      this.withdraw(task, reason);
+    }
+    this.unblockWorkers();
+  }
+
   destroy(): Promise<void> {
     const closed = this.close();
     if (this.finish === undefined) return closed;
@@ -185,7 +195,7 @@ export class Scheduler implements Employer {
     this.collect();
     let noticed = this.errands.recover(thread, death, this.crew);
     for (const task of this.outbox.seated()) {
-      const word = task.id === 0 ? 0 : this.outbox.board.read(task.id);
+      const word = this.outbox.board.read(task.id);
       const started = word === startedBy(thread.serial);
       if (!started && word !== takenBy(thread.serial)) continue;
       if (task.spent || (started && ++task.deaths > task.terms.retries)) {
@@ -195,13 +205,13 @@ export class Scheduler implements Employer {
         this.rerun(task, started);
       }
     }
+    this.outbox.flush();
     return noticed;
   }
 
   strand(reason: DwcasError): void {
     // A worker that is leaving still finishes what it has.
-    for (const task of this.outbox.all())
-      if (task.id === 0 || this.outbox.board.advance(task.id, task.id, 0)) this.fail(task, reason);
+    for (const task of this.outbox.all()) this.withdraw(task, reason);
   }
 
   /** With no listener it is a warning, so that one task's stray error does not end the process. */
@@ -247,7 +257,7 @@ export class Scheduler implements Employer {
       if (task !== undefined) this.starting(task, report.value as number);
       else this.errands.markStarted(id);
     } else if (outcome === Outcome.WantsCargo) {
-      if (task !== undefined) this.ship(task, report.value as number);
+      if (task !== undefined) this.supply(task, report.value as number);
     } else {
       let { value } = report;
       let failed = outcome === Outcome.Threw;
@@ -292,6 +302,11 @@ export class Scheduler implements Employer {
     else if (!task.settled) task.cancelAbort = afterAbort(signal, abort);
   }
 
+  /** Takes a task back, unless a worker has it. */
+  private withdraw(task: Task, reason: unknown): void {
+    if (task.id === 0 || this.outbox.board.advance(task.id, task.id, 0)) this.fail(task, reason);
+  }
+
   /** Takes a task back, wherever it is. */
   private stop(task: Task, reason: unknown): void {
     const { id } = task;
@@ -306,7 +321,7 @@ export class Scheduler implements Employer {
   private rerun(task: Task, started: boolean): void {
     task.cancelTimeout?.();
     task.cancelTimeout = undefined;
-    this.withdrawOffer(task);
+    withdrawOffer(task, this.crew);
     // Another task may have been the cause, or this one may be the end of others again.
     if (started && !task.alone) {
       task.alone = true;
@@ -319,37 +334,18 @@ export class Scheduler implements Employer {
     }
   }
 
-  // A task that will start at once must not need this thread's event loop to get its shared memory.
-  private offer(task: Task, cargo: Cargo): void {
-    const small = cargo.bytes !== undefined && cargo.bytes.length <= LARGEST_OFFERED;
-    task.offered = small && task.id !== 0 && this.queueSize === 0;
-    if (task.offered) this.tellAll({ type: 'cargo', id: task.id, cargo });
-  }
-
-  private withdrawOffer(task: Task): void {
-    if (task.offered) this.tellAll({ type: 'forget', id: task.id });
-    task.offered = false;
-  }
-
-  private ship(task: Task, serial: number): void {
+  private supply(task: Task, serial: number): void {
     const thread = this.crew.all.get(serial);
-    const { id, cargo } = task;
-    if (!thread || !cargo || this.outbox.board.read(id) !== takenBy(serial)) return;
-    task.spent = cargo.transfers.length > 0;
+    if (thread === undefined || this.outbox.board.read(task.id) !== takenBy(serial)) return;
     try {
-      thread.tell({ type: 'cargo', id, cargo }, cargo.transfers);
+      ship(task, thread);
     } catch (error) {
       this.stop(task, error);
-      thread.tell({ type: 'forget', id });
     }
   }
 
   private unblockWorkers(): void {
-    if (this.settings.concurrency > 1) this.tellAll({ type: 'look' });
-  }
-
-  private tellAll(message: ToWorker): void {
-    for (const thread of this.crew.all.values()) thread.tell(message);
+    if (this.settings.concurrency > 1) this.crew.tellAll({ type: 'look' });
   }
 
   private fail(task: Task, reason: unknown): void {
@@ -370,7 +366,7 @@ export class Scheduler implements Employer {
     task.settled = true;
     task.cancelTimeout?.();
     task.cancelAbort?.();
-    this.withdrawOffer(task);
+    withdrawOffer(task, this.crew);
     this.outbox.remove(task);
     this.load -= task.alone ? concurrency : 1;
     if (this.needsDrain && this.load < maxThreads * concurrency) this.setNeedsDrain(false);

@@ -37,7 +37,10 @@ export class Task {
   cancelTimeout: (() => void) | undefined = undefined;
   cancelAbort: (() => void) | undefined = undefined;
 
-  constructor(readonly terms: Readonly<Terms>) {
+  constructor(
+    readonly terms: Readonly<Terms>,
+    readonly serial: number,
+  ) {
     this.alone = terms.signal !== undefined || terms.timeout !== Infinity;
   }
 

@@ -36,6 +36,7 @@ export function spin(gate) {
   for (;;);
 }
 
+export const hang = () => new Promise(() => {});
 export const exit = (code) => process.exit(code);
 
 export function dieUntil({ gate, run }) {
