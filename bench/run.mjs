@@ -13,6 +13,7 @@ const suites = [
   'paced',
   'idle',
   'termination',
+  'pool',
   'locks',
   'maps',
 ];

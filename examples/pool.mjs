@@ -1,94 +1,77 @@
-// Sends jobs through a pool of workers, first over two queues and then over postMessage, and checks
-// that each job comes back exactly once.   Usage: node examples/pool.mjs [jobs]
+// Sends orders to workers and checks each invoice that comes back, first through a WorkerPool and
+// then over postMessage.   Usage: node examples/pool.mjs [orders]
 import { once } from 'node:events';
-import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
-import { platform, Queue } from 'dwcas';
+import { isMainThread, parentPort, Worker } from 'node:worker_threads';
+import { platform, WorkerPool } from 'dwcas';
+import invoice, { makeOrder } from './orders.mjs';
 
-const WORKERS = 2;
-const IN_FLIGHT = 1024;
+const [WORKERS, IN_FLIGHT, SAMPLES] = [2, 256, 4096];
 
-const makeJob = (id) => ({ id, operation: 'square', operand: id % 1000 });
-const work = ({ id, operand }) => ({ id, answer: operand * operand });
+// Made beforehand, so that the time is that of sending them.
+const orders = isMainThread ? Array.from({ length: SAMPLES }, (_, id) => makeOrder(id)) : [];
+const invoices = orders.map(invoice);
 
-async function startPool(data) {
-  const pool = Array.from(
-    { length: WORKERS },
-    () => new Worker(new URL(import.meta.url), { workerData: data }),
-  );
-  await Promise.all(pool.map((worker) => once(worker, 'message')));
-  return pool;
+function check(n, { order, to, due, amounts }) {
+  const right = invoices[n % SAMPLES];
+  const same = order === right.order && to === right.to && due === right.due;
+  if (!same || Object.keys(right.amounts).some((key) => amounts[key] !== right.amounts[key]))
+    throw new Error(`Order ${n} has the wrong invoice`);
 }
 
-/** Runs `transport(record)`, checks what it recorded, and returns jobs per second. */
-async function measure(count, transport) {
-  const arrivals = new Uint8Array(count);
-  const start = performance.now();
-  await transport(({ id, answer }) => {
-    if (answer !== work(makeJob(id)).answer) throw new Error(`Job ${id} has the wrong answer`);
-    arrivals[id]++;
-  });
-  const seconds = (performance.now() - start) / 1000;
-  const wrong = arrivals.findIndex((times) => times !== 1);
-  if (wrong !== -1) throw new Error(`Job ${wrong} arrived ${arrivals[wrong]} times`);
-  return count / seconds;
+/** Orders a second, after a tenth as many to warm up. `send(n)` is a promise of an invoice. */
+async function measure(count, send) {
+  let start;
+  for (const total of [Math.ceil(count / 10), count]) {
+    let next = 0;
+    const sendInTurn = async () => {
+      for (let n = next++; n < total; n = next++) check(n, await send(n));
+    };
+    start = performance.now();
+    await Promise.all(Array.from({ length: IN_FLIGHT }, sendInTurn));
+  }
+  return (1000 * count) / (performance.now() - start);
 }
 
-async function overQueues(count) {
-  const jobs = new Queue({ capacity: IN_FLIGHT });
-  const results = new Queue({ capacity: IN_FLIGHT });
-  await startPool({ jobs: jobs.handle, results: results.handle });
-  const produce = async () => {
-    for (let id = 0; id < count; id++) await jobs.push(makeJob(id));
-    jobs.close();
-  };
-  const collect = async (record) => {
-    for (let left = count; left > 0; left--) record(await results.pop());
-  };
-  return measure(count, (record) => Promise.all([produce(), collect(record)]));
+async function throughPool(count) {
+  const filename = new URL('./orders.mjs', import.meta.url);
+  const pool = new WorkerPool({ filename, minThreads: WORKERS, maxThreads: WORKERS });
+  await pool.broadcast(orders[0]); // Once every worker has started.
+  const rate = await measure(count, (n) => pool.run(orders[n % SAMPLES]));
+  await pool.close();
+  return rate;
 }
 
+// The least that postMessage needs: workers take turns, and each answers in order.
 async function overMessages(count) {
-  const pool = await startPool(undefined);
-  let sent = 0;
-  let left = count;
-  const transport = (record) =>
-    new Promise((resolve) => {
-      for (const worker of pool) {
-        worker.on('message', (result) => {
-          record(result);
-          if (sent < count) worker.postMessage(makeJob(sent++));
-          if (--left === 0) resolve();
-        });
-      }
-      for (; sent < Math.min(count, IN_FLIGHT); sent++)
-        pool[sent % WORKERS].postMessage(makeJob(sent));
-    });
-  const rate = await measure(count, transport);
-  await Promise.all(pool.map((worker) => worker.terminate()));
+  const workers = Array.from({ length: WORKERS }, () => new Worker(new URL(import.meta.url)));
+  await Promise.all(workers.map((worker) => once(worker, 'message')));
+  const waiting = workers.map(() => []);
+  for (const [index, worker] of workers.entries())
+    worker.on('message', (result) => waiting[index].shift()(result));
+  const rate = await measure(count, (n) => {
+    workers[n % WORKERS].postMessage(orders[n % SAMPLES]);
+    return new Promise((resolve) => waiting[n % WORKERS].push(resolve));
+  });
+  await Promise.all(workers.map((worker) => worker.terminate()));
   return rate;
 }
 
 if (isMainThread) {
-  const count = Number(process.argv[2] ?? 500_000);
+  const count = Number(process.argv[2] ?? 200_000);
   if (!Number.isInteger(count) || count < 1)
-    throw new RangeError('jobs must be a positive integer');
+    throw new RangeError('orders must be a positive integer');
   const format = (number) => Math.round(number).toLocaleString('en-US');
   console.log(
-    `${format(count)} jobs through ${WORKERS} workers, on ${platform.arch} ${platform.instruction}`,
+    `${format(count)} orders through ${WORKERS} workers, on ${platform.arch} ${platform.instruction}`,
   );
-  const queues = await overQueues(count);
+  const pool = await throughPool(count);
   const messages = await overMessages(count);
   console.log(
-    `dwcas        ${format(queues).padStart(11)} jobs/s  (${(queues / messages).toFixed(1)}x)`,
+    `WorkerPool   ${format(pool).padStart(9)} orders/s  (${(pool / messages).toFixed(1)}x)`,
   );
-  console.log(`postMessage  ${format(messages).padStart(11)} jobs/s`);
-  console.log('Every job arrived exactly once.');
-} else if (workerData) {
-  const jobs = Queue.from(workerData.jobs);
-  const results = Queue.from(workerData.results);
-  parentPort.postMessage('ready');
-  for (const job of jobs) results.pushSync(work(job));
+  console.log(`postMessage  ${format(messages).padStart(9)} orders/s`);
+  console.log('Every order got the right invoice.');
 } else {
-  parentPort.on('message', (job) => parentPort.postMessage(work(job)));
+  parentPort.on('message', (order) => parentPort.postMessage(invoice(order)));
   parentPort.postMessage('ready');
 }

@@ -12,7 +12,8 @@ const node = (...args) =>
 it('runs the pool', () => {
   const output = node('examples/pool.mjs', '2000');
   expect(output).toContain(platform.instruction);
-  expect(output).toContain('Every job arrived exactly once');
+  expect(output).toContain('Every order got the right invoice');
+  expect(output).toMatch(/^WorkerPool +[\d,]+ orders.*\npostMessage +[\d,]+ orders/m);
 });
 
 it('compiles and runs the ABA-safe stack', () => {
@@ -77,7 +78,9 @@ describe('the HTTP service', () => {
     const asked = range(40).map((n) => known[n % known.length]);
     expect(await Promise.all(asked.map(([limit]) => ask(limit)))).toEqual(
       asked.map(([limit, primes]) =>
-        limit < 0 ? { status: 500, error: 'The worker crashed' } : { status: 200, limit, primes },
+        limit < 0
+          ? { status: 500, error: 'The worker exited with code: 1' }
+          : { status: 200, limit, primes },
       ),
     );
     expect((await ask('many')).status).toBe(400);

@@ -6,11 +6,10 @@ const MAX_LIMIT = 1e7;
 async function answer(pool, url) {
   const limit = Number(/^\/primes\/(-?\d+)$/.exec(url)?.[1]);
   if (!(limit <= MAX_LIMIT)) return [400, { error: `Ask for /primes/N, up to ${MAX_LIMIT}` }];
-  const result = pool.tryRun(limit);
-  if (result === undefined) return [503, { error: 'The backlog is full' }];
   try {
-    return [200, { limit, primes: await result }];
-  } catch ({ message }) {
+    return [200, { limit, primes: await pool.run(limit) }];
+  } catch ({ code, message }) {
+    if (code === 'ERR_QUEUE_FULL') return [503, { error: 'The backlog is full' }];
     return [500, { error: message }];
   }
 }
