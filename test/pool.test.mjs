@@ -85,8 +85,9 @@ describe('tasks', () => {
     onTestFinished(() => vi.useRealTimers());
     const pool = newPool(0, { maxThreads: 2 });
     expect(await Promise.all(range(3000).map((n) => pool.run(n)))).toEqual(range(3000));
-    const code = codeOf(pool.run(undefined, { name: 'spin', timeout: 3_600_000 }));
-    while (vi.getTimerCount() === 0) await pool.run(0);
+    const gate = counters();
+    const code = codeOf(pool.run(gate, { name: 'spin', timeout: 3_600_000 }));
+    while (vi.getTimerCount() === 0 || Atomics.load(gate, 0) === 0) await pool.run(0);
     vi.runAllTimers();
     expect(await code).toBe('ERR_TIMEOUT');
     await pool.close();

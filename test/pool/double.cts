@@ -1,0 +1,1 @@
+module.exports = (n: number): number => 2 * n;
