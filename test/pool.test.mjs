@@ -202,6 +202,14 @@ describe('size and state', () => {
     expect([pool.needsDrain, pool.idleThreads, await pool.run(1)]).toEqual([false, 1, 1]);
   });
 
+  it('keeps its workers if idleTimeout is Infinity', async () => {
+    const [pool, gate] = [newPool(0, { maxThreads: 2, idleTimeout: Infinity }), counters()];
+    open(gate);
+    await Promise.all(range(2).map(() => pool.run(gate, { name: 'block' })));
+    await new Promise((resolve) => setTimeout(resolve, 50));
+    expect(pool.threads.length).toBe(2);
+  });
+
   it('loses no task to a worker that is ending for idleness', async () => {
     const pool = newPool(0, { maxThreads: 2, idleTimeout: 0 });
     for (const n of range(12)) {

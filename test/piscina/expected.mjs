@@ -16,5 +16,6 @@ export const differences = {
     /^nice:/,
     /(atomics|niceIncrement|trackUnmanagedFds|stricterFIFO) must be/,
   ],
+  'on which worker gets which task': [/will not let go of threads if Infinity/],
   "on an idle worker's timers standing still": [/exiting process in immediate after task/],
 };
