@@ -16,4 +16,5 @@ export {
   Stack,
   select,
   selectSync,
+  WorkerPool,
 } from './index.js';

@@ -32,6 +32,9 @@ export { Mutex, type MutexGuard, type MutexHandle, type MutexOptions } from './l
 export { Semaphore, type SemaphoreHandle, type SemaphoreOptions } from './locks/semaphore.js';
 export type { Handle } from './objects/attachment.js';
 export type { ScopeOptions } from './objects/kind.js';
+export type { RunOptions, WorkerPoolOptions } from './pool/options.js';
+export { WorkerPool } from './pool/pool.js';
+export type { TimeSummary, WorkerPoolHistogram } from './pool/timing.js';
 export { Atomics128, type Linked } from './primitives/atomics128.js';
 export { FreeList, type FreeListHandle } from './primitives/free-list.js';
 export type { Key } from './tables/keys.js';
