@@ -67,8 +67,10 @@ export function isOnSharedMemory(view: ArrayBufferView): boolean {
   return types.isSharedArrayBuffer(typed ? typedArrayBuffer(view) : getDataViewBuffer.call(view));
 }
 
-export function isFixedBuffer(object: object): boolean {
-  return types.isArrayBuffer(object) && !getResizable.call(object);
+const { isArrayBuffer } = types;
+
+export function isFixedBuffer(value: unknown): value is ArrayBuffer {
+  return isArrayBuffer(value) && !getResizable.call(value);
 }
 
 /** Undefined unless it is resizable. */

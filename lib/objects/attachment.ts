@@ -75,7 +75,8 @@ export class Attachment implements Owner {
   dispose(): void {
     if (this.slot === 0) return;
     words[Word.Lease] = this.holder;
-    if (this.holder !== 0) this.call(addon.giveBackAll);
+    words[Word.Slot] = this.slot;
+    if (this.holder !== 0) addon.giveBackAll();
     this.slot = 0;
     if (this.pending > 0) for (const waiter of waiters) waiter.abandon(this);
     this.member.release();

@@ -66,8 +66,7 @@ export function stage<T>(value: T, codec: Codec<T> | undefined, limit: number): 
   if (typeof value === 'bigint' && value >= -(2n ** 63n) && value < 2n ** 64n) return value;
   if (ArrayBuffer.isView(value) && typedArrayKind(value) === 'Uint8Array')
     return wrap(Buffer.isBuffer(value) ? Tag.Buffer : Tag.Bytes, bytesOf(value));
-  if (value instanceof ArrayBuffer && isFixedBuffer(value))
-    return wrap(Tag.ArrayBuffer, bytesOf(value));
+  if (isFixedBuffer(value)) return wrap(Tag.ArrayBuffer, bytesOf(value));
   return stageStructured(value, limit);
 }
 
