@@ -9,14 +9,14 @@ export function summarize(samples) {
 }
 
 /**
- * Runs each entrant's team for `rounds` runs of about `seconds`. An entrant has `members()`, and
- * `score({ count, seconds, results })`, which checks a run and returns its figure. Returns each
+ * Runs each entrant's team for `rounds` runs of about `seconds`. An entrant has `members()`, or
+ * `start()` for a team of its own making, and `score({ count, seconds, results })`, which checks a run and returns its figure. Returns each
  * entrant with its `scores`.
  */
 export async function race(module, entrants, { rounds, seconds, progress, only = /^/ }) {
   const field = [];
   for (const entrant of entrants.filter(({ name, form }) => only.test(`${name}: ${form}`))) {
-    const team = await Team.start(module, entrant.members());
+    const team = await (entrant.start?.() ?? Team.start(module, entrant.members()));
     field.push({ ...entrant, team, count: entrant.firstCount ?? 512, scores: [] });
   }
   for (let round = -WARM_UPS; round < rounds; round++) {

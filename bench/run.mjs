@@ -14,6 +14,7 @@ const suites = [
   'idle',
   'termination',
   'pool',
+  'processes',
   'locks',
   'maps',
 ];

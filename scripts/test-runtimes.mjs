@@ -24,7 +24,10 @@ if (!chosen.every((name) => Object.hasOwn(runtimes, name))) {
 }
 
 async function test(name) {
+  const command = runtimes[name]();
   const env = {
+    // Under wine, Node can start itself.
+    ...(name !== 'windows' && { DWCAS_TEST_RUNTIME: JSON.stringify(command) }),
     DWCAS_TEST_SCALE: name in INSTRUCTIONS ? '0.02' : '0.2',
     ...process.env,
     PREBUILDS_ONLY: '1',
@@ -40,7 +43,7 @@ async function test(name) {
   };
   const shard = values.split ? `${chosen.indexOf(name)}/${chosen.length}` : '0/1';
   const failure = await run(
-    [...runtimes[name](), 'test/conformance/standalone.mjs', CASES[name] ?? '.', shard],
+    [...command, 'test/conformance/standalone.mjs', CASES[name] ?? '.', shard],
     options,
   ).catch(String);
   const printed = readFileSync(log, 'utf8').trim();

@@ -1,6 +1,9 @@
 // Arbitrary input gets a result or a catchable error. A crash ends this file's process, and fails it.
 // DWCAS_TEST_SCALE lengthens the runs.
+import { mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { Atomics128, DwcasError, Queue } from '../dist/index.mjs';
 import { classes, oneOfEach } from './support/objects.mjs';
@@ -33,6 +36,7 @@ function garbage() {
   ];
 }
 
+/** Without the protected one that only reads the last native call's status. */
 function membersOf(object) {
   const names = [];
   for (
@@ -41,7 +45,7 @@ function membersOf(object) {
     owner = Object.getPrototypeOf(owner)
   )
     names.push(...Object.getOwnPropertyNames(owner));
-  return names.filter((name) => name !== 'constructor');
+  return names.filter((name) => !['constructor', 'stored'].includes(name));
 }
 
 it('decodes damaged values, or throws', () => {
@@ -80,7 +84,7 @@ it('answers arbitrary calls of the public API with a result or a known error', a
     const known = [TypeError, RangeError, DwcasError, DOMException].some(
       (kind) => error instanceof kind,
     );
-    if (!known) unknown.add(error);
+    if (!known) unknown.add(error.stack);
   };
   for (let round = 0; round < scaled(40); round++) {
     const objects = oneOfEach();
@@ -115,10 +119,16 @@ it('survives native calls with arbitrary operands', () => {
   const modes = [0, ...Object.values(Mode).filter(Number.isInteger)];
   const sources = new Int32Array(addon.buffer, Layout.Inbox, 4);
   const succeeded = new Set();
-  for (let round = 0; round < scaled(60); round++) {
-    const objects = oneOfEach();
+  const folder = mkdtempSync(join(tmpdir(), 'dwcas-fuzz-'));
+  for (let round = 0; round < scaled(30); round++) {
+    const objects = [
+      ...oneOfEach(),
+      new Queue({ scope: 'machine', directory: folder, leases: true }),
+    ];
     const values = [...garbage(), ...objects.map(({ handle }) => handle.token)];
     for (const object of objects) object.tryPush?.(new Uint8Array(3000));
+    objects.at(-1).tryPushMany([1, 2, 3, 4, 5, 6]);
+    while (objects.at(-1).tryLease());
     const slots = objects.map((object) => object.handle && words[Word.Slot]);
     for (let call = 0; call < 8000; call++) {
       for (let word = 0; word < words.length; word++) words[word] = pick(edges);
@@ -130,14 +140,18 @@ it('survives native calls with arbitrary operands', () => {
       if (['detach', 'close'].includes(name) && call < 7500) continue;
       const plausible = [{}, `${call}`, '', '{}', below(20), pick([1, 9]), pick([1, 9, 9999])];
       const args = plausible.map((usual) =>
-        name === 'open' && below(7) > 0 ? usual : pick(values),
+        name.startsWith('open') && below(7) > 0 ? usual : pick(values),
       );
+      // A path that is text stays inside the folder.
+      const path = { openFile: 2, removeIfEnded: 0 }[name];
+      if (typeof args[path] === 'string') args[path] = join(folder, `${below(9)}${args[path]}`);
       addon[name](...args);
       if (words[Word.Status] === 0) succeeded.add(name);
-      if (words[Word.Status] === 0 && name === 'open') addon.detach();
+      if (words[Word.Status] === 0 && name.startsWith('open')) addon.detach();
     }
     for (const object of objects) object.dispose();
   }
+  rmSync(folder, { recursive: true });
   words.fill(0);
   addon.listen();
   // Each call got past its checks at least once, so its body was reached as well.

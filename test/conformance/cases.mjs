@@ -8,7 +8,7 @@ import oneThread from './one-thread.mjs';
 import primitiveCases from './primitives.mjs';
 import select from './select.mjs';
 import streams from './streams.mjs';
-import { subjects } from './subjects.mjs';
+import { machineSubjects, subjects } from './subjects.mjs';
 import { tableCases, tables } from './tables.mjs';
 import threads from './threads.mjs';
 import waiting from './waiting.mjs';
@@ -21,13 +21,17 @@ const forEach = (list, checks) =>
     ]),
   );
 
+const scopes = ['process', 'machine'].map((scope) => ({ name: `In a ${scope},`, scope }));
+const containers = [...subjects, ...machineSubjects];
+
 export const cases = [
-  ...forEach(subjects, { ...oneThread, ...waiting, ...threads, ...bytes, ...select, ...streams }),
+  ...forEach(containers, { ...oneThread, ...waiting, ...threads, ...bytes, ...select, ...streams }),
   ...forEach(
-    subjects.filter(({ extra }) => extra.leases),
+    containers.filter(({ extra }) => extra.leases),
     leases,
   ),
   ...forEach(locks, lockCases),
   ...forEach(tables, tableCases),
-  ...Object.entries({ ...singleLockCases, ...mapCases, ...primitiveCases }),
+  ...forEach(scopes, { ...singleLockCases, ...mapCases }),
+  ...Object.entries(primitiveCases),
 ];

@@ -1,7 +1,7 @@
 // At-least-once delivery.
 import assert from 'node:assert/strict';
 import { setTimeout } from 'node:timers/promises';
-import { Queue } from '../../dist/index.mjs';
+import { Queue, SharedMap } from '../../dist/index.mjs';
 import { scaled, spawn } from '../support/threads.mjs';
 import { fill, range } from './subjects.mjs';
 
@@ -86,11 +86,12 @@ export default {
     );
   },
 
-  async 'never has two holders of one item'({ make }) {
+  async 'never has two holders of one item'({ make, extra: { scope } }) {
     const queue = make({ capacity: 5 });
     const count = scaled(20_000);
-    const states = new Int32Array(new SharedArrayBuffer(4 * count));
-    const job = ({ shared, states }) => {
+    const states = new SharedMap({ scope });
+    const job = ({ shared, SharedMap, ...data }) => {
+      const states = SharedMap.from(data.states);
       for (;;) {
         let lease;
         try {
@@ -99,20 +100,17 @@ export default {
           return error.code;
         }
         const { n } = lease.value;
-        if (Atomics.exchange(states, n, 1) !== 0) return `${n} was held or done`;
+        if (states.increment(n) !== 1) return `${n} was held or done`;
         const done = lease.deliveries > n % 3;
-        Atomics.store(states, n, done ? 2 : 0);
+        states.increment(n, done ? 1 : -1);
         done ? lease.ack() : lease.nack();
       }
     };
-    const workers = range(3).map(() => spawn(job, { handle: queue.handle, states }));
+    const workers = range(3).map(() => spawn(job, { handle: queue.handle, states: states.handle }));
     await queue.pushMany(range(count).map((n) => ({ n })));
     queue.close();
     for (const { result } of workers) assert.equal(await result, 'ERR_CLOSED');
-    assert.equal(
-      states.findIndex((state) => state !== 2),
-      -1,
-    );
+    assert.deepEqual([...states.values()], Array(count).fill(2));
   },
 
   'gives a lease even for an item that its codec cannot decode'({ make }) {

@@ -1,23 +1,34 @@
 import assert from 'node:assert/strict';
-import { Latch, Mutex, Queue, Semaphore } from '../../dist/index.mjs';
+import { Latch, Mutex, Queue, Semaphore, SharedMap } from '../../dist/index.mjs';
 import { scaled, spawn } from '../support/threads.mjs';
-import { range } from './subjects.mjs';
+import { machine, range } from './subjects.mjs';
 
 const mutex = { take: 'lock', takeSync: 'lockSync', give: 'unlock' };
 const semaphore = { take: 'acquire', takeSync: 'acquireSync', give: 'release' };
 
 export const locks = [
-  ['Mutex', () => new Mutex(), mutex, true],
-  ['Mutex with spinners', () => new Mutex({ spinners: 2 }), mutex, false],
-  ['Semaphore', () => new Semaphore(1, { max: 1 }), semaphore, true],
-  ['Semaphore, unfair,', () => new Semaphore(1, { max: 1, fair: false }), semaphore, false],
-].map(([name, make, names, fair]) => ({ name, make, names, fair, ...names }));
+  ['Mutex', (scope) => new Mutex(scope), mutex, true],
+  ['Mutex with spinners', (scope) => new Mutex({ spinners: 2, ...scope }), mutex, false],
+  ['Semaphore', (scope) => new Semaphore(1, { max: 1, ...scope }), semaphore, true],
+  [
+    'Semaphore, unfair,',
+    (scope) => new Semaphore(1, { max: 1, fair: false, ...scope }),
+    semaphore,
+    false,
+  ],
+].flatMap(([name, make, names, fair]) => [
+  { name, make, names, fair, ...names },
+  // Order between processes is kept only among those that answer in time.
+  { name: `${name} machine`, make: () => make(machine), names, ...names, ...machine },
+]);
 
 export const lockCases = {
-  async 'excludes, while waits time out'({ make, names }) {
+  async 'excludes, while waits time out'({ make, names, scope }) {
     const { handle } = make();
-    const counter = new Int32Array(new SharedArrayBuffer(4));
-    const job = async ({ shared, counter, id, rounds, take, takeSync, give }) => {
+    const counter = new SharedMap({ scope }).set('n', 0);
+    const job = async ({ shared, SharedMap, id, rounds, take, takeSync, give, ...data }) => {
+      const counter = SharedMap.from(data.counter);
+      const nap = new Int32Array(new SharedArrayBuffer(4));
       for (let done = 0; done < rounds; ) {
         try {
           if (id === 0) await shared[take]({ timeout: done % 2 });
@@ -26,18 +37,20 @@ export const lockCases = {
           if (error.code === 'ERR_TIMEOUT') continue;
           throw error;
         }
-        const seen = counter[0];
-        if (done++ % 50 === 0) Atomics.wait(counter, 0, seen, 0.05);
-        counter[0] = seen + 1;
+        const seen = counter.get('n');
+        if (done++ % 50 === 0) Atomics.wait(nap, 0, 0, 0.05);
+        counter.set('n', seen + 1);
         shared[give]();
       }
     };
     await Promise.all(
       range(4).map(
-        (id) => spawn(job, { handle, counter, id, rounds: scaled(5000), ...names }).result,
+        (id) =>
+          spawn(job, { handle, counter: counter.handle, id, rounds: scaled(5000), ...names })
+            .result,
       ),
     );
-    assert.equal(counter[0], 4 * scaled(5000));
+    assert.equal(counter.get('n'), 4 * scaled(5000));
   },
 
   'refuses a release too many, and changes nothing'({ make, take, takeSync, give }) {
@@ -81,10 +94,11 @@ export const lockCases = {
   async 'serves threads in the order in which they came, if it is fair'({
     make,
     fair,
+    scope,
     takeSync,
     give,
   }) {
-    const [lock, log] = [make(), new Queue()];
+    const [lock, log] = [make(), new Queue({ scope })];
     lock[takeSync]();
     for (const id of range(5)) {
       const job = ({ shared, say, Queue, log, id }) => {
@@ -100,9 +114,10 @@ export const lockCases = {
 };
 
 export const singleLockCases = {
-  async 'Mutex is locked while it is being handed to a waiter'() {
-    for (const spinners of [1, 2]) {
-      const mutex = new Mutex({ spinners });
+  async 'Mutex is locked while it is being handed to a waiter'({ scope }) {
+    // Between processes, a mutex with spinners is simply free until somebody takes it.
+    for (const spinners of scope === 'machine' ? [1] : [1, 2]) {
+      const mutex = new Mutex({ spinners, scope });
       const states = [mutex.locked, mutex.tryLock() && mutex.locked];
       const next = mutex.lock();
       mutex.unlock();
@@ -112,10 +127,14 @@ export const singleLockCases = {
     }
   },
 
-  async 'Mutex refuses to block on a mutex that the thread holds, and ignores a stale guard'() {
-    const mutex = Mutex.open('held');
+  async 'Mutex refuses to block on a mutex that the thread holds, and ignores a stale guard'({
+    scope,
+  }) {
+    const mutex = Mutex.open(`held ${process.pid}`, { scope });
     const stale = mutex.lockSync();
-    assert.throws(() => Mutex.open('held').lockSync(), { code: 'ERR_DEADLOCK' });
+    assert.throws(() => Mutex.open(`held ${process.pid}`, { scope }).lockSync(), {
+      code: 'ERR_DEADLOCK',
+    });
     mutex.unlock();
     const guard = await mutex.lock();
     stale[Symbol.dispose]();
@@ -124,12 +143,14 @@ export const singleLockCases = {
     assert.equal(mutex.tryLock(), true);
   },
 
-  'Semaphore counts permits, fair or not'() {
+  'Semaphore counts permits, fair or not'({ scope }) {
     for (const fair of [true, false]) {
-      const semaphore = Semaphore.open(`counting ${fair}`, 2, { fair, max: 3 });
+      const semaphore = Semaphore.open(`${process.pid} ${fair}`, 2, { fair, max: 3, scope });
       semaphore.release();
       assert.throws(() => semaphore.release(), { code: 'ERR_OVER_RELEASE' });
-      assert.throws(() => Semaphore.open(`counting ${fair}`, 1), { code: 'ERR_OPTIONS_CONFLICT' });
+      assert.throws(() => Semaphore.open(`${process.pid} ${fair}`, 1, { scope }), {
+        code: 'ERR_OPTIONS_CONFLICT',
+      });
       assert.deepEqual(
         [semaphore.available, ...range(4).map(() => semaphore.tryAcquire())],
         [3, true, true, true, false],
@@ -138,8 +159,8 @@ export const singleLockCases = {
     }
   },
 
-  async 'Latch stays set until one waiter consumes it'() {
-    const latch = new Latch();
+  async 'Latch stays set until one waiter consumes it'({ scope }) {
+    const latch = new Latch({ scope });
     latch.signal();
     latch.signal();
     latch.waitSync();

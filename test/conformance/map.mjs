@@ -5,8 +5,8 @@ import { scaled, spawn } from '../support/threads.mjs';
 import { range } from './subjects.mjs';
 
 export default {
-  async 'SharedMap increments atomically, from 0'() {
-    const map = new SharedMap();
+  async 'SharedMap increments atomically, from 0'({ scope }) {
+    const map = new SharedMap({ scope });
     const count = scaled(20_000);
     const job = ({ shared, count }) => {
       for (let i = 0; i < count; i++) shared.increment('hits');
@@ -25,12 +25,12 @@ export default {
     );
     assert.equal(map.get('text'), '1');
     const codec = { encode: (n) => Uint8Array.of(n), decode: ([n]) => n };
-    const packed = new SharedMap({ codec });
+    const packed = new SharedMap({ codec, scope });
     assert.deepEqual([packed.increment(1), packed.increment(1, 4), packed.get(1)], [1, 5, 5]);
   },
 
-  'Sets can stand in for a Set'() {
-    for (const set of [new SharedSet(), new SortedSet()]) {
+  'Sets can stand in for a Set'({ scope }) {
+    for (const set of [new SharedSet({ scope }), new SortedSet()]) {
       for (const key of [1, 2]) set.add(key);
       const pairs = [];
       set.forEach((value, key, owner) => {
@@ -53,8 +53,8 @@ export default {
     }
   },
 
-  'SharedMap replaces, updates and lists values'() {
-    const map = new SharedMap()
+  'SharedMap replaces, updates and lists values'({ scope }) {
+    const map = new SharedMap({ scope })
       .set('a', 1)
       .set('b', { list: [2] })
       .set('a', 'one');
@@ -68,8 +68,8 @@ export default {
     assert.deepEqual(new Set(map.values()), new Set(expected.values()));
   },
 
-  'SharedMap keeps the old value when a new one is refused'() {
-    const map = new SharedMap({ maxBytes: 4096 }).set('key', 'x'.repeat(3000));
+  'SharedMap keeps the old value when a new one is refused'({ scope }) {
+    const map = new SharedMap({ maxBytes: 4096, scope }).set('key', 'x'.repeat(3000));
     assert.throws(() => map.set('key', 'y'.repeat(3000)), { code: 'ERR_OUT_OF_MEMORY' });
     assert.throws(() => map.set('key', new Uint8Array(5000)), { code: 'ERR_VALUE_TOO_LARGE' });
     assert.throws(() => map.set('key', () => {}), { name: 'DataCloneError' });
@@ -79,8 +79,8 @@ export default {
     assert.equal(map.get('key'), 'x'.repeat(3000));
   },
 
-  'SharedMap runs a change again if its key was written, even with the same value'() {
-    const map = new SharedMap().set('key', 1);
+  'SharedMap runs a change again if its key was written, even with the same value'({ scope }) {
+    const map = new SharedMap({ scope }).set('key', 1);
     const seen = [];
     map.update('key', (old) => {
       if (seen.push(old) === 1) map.set('key', 1);
@@ -90,20 +90,20 @@ export default {
     assert.deepEqual([seen, map.get('key')], [[1, 1, undefined], 1]);
   },
 
-  'SharedMap uses a codec'() {
+  'SharedMap uses a codec'({ scope }) {
     const codec = {
       encode: (text) => Buffer.from(text),
       decode: (bytes) => `${Buffer.from(bytes)}`,
     };
-    const map = new SharedMap({ codec });
+    const map = new SharedMap({ codec, scope });
     for (const text of ['', 'short', 'long'.repeat(9999)]) {
       assert.equal(SharedMap.from(map.set(1, text).handle, { codec }).get(1), text);
       assert.throws(() => SharedMap.from(map.handle).get(1), { code: 'ERR_CODEC_REQUIRED' });
     }
   },
 
-  async 'SharedMap loses no update, and shows no torn or recycled value'() {
-    const map = new SharedMap({ maxBytes: 2 ** 22 });
+  async 'SharedMap loses no update, and shows no torn or recycled value'({ scope }) {
+    const map = new SharedMap({ maxBytes: 2 ** 22, scope });
     const job = ({ shared, id, rounds }) => {
       for (let n = 0; n < rounds; n++) {
         const key = n % 3;

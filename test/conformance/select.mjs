@@ -46,8 +46,12 @@ export default {
     assert.throws(() => selectSync([open, closed]), { code: 'ERR_CLOSED' });
   },
 
-  async 'delivers each item once among selects and plain pops'({ make, oneConsumer }) {
-    const sources = [make({ capacity: 4 }), make({ capacity: 4 }), new Queue({ capacity: 4 })];
+  async 'delivers each item once among selects and plain pops'({ make, oneConsumer, extra }) {
+    const sources = [
+      make({ capacity: 4 }),
+      make({ capacity: 4 }),
+      new Queue({ capacity: 4, scope: extra.scope }),
+    ];
     const job = async ({ handles, way, ...dwcas }) => {
       const all = handles.map((handle) => dwcas[handle.dwcas].from(handle));
       const taken = [];

@@ -3,7 +3,7 @@ import { Queue, Stack } from '../../dist/index.mjs';
 function subject(Class, algorithm, extra = {}) {
   const fifo = Class === Queue;
   return {
-    name: [Class.name, algorithm, ...Object.keys(extra)].join(' '),
+    name: [Class.name, algorithm, extra.leases && 'leases', extra.scope].filter(Boolean).join(' '),
     Class,
     algorithm,
     extra,
@@ -22,6 +22,13 @@ export const subjects = [
   subject(Queue, 'ring', { leases: true }),
   ...['treiber', 'elimination', 'dual', 'llsc', 'tagged'].map((name) => subject(Stack, name)),
 ];
+
+export const machine = { scope: 'machine' };
+
+/** Those whose workers are processes. */
+export const machineSubjects = [machine, { leases: true, ...machine }].map((extra) =>
+  subject(Queue, 'ring', extra),
+);
 
 export const range = (length) => Array.from({ length }, (_, i) => i);
 

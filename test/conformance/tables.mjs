@@ -2,12 +2,21 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { SharedMap, SharedSet, SortedSet } from '../../dist/index.mjs';
+import { eventually } from '../support/processes.mjs';
 import { scaled, spawn } from '../support/threads.mjs';
 import { range } from './subjects.mjs';
 
-export const tables = [SortedSet, SharedSet, SharedMap].map((Class) => ({
-  name: Class.name,
+export const tables = [
+  [SortedSet],
+  [SharedSet],
+  [SharedMap],
+  [SharedSet, 'machine'],
+  [SharedMap, 'machine'],
+].map(([Class, scope]) => ({
+  name: [Class.name, scope].join(' ').trim(),
   Class,
+  scope,
+  make: (options) => new Class({ scope, ...options }),
   add: (table, key) => (Class === SharedMap ? table.setIfAbsent(key, 0) : table.add(key)),
 }));
 
@@ -29,13 +38,13 @@ const anyKey = fc.oneof(
 );
 
 export const tableCases = {
-  'behaves as a Set does'({ Class, add }) {
+  'behaves as a Set does'({ Class, make, add }) {
     const steps = fc.array(fc.tuple(fc.nat(2), fc.nat()), { maxLength: 120, size: 'max' });
     const property = fc.property(
       fc.array(anyKey, { minLength: 1, maxLength: 40, size: 'max' }),
       steps,
       (keys, list) => {
-        const [table, model] = [new Class(), new Set()];
+        const [table, model] = [make(), new Set()];
         for (const [action, index] of list) {
           const key = keys[index % keys.length];
           assert.equal(table.has(key), model.has(key));
@@ -54,8 +63,8 @@ export const tableCases = {
     fc.assert(property, { seed: 20261218, numRuns: scaled(300) });
   },
 
-  'is intact when it runs out of maxBytes, and whole once cleared'({ Class, add }) {
-    const table = new Class({ maxBytes: 6400 });
+  'is intact when it runs out of maxBytes, and whole once cleared'({ make, add }) {
+    const table = make({ maxBytes: 6400 });
     for (const prefix of ['', 'x'.repeat(40), '']) {
       const fit = prefix === '' ? 101 : 50;
       for (const n of range(fit)) add(table, prefix + n);
@@ -67,8 +76,8 @@ export const tableCases = {
     }
   },
 
-  async 'lets one thread win each add and each delete'({ Class }) {
-    const table = new Class();
+  async 'lets one thread win each add and each delete'({ make }) {
+    const table = make();
     const job = ({ shared, rounds }) => {
       let balance = 0;
       for (let n = 0; n < rounds; n++) {
@@ -84,8 +93,8 @@ export const tableCases = {
     assert.deepEqual([table.size, [...table.keys()].length], [held, held]);
   },
 
-  async 'walks past writers, and is whole after they are terminated'({ Class, add }) {
-    const table = new Class({ maxBytes: 2 ** 18 });
+  async 'walks past writers, and is whole after they are terminated'({ make, add }) {
+    const table = make({ maxBytes: 2 ** 18 });
     const stable = range(200).map((n) => 2 * n);
     for (const key of stable) add(table, key);
     const job = ({ shared, say }) => {
@@ -106,21 +115,26 @@ export const tableCases = {
       }
       await writer.terminate();
     }
-    table.clear();
-    for (const n of range(4097)) add(table, n);
+    await eventually(() => {
+      table.clear();
+      for (const n of range(4097)) add(table, n);
+    });
     assert.throws(() => add(table, -1), { code: 'ERR_OUT_OF_MEMORY' });
   },
 
-  'checks its arguments, and is shared by name'({ Class, add }) {
-    const table = Class.open('table', { maxBytes: 999 });
+  'checks its arguments, and is shared by name'({ Class, scope, add }) {
+    const name = `table ${process.pid}`;
+    const table = Class.open(name, { maxBytes: 999, scope });
     for (const key of [undefined, null, true, {}, Symbol(), Object('boxed')]) {
       for (const call of [() => add(table, key), () => table.has(key), () => table.delete(key)])
         assert.throws(call, { name: 'TypeError', message: /^key must/ });
     }
     assert.throws(() => new Class({ capacity: 1 }), TypeError);
     assert.throws(() => new Class({ maxBytes: 0 }), RangeError);
-    assert.throws(() => Class.open('table', { maxBytes: 1 }), { code: 'ERR_OPTIONS_CONFLICT' });
-    const other = Class.open('table');
+    assert.throws(() => Class.open(name, { maxBytes: 1, scope }), {
+      code: 'ERR_OPTIONS_CONFLICT',
+    });
+    const other = Class.open(name, { scope });
     add(table, 'key');
     table.dispose();
     for (const call of [

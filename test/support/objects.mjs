@@ -1,4 +1,4 @@
-import { FreeList, Latch, Mutex, Semaphore } from '../../dist/index.mjs';
+import { FreeList, Latch, Mutex, Semaphore, SharedCache } from '../../dist/index.mjs';
 import { subjects } from '../conformance/subjects.mjs';
 import { tables } from '../conformance/tables.mjs';
 
@@ -9,7 +9,10 @@ export const classes = [
     Class,
     args: [{ algorithm, ...extra, capacity: 9, maxBytes: 10_000 }],
   })),
-  ...tables.map(({ name, Class }) => ({ name, Class, args: [{ maxBytes: 10_000 }] })),
+  ...tables
+    .filter(({ scope }) => !scope)
+    .map(({ name, Class }) => ({ name, Class, args: [{ maxBytes: 10_000 }] })),
+  { name: 'SharedCache', Class: SharedCache, args: [{ maxBytes: 10_000 }] },
   { name: 'Mutex', Class: Mutex, args: [] },
   { name: 'Mutex with spinners', Class: Mutex, args: [{ spinners: 2 }] },
   { name: 'Semaphore', Class: Semaphore, args: [1] },

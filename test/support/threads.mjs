@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { Worker } from 'node:worker_threads';
+import { fork } from './processes.mjs';
 
 export const entry = fileURLToPath(new URL('../../dist/index.js', import.meta.url));
 
@@ -12,8 +13,13 @@ export const scaled = (count) => Math.ceil(count * Number(process.env.DWCAS_TEST
 /**
  * Runs `job({ ...dwcas, ...data, shared, say })` on a new thread. The job is sent as source text,
  * so it can use nothing from its scope. `shared` is attached to `data.handle`.
+ * It gets a process instead if all that it shares can be shared between processes.
  */
 export function spawn(job, data = {}, options = {}) {
+  const shares = Object.values(data)
+    .flat()
+    .filter((value) => value?.dwcas ?? value?.buffer);
+  if (shares.length > 0 && shares.every(({ file }) => file)) return fork(job, data);
   const worker = new Worker(
     `const { parentPort, workerData } = require('node:worker_threads');
      const dwcas = require(${JSON.stringify(entry)});

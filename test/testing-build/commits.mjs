@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import { FreeList, Mutex, Semaphore } from '../../dist/index.mjs';
-import { fill, range, subjects } from '../conformance/subjects.mjs';
+import { fill, machineSubjects, range, subjects } from '../conformance/subjects.mjs';
 import { tables } from '../conformance/tables.mjs';
 
 const { addon } = createRequire(import.meta.url)('../../dist/bridge/addon.js');
@@ -31,7 +31,7 @@ async function starve(make, use, check) {
 
 const items = range(200).map((n) => (n % 50 === 9 ? 'x'.repeat(9000) : n));
 
-for (const { make, order, Class } of subjects) {
+for (const { make, order, Class } of [...subjects, ...machineSubjects]) {
   const use = async (container, held) => {
     // A waiter that leaves gives back what it was handed, which must need no memory.
     const other = Class.from(container.handle);
@@ -59,20 +59,16 @@ for (const { make, order, Class } of subjects) {
   );
 }
 
-for (const { Class } of tables) {
+for (const { make } of tables) {
   const use = (table, held) => {
     for (const key of range(300).map((n) => `${n}`.padEnd(n, '.'))) {
       table.add?.(key) ?? table.set(key, key);
       held.push(key);
     }
   };
-  await starve(
-    () => new Class(),
-    use,
-    (table, held) => {
-      assert.deepEqual([new Set(table.keys()), table.size], [new Set(held), held.length]);
-    },
-  );
+  await starve(make, use, (table, held) => {
+    assert.deepEqual([new Set(table.keys()), table.size], [new Set(held), held.length]);
+  });
 }
 
 const acquireAll = (list, held) =>
