@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
-import { Queue, Stack } from '../../dist/index.mjs';
+import { Queue, Stack, select, selectSync } from '../../dist/index.mjs';
 import { fill } from '../conformance/subjects.mjs';
 import { seeded } from '../support/random.mjs';
 import { BATCH, itemOf, Ledger } from './ledger.mjs';
@@ -64,6 +64,9 @@ const pushes = [
   ([item]) => abandoned((other) => other.push(item)).then(() => 1),
 ];
 
+// It is never closed, so a select on it must have another way to end.
+const idle = new Queue();
+
 const pops = [
   () => shared.tryPop(),
   () => shared.tryPopMany(BATCH),
@@ -72,6 +75,8 @@ const pops = [
   () => shared.pop(patience()),
   () => shared.popMany(BATCH, patience()),
   () => abandoned((other) => other.pop()),
+  () => selectSync([idle, shared], brief()).value,
+  async () => (await select([shared, idle], pick([brief, abortSoon])())).value,
   async () => {
     if (ending === undefined) for await (const item of shared) return item;
   },

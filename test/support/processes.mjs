@@ -9,6 +9,9 @@ const script = fileURLToPath(new URL('./child.mjs', import.meta.url));
 // An emulated runtime cannot start itself.
 const runtime = JSON.parse(process.env.DWCAS_TEST_RUNTIME ?? 'null') ?? [process.execPath];
 
+// Reading a bundle of certificates can take most of the time that Node needs to start.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const running = new Set();
 process.on('exit', () => {
   for (const child of running) child.kill('SIGKILL');

@@ -1,6 +1,8 @@
-// One life of the soak: a process that uses every shared class until it is killed or, if it is the
-// survivor, told to end. It is CommonJS because that starts sooner.
+// One life of the soak. It uses every class that processes can share, until it is killed or, if it
+// is the survivor, told to end.
 const { writeSync } = require('node:fs');
+const { setTimeout } = require('node:timers/promises');
+const { parentPort } = require('node:worker_threads');
 const dwcas = require('../../../dist/index.js');
 const { FIRST_LIFE, itemOf, Ledger, now, Push, SERIALS_A_LIFE, serialOf } = require('./ledger.cjs');
 
@@ -14,7 +16,7 @@ let nextSerial = life * SERIALS_A_LIFE;
 
 const below = (bound) => Math.floor(Math.random() * bound);
 const brief = () => ({ timeout: [0, 0.05, 2][below(3)] });
-const say = (event) => writeSync(1, `${event}\n`);
+const say = (event) => (parentPort ? parentPort.postMessage(event) : writeSync(1, `${event}\n`));
 
 function check(holds, fault) {
   if (!holds) throw new Error(fault);
@@ -24,7 +26,7 @@ function check(holds, fault) {
 function inherit(what, holder) {
   if (holder === 0) return;
   const killedAt = ledger.get('killedAt', holder);
-  check(killedAt !== 0, `A ${what} was taken from a process that is alive`);
+  check(killedAt !== 0, `A ${what} was taken from a holder that is alive`);
   say(`${what} ${now() - killedAt}`);
 }
 
@@ -42,19 +44,22 @@ async function push() {
   }
 }
 
-function settle(lease, keeps) {
+const held = [];
+
+function hold(lease) {
   if (lease === undefined) return;
   const serial = serialOf(lease.value);
   inherit('lease', ledger.get('holder', serial));
   ledger.set('holder', serial, life);
   check(lease.deliveries > ledger.get('deliveries', serial), 'A delivery was not counted');
   ledger.set('deliveries', serial, lease.deliveries);
-  if (keeps) {
-    ledger.acknowledge(lease);
-  } else {
-    ledger.set('holder', serial, 0);
-    lease.nack();
-  }
+  if (held.push(lease) > 2) settle(held.splice(below(3), 1)[0]);
+}
+
+function settle(lease) {
+  if (below(4) > 0) return ledger.acknowledge(lease);
+  ledger.set('holder', serialOf(lease.value), 0);
+  lease.nack();
 }
 
 function useTable(table) {
@@ -67,12 +72,12 @@ function useTable(table) {
   }
 }
 
-function holdMutex({ ownerDied }) {
+async function holdMutex({ ownerDied }) {
   const holder = ledger.get('mutexHolder');
   check(holder === 0 || ownerDied, 'A death in the mutex was not reported');
   inherit('mutex', holder);
   ledger.set('mutexHolder', 0, life);
-  map.set('steps', (map.get('steps') ?? 0) + 1);
+  await (below(4) === 0 ? setTimeout(1) : map.increment('turns'));
   check(ledger.get('mutexHolder') === life, 'The mutex has two holders');
   ledger.set('mutexHolder', 0, 0);
 }
@@ -81,9 +86,9 @@ const steps = [
   push,
   push,
   push,
-  () => settle(leased.tryLease(), below(4) > 0),
-  () => settle(leased.leaseSync(brief()), true),
-  async () => settle(await leased.lease(brief()), true),
+  () => hold(leased.tryLease()),
+  () => hold(leased.leaseSync(brief())),
+  async () => hold(await leased.lease(brief())),
   () => ledger.finish(plain.popSync(brief())),
   async () => ledger.finish((await dwcas.select([plain], brief())).value),
   () => useTable(map),
@@ -102,6 +107,8 @@ async function main() {
     } catch (error) {
       if (error.code !== 'ERR_TIMEOUT') throw error;
     }
+    // Leaves the others time to start.
+    if (life < FIRST_LIFE && below(10) === 0) await setTimeout(1);
   }
 }
 

@@ -1,63 +1,49 @@
-// Chaos between processes, with a ledger. In each epoch three lanes start processes and SIGKILL them,
-// beside one survivor, and any of them may be stopped for a while. Then every item and all of the
-// room are accounted for.
+// Many deaths, with a ledger. In each epoch three lanes start processes and SIGKILL them, beside one
+// survivor, and any of them may be stopped for a while. Then every item and all of the room are
+// accounted for. With --threads they are worker threads, which are terminated.
 //
-// Usage: npm run soak:processes -- [kills]
+// Usage: npm run soak:deaths -- [--threads] [kills]
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { closeSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { setTimeout } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
 import { Mutex, Queue, Semaphore, SharedCache, SharedMap } from '../../../dist/index.mjs';
 import { fill, range } from '../../conformance/subjects.mjs';
 import { eventually } from '../../support/processes.mjs';
 import { FIRST_LIFE, Ledger, LIVES, now, Push } from './ledger.cjs';
+import { prepare } from './lives.mjs';
 
-const WORKER = fileURLToPath(new URL('./worker.cjs', import.meta.url));
 const QUEUE_BYTES = 60_000;
 const HUNG_MILLISECONDS = 180_000;
 
-const kills = Number(process.argv[2] ?? 300);
-if (!(kills >= LIVES))
-  throw new RangeError(`Usage: npm run soak:processes -- [kills, from ${LIVES}]`);
+const {
+  values: { threads },
+  positionals,
+} = parseArgs({ allowPositionals: true, options: { threads: { type: 'boolean' } } });
+const kills = Number(positionals[0] ?? 256);
+if (!(kills >= LIVES)) throw new RangeError(`There must be at least ${LIVES} kills`);
 
 const directory = mkdtempSync(join(tmpdir(), 'dwcas-soak-'));
 const path = join(directory, 'ledger');
 const totals = { kills: 0, stops: 0, leased: 0, popped: 0, lostInPops: 0 };
 const delays = { lease: [], mutex: [] };
-const running = new Set();
-process.on('exit', () => {
-  for (const child of running) child.kill('SIGKILL');
-  rmSync(directory, { recursive: true });
-});
+const options = threads ? {} : { scope: 'machine', directory };
+process.on('exit', () => rmSync(directory, { recursive: true }));
 
 const nap = (most) => setTimeout(Math.random() * most);
 
-async function start(life, handles) {
-  const argument = JSON.stringify({ life, path, handles });
-  const child = spawn(process.execPath, [WORKER, argument], { stdio: ['ignore', 'pipe', 2] });
-  running.add(child);
-  child.ended = once(child, 'close').then(([code]) => {
-    running.delete(child);
-    assert.ok(!code, 'A process failed');
-  });
-  const lines = createInterface({ input: child.stdout }).on('line', (line) => {
-    const [what, delay] = line.split(' ');
-    delays[what]?.push(Number(delay));
-  });
-  await once(lines, 'line');
-  return child;
-}
+const start = prepare(directory, threads, (line) => {
+  const [what, delay] = line.split(' ');
+  delays[what]?.push(Number(delay));
+});
 
 async function stop(child, most) {
-  child.kill('SIGSTOP');
+  child.signal('SIGSTOP');
   totals.stops++;
   await nap(most);
-  child.kill('SIGCONT');
+  child.signal('SIGCONT');
 }
 
 function room([leased, plain, map, cache, mutex, semaphore]) {
@@ -96,19 +82,19 @@ function settle(ledger, killed) {
 async function epoch(objects, whole, lives) {
   writeFileSync(path, '');
   const ledger = new Ledger(path);
-  const ending = new Queue({ scope: 'machine', directory });
+  const ending = new Queue(options);
   const handles = [...objects, ending].map(({ handle }) => handle);
-  const survivor = await start(1, handles);
+  const survivor = await start({ life: 1, path, handles });
   let life = FIRST_LIFE;
   const lane = async () => {
     while (life < FIRST_LIFE + lives) {
       const own = life++;
-      const child = await start(own, handles);
-      await nap(15);
-      if (Math.random() < 0.1)
+      const child = await start({ life: own, path, handles });
+      await nap(25);
+      if (!threads && Math.random() < 0.1)
         await stop(Math.random() < 0.5 ? child : survivor, 200).then(() => nap(5));
       ledger.set('killedAt', own, now());
-      child.kill('SIGKILL');
+      child.signal('SIGKILL');
       await child.ended;
     }
   };
@@ -131,7 +117,6 @@ async function epoch(objects, whole, lives) {
 }
 
 // The same objects last through all epochs, so that the least leak would add up.
-const options = { scope: 'machine', directory };
 const objects = [
   new Queue({ ...options, capacity: 64, maxBytes: QUEUE_BYTES, leases: true }),
   new Queue({ ...options, capacity: 64, maxBytes: QUEUE_BYTES }),
@@ -147,7 +132,7 @@ while (totals.kills < kills) {
   clearTimeout(watchdog);
 }
 for (const object of objects) object.dispose();
-assert.deepEqual(readdirSync(directory), ['ledger']);
+assert.deepEqual(readdirSync(directory), ['ledger', 'worker.cjs']);
 
 const summary = (times) => ({
   count: times.length,
@@ -159,5 +144,4 @@ console.log({
   'leases passed on': summary(delays.lease),
   'mutexes passed on': summary(delays.mutex),
 });
-for (const name of ['stops', 'leased', 'popped'])
-  assert.ok(totals[name] > 0, `The run had no ${name}`);
+assert.ok(totals.leased > 0 && totals.popped > 0 && delays.lease.length > 0, 'Too little happened');

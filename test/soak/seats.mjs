@@ -1,7 +1,7 @@
 // Fills every seat of one object, which takes too many threads for `npm test`.
 import assert from 'node:assert/strict';
-import { Latch } from '../../../dist/index.mjs';
-import { eventually, fork } from '../../support/processes.mjs';
+import { Latch } from '../../dist/index.mjs';
+import { eventually, fork } from '../support/processes.mjs';
 
 const latch = new Latch({ scope: 'machine' });
 const { handle } = latch;
