@@ -58,8 +58,10 @@ class WaitSet {
 
   void notify_all(const Caller& caller) { notify(caller, SIZE_MAX); }
 
+  // kPolling is looked at before kAsync, as in wake_some(): a thread that stops polling moves its
+  // bit that way, and would slip past a look in the other order.
   void notify_thread(const Caller& caller, uint32_t id) {
-    for (size_t mode = 0; mode < kWaitModes; ++mode) wake(caller, id, static_cast<WaitMode>(mode));
+    for (size_t mode = kWaitModes; mode-- != 0;) wake(caller, id, static_cast<WaitMode>(mode));
   }
 
   // For a thread that has gone.
