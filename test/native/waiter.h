@@ -1,48 +1,163 @@
-// The waiter's side of sync/wait_set.h, as the facade plays it, for any machine.
+// The waiter's side of sync/wait_set.h, as the facade and the wait calls play it, for any machine.
 #pragma once
 
 #include <array>
+#include <span>
 
+#include "memory/status.h"
 #include "sync/parker.h"
-#include "sync/wait_set.h"
+#include "sync/sleeper.h"
 
 namespace dwcas::test {
 
 inline constexpr uint32_t kThreads = 5;
 
+inline bool missed(Status status) { return status == Status::kEmpty || status == Status::kFull; }
+
+// One thread's use of one structure that can be waited on.
+template <class M>
+class Source {
+ public:
+  virtual ~Source() = default;
+  virtual const Caller& caller() = 0;
+  virtual WaitSet<M>& waiters(Side side) = 0;
+  virtual Status expect(uint32_t takes) = 0;
+  virtual bool withdraw(uint32_t index) = 0;
+  virtual void stop_giving() = 0;
+  virtual void leave() = 0;
+
+  Sleeper<M> sleeper;
+};
+
+template <class Base, class Shared>
+class SourceOf : public Base {
+ public:
+  SourceOf(Shared& structure, uint32_t id, Threads& threads) : shared(structure) {
+    shared.join(local, id, threads);
+  }
+
+  const Caller& caller() final { return local.caller; }
+  auto waiters(Side side) -> decltype(std::declval<Base&>().waiters(side)) final {
+    return shared.waiters(local, side);
+  }
+  Status expect(uint32_t takes) final { return shared.expect(local, takes); }
+  bool withdraw(uint32_t index) final { return shared.withdraw(local, index); }
+  void stop_giving() final { shared.stop_giving(local); }
+
+  void leave() final {
+    this->sleeper.stop(local.caller, false);
+    shared.leave(local);
+  }
+
+  Shared& shared;
+  typename Shared::Local local{};
+};
+
+enum class Patience : uint8_t {
+  kEndless,  // No sleep ends by itself, so a lost wake-up is a hang.
+  kBrief,    // The time runs out during the first sleep.
+  kEnding,   // The thread is terminated during the first sleep, and must then leave().
+};
+
 template <class M>
 class ParkedThreads final : public Threads {
  public:
-  ParkedThreads() { set_high_water(kThreads); }
+  ParkedThreads() : Threads(kHighWater) {}
 
   void wake(uint32_t id, WaitMode /*mode*/) override { parkers_[id].signal(); }
 
   void park(uint32_t id) { parkers_[id].wait(std::chrono::hours(1)); }
 
-  // Repeats `attempt` until it neither finds the structure empty nor full. No sleep ends by itself,
-  // so a lost wake-up is a hang.
-  template <class Waitable, class Attempt>
-  Status block(Waitable& shared, typename Waitable::Local& local, Side side, Attempt attempt) {
-    WaitSet<M>* enlisted = nullptr;
+  // Repeats `attempt` until it neither finds the structure empty nor full, or patience runs out.
+  template <class Attempt>
+  Status block(Source<M>& source, Side side, Attempt attempt,
+               Patience patience = Patience::kEndless) {
+    const std::array sources{&source};
+    const auto attempt_on = [&](size_t /*index*/) { return attempt(); };
+    return wait(sources, side, 1, attempt_on, patience);
+  }
+
+  // The same for the first source to answer `attempt(index)`. It takes no place in any line.
+  template <class Attempt>
+  Status select(std::span<Source<M>* const> sources, Attempt attempt) {
+    return wait(sources, Side::kTake, 0, attempt, Patience::kEndless);
+  }
+
+  // A take by an event loop, which leaves its bit set when it is served.
+  template <class Attempt>
+  Status await(Source<M>& source, WaitMode first_mode, Attempt attempt) {
     Status status = attempt();
-    for (; status == Status::kEmpty || status == Status::kFull; status = attempt()) {
-      if (side == Side::kTake && shared.expect(local, 1) != Status::kOk) continue;
-      WaitSet<M>& waiters = shared.waiters(local, side);
-      if (enlisted == &waiters) {
-        park(local.caller.id);
-        std::exchange(enlisted, nullptr)->strike(local.caller.id, WaitMode::kBlocked);
-      } else {
-        if (enlisted != nullptr) enlisted->leave(local.caller);
-        enlisted = &waiters;
-        waiters.enlist(local.caller, WaitMode::kBlocked);
+    for (WaitMode mode = first_mode; missed(status); status = attempt()) {
+      if (source.expect(1) != Status::kOk) continue;
+      WaitSet<M>& waiters = source.waiters(Side::kTake);
+      const Caller& caller = source.caller();
+      if (waiters.enlist(caller, mode)) continue;
+      if (mode == WaitMode::kPolling) {
+        if (!waiters.has(caller.id, mode)) continue;
+        mode = WaitMode::kAsync;
+        waiters.enlist(caller, mode);
+        if (!waiters.strike(caller.id, WaitMode::kPolling)) continue;
       }
+      park(caller.id);
     }
-    if (enlisted != nullptr) enlisted->leave(local.caller);
-    shared.expect(local, 0);
+    source.expect(0);
     return status;
   }
 
  private:
+  static inline const std::atomic<uint32_t> kHighWater{kThreads};
+
+  template <class Attempt>
+  Status wait(std::span<Source<M>* const> sources, Side side, uint32_t places, Attempt attempt,
+              Patience patience) {
+    Status status = Status::kEmpty;
+    size_t last = 0;
+    const auto answered = [&] {
+      for (last = 0; last < sources.size() && missed(status = attempt(last));) ++last;
+      return last < sources.size();
+    };
+    if (answered()) return status;
+    for (bool timed_out = false;;) {
+      const bool late = timed_out;
+      const Status expected = late || side == Side::kGive ? Status::kOk : expect(sources, places);
+      if (expected != Status::kOk && expected != Status::kDeclined) {
+        status = expected;
+        break;
+      }
+      if (!late && expected == Status::kOk && enlist_or_sleep(sources, side, patience)) {
+        if (patience == Patience::kEnding) return status;
+        timed_out = patience == Patience::kBrief;
+      }
+      if (answered() || (late && sources[0]->withdraw(0))) break;
+    }
+    for (size_t index = 0; index < sources.size(); ++index) {
+      Source<M>& source = *sources[index];
+      const bool served = index == last && (status == Status::kOk || status == Status::kOwnerDied);
+      source.sleeper.stop(source.caller(), served);
+      side == Side::kGive ? source.stop_giving() : static_cast<void>(source.expect(0));
+    }
+    return status;
+  }
+
+  static Status expect(std::span<Source<M>* const> sources, uint32_t places) {
+    for (Source<M>* source : sources) {
+      if (const Status status = source->expect(places); status != Status::kOk) return status;
+    }
+    return Status::kOk;
+  }
+
+  // Returns whether it slept.
+  bool enlist_or_sleep(std::span<Source<M>* const> sources, Side side, Patience patience) {
+    bool ready = true;
+    for (Source<M>* source : sources) {
+      ready = source->sleeper.prepare(source->waiters(side), source->caller()) && ready;
+    }
+    if (!ready) return false;
+    if (patience == Patience::kEndless) park(sources[0]->caller().id);
+    for (Source<M>* source : sources) source->sleeper.wake_up(source->caller());
+    return true;
+  }
+
   std::array<Parker<M>, kThreads> parkers_{};
 };
 

@@ -14,6 +14,9 @@
 #include "containers/tagged.h"
 #include "os/machine.h"
 #include "stress/threads.h"
+#include "sync/flavours/dual.h"
+#include "sync/flavours/leased.h"
+#include "sync/flavours/ring.h"
 #include "waiter.h"
 
 namespace dwcas::test {
@@ -23,14 +26,19 @@ constexpr uint32_t kProducers = 2;
 constexpr uint64_t kEach = 10'000;
 constexpr size_t kMostWords = 700;
 
-template <class Algorithm>
-class Traffic {
-  using Shared = Channel<Machine, Algorithm>;
+template <template <class> class Algorithm>
+using Linked = LinkedFlavour<Machine, Algorithm<Machine>>;
+template <template <class> class Algorithm>
+using Dual = DualFlavour<Machine, Algorithm<Machine>>;
+using Treiber = LinkedFlavour<Machine, TreiberStack<Machine>>;
+using Tagged = LinkedFlavour<Machine, TaggedStack<Machine>>;
 
-  static constexpr bool kFifo = !requires(Algorithm & stack, Caller& caller) {
-    stack.take_all(caller);
-  };
-  static constexpr bool kOneConsumer = std::is_same_v<Algorithm, ReversingQueue<Machine>>;
+template <class Flavoured, bool kFifo>
+class Traffic {
+  using Shared = Channel<Flavoured>;
+  using Member = SourceOf<Source<Machine>, Shared>;
+
+  static constexpr bool kOneConsumer = std::is_same_v<Flavoured, Linked<ReversingQueue>>;
 
  public:
   explicit Traffic(uint32_t capacity)
@@ -40,39 +48,40 @@ class Traffic {
   // Returns how many items were damaged, out of order, or not delivered exactly once.
   uint64_t run() {
     on_threads(kProducers + (kOneConsumer ? 1 : 3), [this](uint32_t id) {
-      typename Shared::Local local{};
-      channel_.join(local, id, threads_);
-      id < kProducers ? produce(local) : consume(local);
-      channel_.leave(local);
+      Member member(channel_, id, threads_);
+      id < kProducers ? produce(member) : consume(member);
+      member.leave();
     });
     return faults_ + std::ranges::count_if(arrivals_, [](uint8_t times) { return times != 1; });
   }
 
  private:
   // An odd item is a payload that repeats its serial number.
-  void produce(typename Shared::Local& local) {
+  void produce(Member& member) {
+    auto& local = member.local;
     for (uint64_t serial = local.caller.id * kEach; serial < (local.caller.id + 1) * kEach;
          ++serial) {
       const std::vector<uint64_t> words(serial % 2 * (1 + serial % kMostWords), serial);
-      threads_.block(channel_, local, Side::kGive, [&] {
+      threads_.block(member, Side::kGive, [&] {
         if (words.empty()) return channel_.push(local, {serial, 0});
-        return channel_.push_bytes(local, kFirstPayloadTag, std::as_bytes(std::span(words)));
+        return channel_.push_bytes(local, kFirstPayloadTag, std::as_bytes(std::span(words)), true);
       });
     }
     if (++finished_ == kProducers) channel_.close(local);
   }
 
-  void consume(typename Shared::Local& local) {
+  void consume(Member& member) {
     std::array<uint64_t, kProducers> next{};
     std::array<uint64_t, kMostWords> words{};
     Item item{};
-    const auto take = [&] { return channel_.take(local, item, kAnything, true); };
-    while (threads_.block(channel_, local, Side::kTake, take) == Status::kOk) {
-      channel_.deliver(local, item, reinterpret_cast<std::byte*>(words.data()));
+    auto* out = reinterpret_cast<std::byte*>(words.data());
+    const auto take = [&] { return channel_.pop(member.local, item, kAnything, {out, out}, true); };
+    while (threads_.block(member, Side::kTake, take) == Status::kOk) {
       const uint64_t serial = item.tag == 0 ? item.bits : words[0];
       if (item.tag != 0 && words[serial % kMostWords] != serial) ++faults_;
       if (kFifo && std::exchange(next.at(serial / kEach), serial + 1) > serial) ++faults_;
       ++arrivals_.at(serial);
+      if (serial % 1000 == 0) channel_.trim();
     }
   }
 
@@ -86,11 +95,15 @@ class Traffic {
 
 }  // namespace
 
-TEST_CASE_TEMPLATE("each item arrives once", Algorithm, Ring<Machine>, MichaelScottQueue<Machine>,
-                   DualQueue<Machine>, SelfLinkQueue<Machine>, ReversingQueue<Machine>,
-                   TreiberStack<Machine>, EliminationStack<Machine>, DualStack<Machine>,
-                   LlscStack<Machine>, TaggedStack<Machine>) {
-  for (const uint32_t capacity : {3, 200}) CHECK(Traffic<Algorithm>(capacity).run() == 0);
+TEST_CASE_TEMPLATE("each item of a queue arrives once", Flavoured, RingFlavour<Machine>,
+                   LeasedFlavour<Machine>, Linked<MichaelScottQueue>, Dual<DualQueue>,
+                   Linked<SelfLinkQueue>, Linked<ReversingQueue>) {
+  for (const uint32_t capacity : {3, 200}) CHECK(Traffic<Flavoured, true>(capacity).run() == 0);
+}
+
+TEST_CASE_TEMPLATE("each item of a stack arrives once", Flavoured, Treiber, Tagged,
+                   Linked<EliminationStack>, Dual<DualStack>, Linked<LlscStack>) {
+  for (const uint32_t capacity : {3, 200}) CHECK(Traffic<Flavoured, false>(capacity).run() == 0);
 }
 
 }  // namespace dwcas::test

@@ -21,14 +21,14 @@ uint64_t count_under(Arguments... arguments) {
   ParkedThreads<Machine> threads;
   uint64_t count = 0;
   on_threads(4, [&](uint32_t id) {
-    typename Lock::Local local{};
-    lock.join(local, id, threads);
+    SourceOf<Source<Machine>, Lock> member(lock, id, threads);
+    auto& local = member.local;
     for (uint64_t i = 0; i < kEach; ++i) {
-      threads.block(lock, local, Side::kTake, [&] { return lock.try_acquire(local, true); });
+      threads.block(member, Side::kTake, [&] { return lock.try_acquire(local, true); });
       ++count;
       lock.release(local);
     }
-    lock.leave(local);
+    member.leave();
   });
   return count;
 }

@@ -8,13 +8,14 @@
 #include "os/machine.h"
 #include "stress/threads.h"
 #include "sync/channel.h"
+#include "sync/flavours/ring.h"
 #include "waiter.h"
 
 namespace dwcas::test {
 namespace {
 
 class Modelled {
-  using Shared = Channel<Machine, Ring<Machine>>;
+  using Shared = Channel<RingFlavour<Machine>>;
 
  public:
   explicit Modelled(uint32_t capacity)
@@ -44,13 +45,13 @@ class Modelled {
     REQUIRE(channel_.moved(locals_[id]) == moved + count);
   }
 
-  void put_back_and_retake(uint32_t id, uint32_t other) {
+  void decline_and_take(uint32_t id, uint32_t other) {
+    if (stored_.empty()) return;
     Item item{};
-    if (channel_.take(locals_[id], item, kAnything) != Status::kOk) return;
-    channel_.put_back(locals_[id], item);
+    REQUIRE(channel_.pop(locals_[id], item, OnlyTag<1>{}) == Status::kDeclined);
+    REQUIRE(item.bits == stored_.at(0));
     check_size(other);
-    REQUIRE(channel_.take(locals_[other], item, kAnything) == Status::kOk);
-    channel_.deliver(locals_[other], item, nullptr);
+    REQUIRE(channel_.pop(locals_[other], item, kAnything) == Status::kOk);
     REQUIRE(item.bits == stored_.at(0));
     stored_.pop_front();
   }
@@ -83,7 +84,7 @@ TEST_CASE("a ring keeps its order and its size as callers take turns") {
       const auto action = random() % 8;
       if (action < 3) ring.push(id, count);
       if (action >= 3 && action < 6) ring.pop(id, count);
-      if (action == 6) ring.put_back_and_retake(id, anyone());
+      if (action == 6) ring.decline_and_take(id, anyone());
       if (action == 7) ring.check_size(id);
     }
   }
