@@ -1,22 +1,24 @@
 #!/usr/bin/env bash
-# Builds and runs the C++ tests.   Usage: scripts/test-native.sh checker|tsan|asan|arm64
+# Builds and runs the C++ tests.   Usage: scripts/test-native.sh checker|weak|tsan|asan|arm64
 set -euo pipefail
 cd "$(dirname "$0")/.."
 mode=${1:-}
+# The two checkers share their scenarios.
+folder=build-${mode/weak/checker}
 
 # build PROGRAM FLAGS [CMAKE ARGUMENT...]
 build() {
-  cmake -S test/native -B "build-$mode" -DCMAKE_CXX_FLAGS="$2" "${@:3}" >/dev/null
-  cmake --build "build-$mode" --target "$1" -j 2 >/dev/null
+  cmake -S test/native -B "$folder" -DCMAKE_CXX_FLAGS="$2" "${@:3}" >/dev/null
+  cmake --build "$folder" --target "$1" -j "${DWCAS_JOBS:-2}" >/dev/null
 }
 
 # A lost wake-up hangs the stress tests.
-stress() { timeout 300 "$@" "build-$mode/stress"; }
+stress() { timeout 300 "$@" "$folder/stress"; }
 
 case $mode in
-checker)
-  build checker -O2
-  build-checker/checker
+checker | weak)
+  build "$mode" -O1
+  "$folder/$mode" "${@:2}"
   ;;
 tsan)
   build stress '-O1 -fsanitize=thread'
@@ -35,7 +37,7 @@ arm64)
   DWCAS_EXPECT_INSTRUCTION=casp stress qemu-aarch64 -cpu neoverse-n1
   ;;
 *)
-  echo "Usage: $0 checker|tsan|asan|arm64" >&2
+  echo "Usage: $0 checker|weak|tsan|asan|arm64" >&2
   exit 2
   ;;
 esac

@@ -4,17 +4,33 @@ project(dwcas_tests CXX)
 
 set(CMAKE_CXX_STANDARD 20)
 set(native ${CMAKE_CURRENT_SOURCE_DIR}/../../native)
+set(MUTATED "" CACHE PATH "A copy of native/ that scripts/mutate.mjs has rewritten")
 find_package(Threads REQUIRED)
-include_directories(${native} ${CMAKE_CURRENT_SOURCE_DIR})
-# The checker's fibers jump between stacks, which fortified longjmp refuses.
+include_directories(${MUTATED} ${native} ${CMAKE_CURRENT_SOURCE_DIR})
+# The checkers' fibers jump between stacks, which fortified longjmp refuses.
 add_compile_options(-Wall -Wextra -Werror -U_FORTIFY_SOURCE)
 
-file(GLOB os_sources CONFIGURE_DEPENDS ${native}/os/*.cc)
-add_library(common OBJECT main.cc ${os_sources})
-set_source_files_properties(main.cc PROPERTIES COMPILE_OPTIONS -O0)
-
-foreach(program checker stress)
-  file(GLOB sources CONFIGURE_DEPENDS ${program}/*.cc)
-  add_executable(${program} ${sources})
-  target_link_libraries(${program} common Threads::Threads ${CMAKE_DL_LIBS})
+foreach(folder checker sequential weak stress mutation)
+  file(GLOB ${folder}_sources CONFIGURE_DEPENDS ${folder}/*.cc)
 endforeach()
+file(GLOB os_sources CONFIGURE_DEPENDS ${native}/os/*.cc)
+
+add_library(main OBJECT main.cc)
+target_compile_options(main PRIVATE -O0)
+
+add_executable(stress ${stress_sources} ${os_sources})
+target_link_libraries(stress main Threads::Threads ${CMAKE_DL_LIBS})
+
+# The scenarios are compiled once, for both checkers.
+add_library(scenarios OBJECT ${checker_sources})
+if(MUTATED)
+  target_sources(scenarios PRIVATE ${mutation_sources})
+endif()
+add_executable(checker ${sequential_sources})
+add_executable(weak ${weak_sources})
+target_link_libraries(checker main scenarios)
+target_link_libraries(weak main scenarios)
+
+# Nearly all of a run is spent in these.
+set_source_files_properties(checker/machine.cc sequential/scheduler.cc weak/relacy.cc
+                            PROPERTIES COMPILE_OPTIONS -O2)

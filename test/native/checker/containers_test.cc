@@ -18,6 +18,8 @@ const std::vector<Script> kCommon = {
     {2, "", {"+-", "+-+-"}},
     {2, "+", {"-", "-+-+"}},
     {3, "++", {"?+", "-?+"}},
+    {2, "+", {"!!", "-+-+"}},
+    {2, "++", {"+?", "--++"}},
     {2, "+", {"+-", "c-"}},
     {3, "+", {"-", "-+", "+"}},
     {4, "+", {"-", "-+", "++"}},
@@ -62,7 +64,7 @@ TEST_CASE("a ring's size stays within its capacity while both ends move") {
     }
   };
   const Script script{2, "++", {"", "-+-+-+"}};
-  check_safe(scripted<Ring<Checked>, Measured>(Order::kExactFifo, script));
+  check(scripted<Ring<Checked>, Measured>(Order::kExactFifo, script), safe(script));
 }
 
 TEST_CASE("michael-scott") {
@@ -74,11 +76,12 @@ TEST_CASE("self-link") { check_scripts<SelfLinkQueue<Checked>>(Order::kFifo, kCo
 TEST_CASE("reversing") {
   check_scripts<ReversingQueue<Checked>>(
       Order::kFifo,
-      {{2, "+", {"-?-", "++"}}, {3, "+", {"-+--", "++", "+c"}}, {2, "", {"----", "++", "++"}}});
+      {{2, "+", {"-?!-", "++"}}, {3, "+", {"-+--", "++", "+c"}}, {2, "", {"----", "++", "++"}}});
 }
 
-TEST_CASE("dual queue") {
-  check_scripts<DualQueue<Checked>>(Order::kFifo, kCommon, kWaiters);
+TEST_CASE("dual queue") { check_scripts<DualQueue<Checked>>(Order::kFifo, kCommon, kWaiters); }
+
+TEST_CASE("dual queue, with reservations") {
   check_scripts<DualQueue<Checked>>(Order::kFifo, kWaiting, kWaiters);
 }
 
@@ -88,20 +91,24 @@ TEST_CASE_TEMPLATE("stack", Stack, TreiberStack<Checked>, LlscStack<Checked>, Ta
   check_scripts<Stack>(Order::kLifo, kTakeAll);
 }
 
-TEST_CASE("the tag has 48 bits at the default capacity, and 32 at the largest") {
+TEST_CASE("the tag has 44 bits at the default capacity, and 32 at the largest") {
   struct Measured : TaggedStack<Checked> {
     Measured(Arena& arena, uint32_t capacity) : TreiberStack(arena, capacity) {}
     [[nodiscard]] auto tag_bits() const { return 63 - std::bit_width(pool_.highest()); }
   };
   Arena arena(1024);
-  CHECK(Measured(arena, 16'384).tag_bits() == 48);
+  CHECK(Measured(arena, 16'384).tag_bits() == 44);
   CHECK(Measured(arena, 1U << 30).tag_bits() == 32);
 }
 
 TEST_CASE("dual stack") {
-  for (const auto* scripts : {&kCommon, &kTakeAll, &kWaiting}) {
+  for (const auto* scripts : {&kCommon, &kTakeAll}) {
     check_scripts<DualStack<Checked>>(Order::kLifo, *scripts, kWaiters);
   }
+}
+
+TEST_CASE("dual stack, with reservations") {
+  check_scripts<DualStack<Checked>>(Order::kLifo, kWaiting, kWaiters);
 }
 
 TEST_CASE("eliminations happen, and the width and the pause adapt") {
@@ -120,8 +127,8 @@ TEST_CASE("eliminations happen, and the width and the pause adapt") {
       Scripted::verify();
     }
   };
-  const Script script{8, "+++", {"+-+", "-+-", "+-+", "-+-c"}};
-  CHECK(explore_randomly(scripted<Stack, Watched>(Order::kLifo, script), 20'000).report() == "");
+  const Script script{8, "+++", {"+-+", "-+?", "+!+", "-+-c"}};
+  check(scripted<Stack, Watched>(Order::kLifo, script), {20'000});
   CHECK(most.eliminations > 100);
   CHECK(most.width_log > 0);
   CHECK(most.pause_log > 0);

@@ -1,54 +1,145 @@
 // The mutex and the semaphores: one holder at a time, and nobody left asleep.
-#include "checker/script.h"
+#include "checker/check.h"
 #include "sync/mutex.h"
 #include "sync/unfair_semaphore.h"
 
 namespace dwcas::test {
 namespace {
 
-// Two threads take the lock twice each. A third starts to wait for it, and ends.
+constexpr uint32_t kMain = kThreads - 1;
+
+// The script's capacity is how many may hold the lock. A thread that gets it releases it at once:
+//
+//   l  block     t  block, but time out     q  block, but end while waiting     y  try once
+//   a  wait in an event loop      p  poll first      d  block, and end while holding a mutex
+//   2  wait with two calls, of which the second gives up
 template <class Lock>
 class Contending final : public Scenario {
+  using Member = SourceOf<Source<Checked>, Lock>;
+
+  static constexpr bool kMutex = requires(Lock & lock) { lock.locked(); };
+
  public:
   template <class... Arguments>
-  explicit Contending(Arguments... arguments) : lock_(build<Lock>(arguments...)) {
-    for (uint32_t id = 0; id < kThreads; ++id) lock_.join(locals_[id], id, threads_);
+  explicit Contending(const Script& script, Arguments... arguments)
+      : script_(script), lock_(build<Lock>(arguments...)) {
+    for (uint32_t id = 0; id < kThreads; ++id) {
+      members_[id] = std::make_unique<Member>(lock_, id, threads_);
+    }
   }
 
-  [[nodiscard]] int threads() const override { return 3; }
+  [[nodiscard]] int threads() const override { return static_cast<int>(script_.threads.size()); }
 
   void run(int thread) override {
-    auto& local = locals_[thread];
-    if (thread == 2) {
-      lock_.expect(local, 1);
-      lock_.leave(local);
-      return;
+    Member& member = *members_[thread];
+    for (const char letter : script_.threads[thread]) {
+      const Status status = acquire(member, letter);
+      if (status == Status::kEmpty) continue;
+      require(status == (std::exchange(abandoned_, false) ? Status::kOwnerDied : Status::kOk),
+              "the last holder's end was misreported");
+      hold(member);
+      abandoned_ = kMutex && letter == 'd';
+      if (!abandoned_) require(lock_.release(member.local) == Status::kOk, "a release was refused");
     }
-    for (int round = 0; round < 2; ++round) {
-      threads_.block(lock_, local, Side::kTake, [&] { return lock_.try_acquire(local, true); });
-      require(++holders_ == 1, "two holders");
-      step();
-      --holders_;
-      require(lock_.release(local) == Status::kOk, "a release was refused");
-    }
+    member.leave();
   }
 
   void verify() override {
-    require(lock_.try_acquire(locals_[3], false) == Status::kOk, "the permit was lost");
-    require(lock_.try_acquire(locals_[4], false) == Status::kEmpty, "a permit was made up");
+    auto& local = members_[kMain]->local;
+    if constexpr (kMutex) {
+      require(!lock_.locked(), "it is locked by nobody");
+      require(lock_.release(local) == Status::kNotOwner, "it was released by a stranger");
+      for (const auto& member : members_) require(!lock_.held_by_thread(member->local), "held");
+    } else {
+      require(lock_.available() == script_.capacity, "the count is wrong");
+    }
+    for (uint32_t permit = 0; permit < script_.capacity; ++permit) {
+      require(lock_.try_acquire(local, false) != Status::kEmpty, "the permit was lost");
+    }
+    require(lock_.try_acquire(members_[0]->local, false) == Status::kEmpty, "a permit was made up");
   }
 
  private:
+  Status acquire(Member& member, char letter) {
+    const auto attempt = [&] { return lock_.try_acquire(member.local, true); };
+    if (letter == 'y') return lock_.try_acquire(member.local, false);
+    if (letter == 'a') return threads_.await(member, WaitMode::kAsync, attempt);
+    if (letter == 'p') return threads_.await(member, WaitMode::kPolling, attempt);
+    if (letter == '2') {
+      if (const Status status = attempt(); status != Status::kEmpty) return status;
+      member.expect(2);
+      member.withdraw(1);
+    }
+    const Patience patience = letter == 't'   ? Patience::kBrief
+                              : letter == 'q' ? Patience::kEnding
+                                              : Patience::kEndless;
+    const Status status = threads_.block(member, Side::kTake, attempt, patience);
+    if (letter == '2') member.expect(0);
+    return status;
+  }
+
+  void hold([[maybe_unused]] Member& member) {
+    require(++holders_ <= script_.capacity, "two holders");
+    if (script_.capacity == 1) note_write(&holders_);
+    step();
+    if constexpr (kMutex) {
+      require(lock_.locked() && lock_.held_by_thread(member.local), "its holder sees it free");
+    }
+    --holders_;
+  }
+
+  const Script& script_;
   ParkedThreads<Checked> threads_;
   Lock lock_;
-  std::array<typename Lock::Local, kThreads> locals_{};
-  int holders_ = 0;
+  std::array<std::unique_ptr<Member>, kThreads> members_;
+  uint32_t holders_ = 0;
+  bool abandoned_ = false;
+};
+
+const std::vector<Script> kOneHolder = {
+    {1, "", {"ll", "ll", "q"}},     {1, "", {"l", "p"}},
+    {1, "", {"ly", "tl"}},          {1, "", {"l", "l", "l", "l"}},
+    {1, "", {"d", "yl", "t", "a"}}, {1, "", {"2l", "l2", "pp"}},
 };
 
 template <class Lock, class... Arguments>
-void check_lock(Arguments... arguments) {
-  check_safe([=] { return std::make_unique<Contending<Lock>>(arguments...); }, 10'000);
+void check_lock(const std::vector<Script>& scripts, Arguments... arguments) {
+  for (size_t index = 0; index < scripts.size(); ++index) {
+    CAPTURE(index);
+    const Script& script = scripts[index];
+    check(factory_of<Contending<Lock>>(script, arguments...),
+          {index == 0 ? 10'000 : 3000, script.threads.size() < 4 ? safe(script).preemptions : -1});
+  }
 }
+
+// Three threads release at once into a semaphore that has room for two.
+template <class Semaphore>
+class Overfilling final : public Scenario {
+ public:
+  [[nodiscard]] int threads() const override { return 3; }
+
+  void run(int thread) override {
+    SourceOf<Source<Checked>, Semaphore> member(semaphore_, thread, threads_);
+    if (semaphore_.release(member.local) == Status::kOk) ++accepted_;
+  }
+
+  void verify() override {
+    require(accepted_ == 2 && semaphore_.available() == 2, "the maximum was not kept to");
+  }
+
+ private:
+  static Semaphore make() {
+    if constexpr (std::is_same_v<Semaphore, FairSemaphore<Checked>>) {
+      return build<Semaphore>(0U, 2U, kWaiters);
+    } else {
+      return build<Semaphore>(0U, 2U);
+    }
+  }
+
+  ParkedThreads<Checked> threads_;
+  Semaphore semaphore_ = make();
+  int accepted_ = 0;
+};
 
 // One thread releases, and then takes a permit if there is one. The other waits for one. It is a
 // fault to take being woken as having it.
@@ -89,17 +180,28 @@ class Signalling final : public Scenario {
 
 }  // namespace
 
-TEST_CASE("mutex") { check_lock<Mutex<Checked>>(1U, kWaiters); }
-TEST_CASE("limited-contention mutex") { check_lock<Mutex<Checked>>(2U, kWaiters); }
-TEST_CASE("fair semaphore") { check_lock<FairSemaphore<Checked>>(1U, 1U, kWaiters); }
+TEST_CASE("mutex") { check_lock<Mutex<Checked>>(kOneHolder, 1U, kWaiters); }
+TEST_CASE("limited-contention mutex") { check_lock<Mutex<Checked>>(kOneHolder, 2U, kWaiters); }
+TEST_CASE("fair semaphore") { check_lock<FairSemaphore<Checked>>(kOneHolder, 1U, 1U, kWaiters); }
 
 TEST_CASE("unfair semaphore") {
-  for (const uint32_t max : {1U, 2U, kMaxTokens}) check_lock<UnfairSemaphore<Checked>>(1U, max);
+  for (const uint32_t max : {1U, 2U, kMaxTokens}) {
+    check_lock<UnfairSemaphore<Checked>>(kOneHolder, 1U, max);
+  }
+}
+
+TEST_CASE("semaphores of two permits") {
+  const std::vector<Script> scripts = {{2, "", {"ll", "lt", "pl", "2q"}}};
+  check_lock<FairSemaphore<Checked>>(scripts, 2U, 2U, kWaiters);
+  for (const uint32_t max : {2U, kMaxTokens})
+    check_lock<UnfairSemaphore<Checked>>(scripts, 2U, max);
+  check(factory_of<Overfilling<FairSemaphore<Checked>>>(), {300, 2});
+  check(factory_of<Overfilling<UnfairSemaphore<Checked>>>(), {300, 2});
 }
 
 TEST_CASE("caught: a semaphore that treats a wake-up as a permit") {
-  check_wrong([] { return std::make_unique<Signalling<true>>(); }, "two holders");
-  check_safe([] { return std::make_unique<Signalling<false>>(); });
+  check_wrong(factory_of<Signalling<true>>(), "two holders");
+  check(factory_of<Signalling<false>>(), {3000, 2});
 }
 
 }  // namespace dwcas::test

@@ -1,36 +1,53 @@
 // The pools and payload storage: nothing is given out twice, and at rest all of it can be had.
-#include "checker/script.h"
+#include "checker/check.h"
+#include "containers/item.h"
 #include "memory/payload_store.h"
 #include "memory/slot_pool.h"
 
 namespace dwcas::test {
 namespace {
 
-// Three threads each take two things and give them back, twice over.
+uint64_t discards = 0;
+
+// Three threads each take two things and give them back, twice over. With `trimming`, the
+// third trims instead.
 template <class Resource>
 class Borrowing final : public Scenario {
  public:
+  explicit Borrowing(bool trimming) : trimming_(trimming) {}
+
   [[nodiscard]] int threads() const override { return 3; }
 
   void run(int thread) override {
     Caller caller{static_cast<uint32_t>(thread), &threads_};
     for (const int round : {1, 3}) {
+      if constexpr (requires { resource_.trim(); }) {
+        if (trimming_ && thread == 2) {
+          resource_.trim();
+          continue;
+        }
+      }
       const auto mark = static_cast<uint8_t>(4 * thread + round);
       const auto first = resource_.take(caller, mark);
       const auto second = resource_.take(caller, mark + 1);
+      // A third reaches another page, so that the first can be freed whole.
+      const auto third = trimming_ ? resource_.take(caller, mark + 16) : 0;
       if (first) resource_.give(caller, first, mark);
       if (second) resource_.give(caller, second, mark + 1);
+      if (third) resource_.give(caller, third, mark + 16);
     }
   }
 
   void verify() override {
     Caller caller{kThreads - 1, &threads_};
+    discards += memory().discards();
     resource_.require_whole(caller);
   }
 
  private:
   ParkedThreads<Checked> threads_;
   Resource resource_;
+  bool trimming_;
 };
 
 struct Nodes {
@@ -39,14 +56,18 @@ struct Nodes {
   Ref take(Caller& caller, uint8_t mark) {
     const Ref node = pool.acquire(caller);
     require(node != 0, "the pool ran out");
-    pool[node].tag.set(mark);
+    note_write(&pool[node]);
+    pool[node].bits.set(mark);
     return node;
   }
 
   void give(Caller& caller, Ref node, uint8_t mark) {
-    require(pool[node].tag.get() == mark, "a node had two owners");
+    require(pool[node].bits.get() == mark, "a node had two owners");
+    note_write(&pool[node]);
     pool.release(caller, node);
   }
+
+  void trim() { pool.trim(); }
 
   void require_whole(Caller& caller) {
     uint64_t seen = 0;
@@ -65,11 +86,13 @@ struct Slots {
 
   Ref take(Caller& /*caller*/, uint8_t mark) {
     const Ref slot = pool.try_acquire();
+    if (slot != 0) note_write(&marks[slot]);
     marks[slot] = mark;
     return slot;
   }
 
   void give(Caller& /*caller*/, Ref slot, uint8_t mark) {
+    note_write(&marks[slot]);
     require(marks[slot] == mark && pool.release(slot), "a slot had two owners");
   }
 
@@ -88,7 +111,9 @@ struct Payloads {
   static constexpr size_t kBytes = 12'000;
 
   // From part of a granule to more than a page.
-  static size_t length_for(uint8_t mark) { return mark % 3 == 0 ? 4500 : 50 * mark * mark; }
+  static size_t length_for(uint8_t mark) {
+    return mark % 3 == 0 || mark > 16 ? 4500 : 50 * mark * mark;
+  }
 
   uint64_t store(Caller& caller, uint8_t mark, size_t length) {
     auto& bytes = scratch[caller.id];
@@ -110,6 +135,8 @@ struct Payloads {
             "a payload was overwritten");
   }
 
+  void trim() { payloads.trim(); }
+
   void require_whole(Caller& caller) {
     const uint64_t all = store(caller, 99, kBytes);
     require(all != 0 && store(caller, 98, 1) == 0, "bytes leaked or were freed twice");
@@ -123,9 +150,13 @@ struct Payloads {
 }  // namespace
 
 TEST_CASE_TEMPLATE("memory", Resource, Nodes, Slots, Payloads) {
-  const Factory factory = [] { return std::make_unique<Borrowing<Resource>>(); };
-  check_safe(factory, 10'000);
-  CHECK(explore_frozen(factory).report() == "");
+  check(factory_of<Borrowing<Resource>>(false), {5000, 1, true});
+}
+
+TEST_CASE_TEMPLATE("memory, while it is trimmed", Resource, Nodes, Payloads) {
+  discards = 0;
+  check(factory_of<Borrowing<Resource>>(true), {3000, 1, true});
+  CHECK(discards > 0);
 }
 
 }  // namespace dwcas::test

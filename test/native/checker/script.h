@@ -1,26 +1,17 @@
 // Scenarios for any queue or stack, as a string of operations per thread:
 //
-//   +  push     -  pop     ?  pop only an even item     a  take all     c  close
+//   +  push     -  pop     a  take all     c  close
+//   ?  pop only an even item, by its tag          !  the same, by its length
 //   r  reserve            x  cancel the thread's oldest reservation, or collect it if too late
 #pragma once
 
-#include <doctest/doctest.h>
-
 #include <string_view>
 
+#include "checker/check.h"
 #include "checker/history.h"
-#include "checker/machine.h"
 #include "containers/reservations.h"
 
 namespace dwcas::test {
-
-struct Script {
-  uint32_t capacity;
-  std::string_view before;
-  std::vector<std::string_view> threads;
-};
-
-inline constexpr uint32_t kWaiters = 6;
 
 template <class Algorithm>
 class Scripted : public Scenario {
@@ -55,6 +46,7 @@ class Scripted : public Scenario {
     }
     require(linearizable(history_, specification_), "not linearizable");
     if constexpr (kDual) {
+      require(!algorithm_.items().any_in_transit(), "an item is still counted as in transit");
       if (algorithm_.closed(callers_[kMain])) return;
       Ticket ticket = 0;
       uint32_t places = 0;
@@ -73,6 +65,24 @@ class Scripted : public Scenario {
     uint64_t waiter;
   };
 
+  // An odd item has another tag, and names a longer payload.
+  static Item numbered(uint64_t number) {
+    const auto odd = static_cast<uint32_t>(number % 2);
+    return {Payload{static_cast<uint32_t>(number), 1 + odd}.bits(), kFirstPayloadTag + odd};
+  }
+
+  static Wanted wanted_by(char letter) {
+    if (letter == '?') return {1U << kFirstPayloadTag};
+    return letter == '!' ? Wanted{kAnything.tags, 1} : kAnything;
+  }
+
+  uint64_t receive(Item item) {
+    const auto number = static_cast<uint32_t>(item.bits);
+    require(number < sent_.size() && item == numbered(number), "not linearizable");
+    note_read(&sent_[number]);
+    return number;
+  }
+
   void perform(uint32_t id, char letter) {
     if (letter == 'x' && pending_[id].empty()) return;
     Operation& operation = history_.emplace_back();
@@ -81,11 +91,13 @@ class Scripted : public Scenario {
     Item item{};
     if (letter == '+') {
       operation.action = Action::kPush;
-      item = {history_.size(), static_cast<uint32_t>(history_.size() % 2)};
+      item = numbered(history_.size());
+      note_write(&sent_.at(history_.size()));
       operation.status = algorithm_.push(caller, item);
-    } else if (letter == '-' || letter == '?') {
+    } else if (letter == '-' || letter == '?' || letter == '!') {
       operation.action = letter == '-' ? Action::kPop : Action::kPopEven;
-      operation.status = algorithm_.pop(caller, item, letter == '-' ? kAnything : Wanted{1});
+      operation.status = algorithm_.pop(caller, item, wanted_by(letter));
+      if (operation.status == Status::kOk || operation.status == Status::kDeclined) receive(item);
     } else if (letter == 'c') {
       operation.action = Action::kClose;
       algorithm_.close(caller);
@@ -94,15 +106,16 @@ class Scripted : public Scenario {
     } else if constexpr (kDual) {
       letter == 'r' ? reserve(caller, operation) : cancel(caller, operation, item);
     }
-    if (letter != 'a') operation.items.push_back(item.bits);
+    if (letter != 'a') operation.items.push_back(static_cast<uint32_t>(item.bits));
     operation.ended = ++clock_;
   }
 
   void take_all([[maybe_unused]] Caller& caller, Operation& operation) {
     operation.action = Action::kTakeAll;
     if constexpr (requires { algorithm_.take_all(caller); }) {
-      for (Ref chain = algorithm_.take_all(caller); chain != 0;) {
-        operation.items.push_back(algorithm_.take_next(caller, chain).bits);
+      Ref chain = algorithm_.take_all(caller);
+      for (Item item{}; algorithm_.take_next(caller, chain, item, kAnything) == Status::kOk;) {
+        operation.items.push_back(receive(item));
       }
     }
   }
@@ -122,7 +135,12 @@ class Scripted : public Scenario {
     operation.waiter = oldest.waiter;
     if (algorithm_.cancel(caller, oldest.ticket)) return;
     operation.status = Status::kDeclined;
-    require(algorithm_.collect(caller, oldest.ticket, item), "neither cancelled nor filled");
+    Ref node = 0;
+    require(algorithm_.filled(oldest.ticket, node), "neither cancelled nor filled");
+    item = algorithm_.items().pool[node].item();
+    receive(item);
+    algorithm_.finish(caller, oldest.ticket);
+    algorithm_.items().deliver(caller, node);
   }
 
   const Script& script_;
@@ -130,6 +148,7 @@ class Scripted : public Scenario {
   ParkedThreads<Checked> threads_;
   std::array<std::vector<Pending>, kThreads> pending_;
   std::vector<Operation> history_;
+  std::array<char, 64> sent_{};  // Stands for what each item refers to.
   uint64_t clock_ = 0;
 };
 
@@ -143,31 +162,11 @@ Factory scripted(Order order, const Script& script, Extra... extra) {
   return [=] { return std::make_unique<Subject>(script, specification, extra...); };
 }
 
-// Exhaustive with two threads and two preemptions, or more threads and one; then random.
-inline void check_safe(const Factory& factory, int random_runs = 3000) {
-  CHECK(explore_all(factory, factory()->threads() == 2 ? 2 : 1).report() == "");
-  CHECK(explore_randomly(factory, random_runs).report() == "");
-}
-
-inline void check_caught(const Factory& factory, const Outcome& outcome,
-                         const std::string& reason) {
-  CHECK(outcome.failure == reason);
-  CHECK(replay(factory, outcome.schedule).report() == outcome.report());
-}
-
-// Right when nothing is preempted, so the fault is in the concurrency.
-inline void check_wrong(const Factory& factory, const char* reason = "not linearizable") {
-  CHECK(explore_all(factory, 0).report() == "");
-  check_caught(factory, explore_all(factory, 2), reason);
-}
-
 template <class Algorithm, class... Extra>
 void check_scripts(Order order, const std::vector<Script>& scripts, Extra... extra) {
   for (size_t index = 0; index < scripts.size(); ++index) {
     CAPTURE(index);
-    const Factory factory = scripted<Algorithm>(order, scripts[index], extra...);
-    check_safe(factory);
-    CHECK(explore_frozen(factory).report() == "");
+    check(scripted<Algorithm>(order, scripts[index], extra...), lock_free(scripts[index]));
   }
 }
 

@@ -7,26 +7,28 @@
 
 namespace dwcas::test {
 
-template <class T>
-using Atomic = Checked::Atomic<T>;
-
 class TwoBitTop {
  public:
-  TwoBitTop(Arena& arena, Ref /*highest*/) : word_(arena.header<Atomic<Counted>>()) {}
+  TwoBitTop(Arena& arena, Ref /*highest*/) : word_(arena.header<Atomic<uint64_t>>()) {}
 
-  [[nodiscard]] Counted load() const { return word_->load(); }
+  [[nodiscard]] Counted load() const {
+    const uint64_t packed = word_->load();
+    return {packed / 4, packed % 4};
+  }
+
   bool replace(Counted seen, uint64_t word) {
-    return word_->compare_exchange_strong(seen, {word, (seen.count + 1) % 4});
+    uint64_t expected = seen.word * 4 + seen.count;
+    return word_->compare_exchange_strong(expected, word * 4 + (seen.count + 1) % 4);
   }
 
  private:
-  Atomic<Counted>* word_;
+  Atomic<uint64_t>* word_;
 };
 
 // On this machine, a recycled node's link starts counting again.
 struct Forgetful : Checked {
   struct AtomicPair : Checked::AtomicPair {
-    void overwrite(arch::Pair desired) { pair.store({desired.low, 0}); }
+    void overwrite(arch::Pair desired) { Checked::AtomicPair::overwrite({desired.low, 0}); }
   };
 };
 
@@ -44,8 +46,8 @@ class TailFirstQueue : public NeverClosed {
         tail_(arena.header<Atomic<Ref>>()) {}
 
   Status push(Caller& caller, Item item) {
-    const Ref node = acquire_within(room_, pool_, caller);
-    if (node == 0) return Status::kFull;
+    Ref node = 0;
+    if (acquire_within(room_, pool_, caller, node) != Status::kOk) return Status::kFull;
     pool_[node].hold(item);
     pool_[node].link.store(node);
     const Ref last = tail_->exchange(node);
@@ -91,8 +93,8 @@ struct UncheckedHeadQueue : DualQueue<Checked> {
     const Counted head = ends.head->load();
     const auto last = ends.find_last(nodes.pool);
     if (last.tail.ref() == head.ref()) {
-      const Ref node = nodes.prepare_request(caller);
-      if (node == 0) return Status::kTooManyWaiters;
+      Ref node = 0;
+      if (nodes.prepare_request(caller, node) != Status::kOk) return Status::kTooManyWaiters;
       ticket = head.ref();
       if (ends.try_append(nodes.pool, last, node, Reservations<Checked>::request_flags(caller))) {
         return Status::kOk;
@@ -102,6 +104,11 @@ struct UncheckedHeadQueue : DualQueue<Checked> {
     return DualQueue::reserve(caller, ticket);
   }
 };
+
+// For queues that keep only the bits of a scripted item.
+inline Item restored(uint64_t bits) {
+  return {bits, kFirstPayloadTag + static_cast<uint32_t>(bits % 2)};
+}
 
 // Claims a cell and then fills it. It is linearizable because the other end waits in between.
 class TicketRing : public NeverClosed {
@@ -127,7 +134,7 @@ class TicketRing : public NeverClosed {
       ticket = ends_[0].load();
       if (ticket == ends_[1].load()) return Status::kEmpty;
     } while (!ends_[0].compare_exchange_strong(ticket, ticket + 1));
-    item.bits = take_turn(ticket, 1, 0);
+    item = restored(take_turn(ticket, 1, 0));
     return Status::kOk;
   }
 
@@ -174,7 +181,7 @@ class HerlihyWingQueue : public NeverClosed {
   Status pop(Caller& /*caller*/, Item& item, Wanted /*wanted*/) {
     for (uint32_t bound = used_->load();;) {
       for (uint32_t index = 0; index < bound; ++index) {
-        item.bits = cells_[index].exchange(0);
+        item = restored(cells_[index].exchange(0));
         if (item.bits == 0) continue;
         --held_;
         return Status::kOk;

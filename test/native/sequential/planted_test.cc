@@ -1,8 +1,9 @@
 // Each planted fault must be caught, by a script that the shipped algorithms pass.
-#include "checker/planted.h"
+#include "sequential/planted.h"
 
 #include "containers/michael_scott.h"
 #include "containers/reversing.h"
+#include "sequential/scheduler.h"
 
 namespace dwcas::test {
 

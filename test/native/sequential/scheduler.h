@@ -1,24 +1,10 @@
 // Runs a scenario's threads as fibers, one at a time, and chooses who goes on at every atomic step.
+// Memory is sequentially consistent.
 #pragma once
 
-#include <cstdint>
-#include <functional>
-#include <memory>
-#include <string>
+#include "checker/scenario.h"
 
 namespace dwcas::test {
-
-// One execution's state. Only run() is interleaved.
-class Scenario {
- public:
-  virtual ~Scenario() = default;
-  [[nodiscard]] virtual int threads() const = 0;
-  virtual void run(int thread) = 0;
-  // After all threads have finished. Calls fail() if something is wrong.
-  virtual void verify() = 0;
-};
-
-using Factory = std::function<std::unique_ptr<Scenario>()>;
 
 struct Outcome {
   std::string failure;   // Empty if every execution passed.
@@ -41,15 +27,7 @@ Outcome explore_frozen(const Factory& factory);
 
 Outcome replay(const Factory& factory, const std::string& schedule);
 
-// For the machine and for scenarios.
-void step();
-void sleep_on(const void* address);
-void wake_on(const void* address);
-uint64_t steps_taken();
-[[noreturn]] void fail(const char* reason);
-
-inline void require(bool holds, const char* otherwise) {
-  if (!holds) fail(otherwise);
-}
+// Checks that `outcome` is a failure for that reason, which its schedule repeats.
+void check_caught(const Factory& factory, const Outcome& outcome, const std::string& reason);
 
 }  // namespace dwcas::test

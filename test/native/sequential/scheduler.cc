@@ -1,21 +1,23 @@
-#include "checker/scheduler.h"
+#include "sequential/scheduler.h"
 
+#include <doctest/doctest.h>
 #include <ucontext.h>
 
 #include <array>
 #include <bit>
 #include <csetjmp>
-#include <cstdlib>
 #include <random>
 #include <sstream>
 #include <utility>
 #include <vector>
 
+#include "checker/engine.h"
+
 namespace dwcas::test {
 namespace {
 
-constexpr int kMaxFibers = 4;
-constexpr int kNone = -1;
+constexpr int kMaxFibers = kMostThreadsRun;
+constexpr int kNone = engine::kNoThread;
 constexpr uint64_t kStepLimit = 20'000;
 constexpr size_t kStackBytes = size_t{256} << 10;
 
@@ -33,7 +35,7 @@ struct Fiber {
   std::jmp_buf start;
   std::jmp_buf paused;
   bool begun;
-  const void* asleep_on;
+  bool asleep;
   uint64_t steps;
 };
 
@@ -45,6 +47,7 @@ struct Execution {
   Freeze freeze;
   bool frozen;
   int current = kNone;
+  int threads;
   unsigned runnable;
   uint64_t steps;
   const char* failure;
@@ -73,7 +76,7 @@ void stop_running() {
 
 void fiber_main(int thread) {
   if (_setjmp(now.fibers[thread].start) == 0) _longjmp(now.home, 1);
-  now.scenario->run(now.current);
+  engine::run(*now.scenario, now.current);
   stop_running();
 }
 
@@ -87,6 +90,11 @@ bool make_fiber(int thread) {
   return true;
 }
 
+std::unique_ptr<Scenario> begin(const Factory& factory) {
+  if (_setjmp(now.home) != 0) return nullptr;
+  return engine::begin(factory);
+}
+
 void run_fibers() {
   if (_setjmp(now.home) == 0) reschedule();
   now.current = kNone;
@@ -94,7 +102,7 @@ void run_fibers() {
 
 void verify() {
   if (_setjmp(now.home) != 0) return;
-  for (const Fiber& fiber : now.fibers) require(fiber.asleep_on == nullptr, "lost wake-up");
+  for (const Fiber& fiber : now.fibers) require(!fiber.asleep, "lost wake-up");
   now.scenario->verify();
 }
 
@@ -112,17 +120,22 @@ bool execute(const Factory& factory, const Chooser& choose, Outcome& outcome, Fr
   [[maybe_unused]] static const bool made =
       make_fiber(0) && make_fiber(1) && make_fiber(2) && make_fiber(3);
   now.steps = 0;
-  const auto scenario = factory();
+  now.frozen = false;
+  const auto scenario = begin(factory);
+  if (!scenario) {
+    outcome.failure = now.failure;
+    return false;
+  }
   for (Fiber& fiber : now.fibers) {
     fiber.begun = false;
-    fiber.asleep_on = nullptr;
+    fiber.asleep = false;
     fiber.steps = 0;
   }
   now.scenario = scenario.get();
   now.choose = &choose;
   now.freeze = freeze;
-  now.frozen = false;
-  now.runnable = (1U << scenario->threads()) - 1;
+  now.threads = scenario->threads();
+  now.runnable = (1U << now.threads) - 1;
   now.failure = nullptr;
   now.schedule.clear();
   run_fibers();
@@ -158,7 +171,9 @@ Chooser random_chooser(unsigned seed) {
 
 }  // namespace
 
-void step() {
+int engine::current() { return now.current; }
+
+void engine::preempt() {
   if (++now.steps > kStepLimit) fail(now.frozen ? "not lock-free" : "no progress");
   if (now.current == kNone) return;
   if (now.current == now.freeze.thread && now.fibers[now.current].steps++ == now.freeze.after) {
@@ -168,20 +183,15 @@ void step() {
   reschedule();
 }
 
-void sleep_on(const void* address) {
-  now.fibers[now.current].asleep_on = address;
+void engine::suspend() {
+  now.fibers[now.current].asleep = true;
   stop_running();
 }
 
-void wake_on(const void* address) {
-  for (int thread = 0; thread < kMaxFibers; ++thread) {
-    if (now.fibers[thread].asleep_on != address) continue;
-    now.fibers[thread].asleep_on = nullptr;
-    now.runnable |= 1U << thread;
-  }
+void engine::resume(int thread) {
+  now.fibers[thread].asleep = false;
+  now.runnable |= 1U << thread;
 }
-
-uint64_t steps_taken() { return now.steps; }
 
 void fail(const char* reason) {
   now.failure = reason;
@@ -217,8 +227,7 @@ Outcome explore_all(const Factory& factory, int preemptions) {
 }
 
 Outcome explore_randomly(const Factory& factory, int runs) {
-  const char* depth = std::getenv("DWCAS_CHECK_DEPTH");
-  const unsigned long last = runs * (depth == nullptr ? 1 : std::stoul(depth));
+  const unsigned last = engine::scaled(runs);
   Outcome outcome;
   for (unsigned seed = 1; seed <= last && execute(factory, random_chooser(seed), outcome);) ++seed;
   return outcome;
@@ -227,7 +236,8 @@ Outcome explore_randomly(const Factory& factory, int runs) {
 Outcome explore_frozen(const Factory& factory) {
   constexpr unsigned kSeeds = 10;
   Outcome outcome;
-  const int threads = factory()->threads();
+  if (!execute(factory, random_chooser(1), outcome)) return outcome;
+  const int threads = now.threads;
   for (unsigned seed = 1; seed <= kSeeds; ++seed) {
     for (int thread = 0; thread < threads; ++thread) {
       uint64_t after = 0;
@@ -254,6 +264,26 @@ Outcome replay(const Factory& factory, const std::string& schedule) {
   Outcome outcome;
   execute(factory, choose, outcome, freeze);
   return outcome;
+}
+
+std::string explore(const Factory& factory, Plan plan) {
+  Outcome outcome = explore_randomly(factory, plan.runs);
+  if (outcome.failure.empty() && plan.preemptions >= 0) {
+    outcome = explore_all(factory, plan.preemptions);
+  }
+  if (outcome.failure.empty() && plan.lock_free) outcome = explore_frozen(factory);
+  return outcome.report();
+}
+
+void check_caught(const Factory& factory, const Outcome& outcome, const std::string& reason) {
+  CHECK(outcome.failure == reason);
+  CHECK(replay(factory, outcome.schedule).report() == outcome.report());
+}
+
+// Right when nothing is preempted, so the fault is in the concurrency.
+void check_wrong(const Factory& factory, const char* reason) {
+  CHECK(explore_all(factory, 0).report() == "");
+  check_caught(factory, explore_all(factory, 2), reason);
 }
 
 }  // namespace dwcas::test

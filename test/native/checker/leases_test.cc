@@ -1,0 +1,272 @@
+// Leases, with payloads, and with one thread dying at each of its steps and being reaped.
+//
+//   +  push a number      b  push a payload      c  close      l  lease      ?  lease a number only
+//   a  acknowledge the thread's oldest lease     n  give it back             N  give all back
+#include "checker/check.h"
+#include "sync/channel.h"
+#include "sync/flavours/leased.h"
+
+namespace dwcas::test {
+namespace {
+
+constexpr uint32_t kMain = kThreads - 1;
+constexpr uint64_t kNever = UINT64_MAX;
+constexpr uint32_t kSlots = 6;
+
+struct Reapable : Channel<LeasedFlavour<Checked>> {
+  Reapable(Arena& arena, uint32_t capacity, uint32_t slots)
+      : Channel(arena, capacity, 1000, slots) {}
+
+  void reap(uint32_t id) { algorithm_.reap(id); }
+};
+
+// After how many of their steps thread 0 and its first reaper die.
+struct Deaths {
+  uint64_t thread = kNever;
+  uint64_t reaper = kNever;
+};
+
+uint64_t threads_died = 0;
+uint64_t reapers_died = 0;
+
+class Leasing final : public Scenario {
+ public:
+  Leasing(const Script& script, Deaths deaths)
+      : script_(script), deaths_(deaths), queue_(build<Reapable>(script.capacity, kSlots)) {
+    for (uint32_t id = 0; id < kThreads; ++id) queue_.join(locals_[id], id, threads_);
+    perform(kMain, script.before);
+  }
+
+  [[nodiscard]] int threads() const override { return static_cast<int>(script_.threads.size()); }
+
+  void run(int thread) override {
+    const auto live = [&] {
+      perform(thread, script_.threads[thread]);
+      give_all_back(thread);
+      queue_.leave(locals_[thread]);
+    };
+    if (!dies_within(thread == 0 ? deaths_.thread : kNever, live)) return;
+    ++threads_died;
+    died_ = true;
+    for (Record& record : records_) {
+      if (record.holder != 0) continue;
+      record.holder = kNobody;
+      record.doubtful = std::exchange(record.acknowledged, false);
+    }
+    if (!dies_within(deaths_.reaper, [&] { queue_.reap(0); })) return;
+    ++reapers_died;
+    queue_.reap(0);
+  }
+
+  void verify() override {
+    auto& local = locals_[kMain];
+    const uint64_t size = queue_.size(local);
+    uint64_t drained = 0;
+    for (; lease(kMain, kAnything) == Status::kOk; ++drained) acknowledge(kMain);
+    require(size == drained, "the size is wrong");
+    for (const Record& record : records_) {
+      require(!record.accepted || record.acknowledged || record.doubtful, "an item was lost");
+    }
+    if (!queue_.closed(local)) require_all_slots();
+    queue_.close(local);
+    require(lease(kMain, kAnything) == Status::kClosed, "a lease is open for ever");
+  }
+
+ private:
+  static constexpr uint32_t kNobody = kThreads;
+  static constexpr size_t kLength = 70;
+
+  struct Record {
+    uint32_t holder = kNobody;  // Until its acknowledgement returns.
+    uint32_t deliveries = 0;
+    bool accepted = false;
+    bool refused = false;
+    bool acknowledged = false;
+    bool doubtful = false;  // Its holder died while it acknowledged.
+  };
+
+  struct Held {
+    Ref slot;
+    uint8_t serial;
+  };
+
+  void perform(uint32_t id, std::string_view letters) {
+    for (const char letter : letters) {
+      if (letter == '+' || letter == 'b') push(id, letter == 'b');
+      if (letter == 'l' || letter == '?') lease(id, letter == 'l' ? kAnything : Wanted{1});
+      if (letter == 'c') queue_.close(locals_[id]);
+      if (letter == 'N') give_all_back(id);
+      if (letter == 'a' && !held_[id].empty()) acknowledge(id);
+      if (letter == 'n' && !held_[id].empty()) {
+        const Held held = oldest(id);
+        records_[held.serial].holder = kNobody;
+        queue_.give_back(locals_[id], held.slot);
+      }
+    }
+  }
+
+  void push(uint32_t id, bool payload) {
+    const uint8_t serial = ++serial_;
+    Record& record = records_.at(serial);
+    note_write(&record);
+    buffers_[id].fill(std::byte{serial});
+    const Status status = payload ? queue_.push_bytes(locals_[id], kFirstPayloadTag, buffers_[id])
+                                  : queue_.push(locals_[id], {serial, 0});
+    (status == Status::kOk ? record.accepted : record.refused) = true;
+    require(record.accepted || record.deliveries == 0, "a refused item was delivered");
+  }
+
+  Status lease(uint32_t id, Wanted wanted) {
+    Reapable::Lease lease{};
+    auto& bytes = buffers_[id];
+    const Status status = queue_.lease(locals_[id], lease, wanted, {bytes.data(), nullptr}, id + 1);
+    if (status == Status::kDeclined) require(!wanted.accepts(lease.item), "declined for nothing");
+    if (status == Status::kClosed) note_closed();
+    if (status != Status::kOk) return status;
+    const auto serial = lease.item.tag == 0 ? lease.item.bits : static_cast<uint64_t>(bytes[0]);
+    require(serial != 0 && serial <= serial_ && wanted.accepts(lease.item), "a wrong item");
+    require(lease.item.tag == 0 || std::memcmp(&bytes[0], &bytes[1], kLength - 1) == 0,
+            "a payload was overwritten");
+    Record& record = records_[serial];
+    note_write(&record);
+    require(record.holder == kNobody, "an item has two live holders");
+    require(!record.acknowledged && !record.refused, "an item came back that was gone");
+    require(!told_closed_, "closed was reported while a lease was open");
+    // One that dies may have counted a delivery that it never saw.
+    ++record.deliveries;
+    require(lease.deliveries - record.deliveries <= (died_ ? 1 : 0), "deliveries are miscounted");
+    record.holder = id;
+    record.doubtful = false;
+    held_[id].push_back({lease.slot, static_cast<uint8_t>(serial)});
+    return status;
+  }
+
+  void note_closed() {
+    told_closed_ = true;
+    for (const Record& record : records_) {
+      require(!record.accepted || record.acknowledged || record.doubtful,
+              "closed was reported while a lease was open");
+    }
+  }
+
+  Held oldest(uint32_t id) {
+    const Held held = held_[id].front();
+    held_[id].erase(held_[id].begin());
+    require(queue_.holds(locals_[id], held.slot), "a lease was taken from its holder");
+    return held;
+  }
+
+  void acknowledge(uint32_t id) {
+    const Held held = oldest(id);
+    records_[held.serial].acknowledged = true;
+    queue_.acknowledge(locals_[id], held.slot);
+    records_[held.serial].holder = kNobody;
+  }
+
+  void give_all_back(uint32_t id) {
+    if (held_[id].empty()) return;
+    for (const Held held : held_[id]) records_[held.serial].holder = kNobody;
+    held_[id].clear();
+    queue_.give_back_all(locals_[id], [&](uint64_t holder) { return holder == id + 1; });
+  }
+
+  void require_all_slots() {
+    for (uint32_t slot = 0; slot <= kSlots; ++slot) {
+      push(kMain, false);
+      require(lease(kMain, kAnything) == (slot < kSlots ? Status::kOk : Status::kTooManyLeases),
+              "a slot leaked or has two owners");
+    }
+    while (!held_[kMain].empty()) acknowledge(kMain);
+    perform(kMain, "la");
+  }
+
+  const Script& script_;
+  Deaths deaths_;
+  ParkedThreads<Checked> threads_;
+  Reapable queue_;
+  std::array<Reapable::Local, kThreads> locals_{};
+  std::array<std::vector<Held>, kThreads> held_;
+  std::array<std::array<std::byte, kLength>, kThreads> buffers_{};
+  std::array<Record, 24> records_{};
+  uint8_t serial_ = 0;
+  bool died_ = false;
+  bool told_closed_ = false;
+};
+
+const std::vector<Script> kScripts = {
+    {1, "+", {"la", "+la+"}},
+    {1, "b", {"lnla", "lab", "ln"}},
+    {2, "+bc", {"lalN", "lnlal"}},
+    {2, "b+llN", {"?lan", "?la?"}},
+    {1, "+", {"lala", "lnla", "b+", "+bc"}},
+    {2, "", {"b+c", "+b", "lala", "llan"}},
+};
+
+// Until a step count is reached that no execution lives to see.
+template <class Try>
+void at_every_step(const uint64_t& deaths, Try attempt) {
+  uint64_t steps = 0;
+  for (uint64_t before = kNever; std::exchange(before, deaths) != deaths; ++steps) {
+    CAPTURE(steps);
+    REQUIRE(attempt(steps) == "");
+  }
+  CHECK(steps > 5);
+}
+
+}  // namespace
+
+TEST_CASE("leases") {
+  for (size_t index = 0; index < kScripts.size(); ++index) {
+    CAPTURE(index);
+    check(factory_of<Leasing>(kScripts[index], Deaths{}), lock_free(kScripts[index]));
+  }
+}
+
+TEST_CASE("leases, when a thread dies at any step") {
+  for (size_t index = 0; index < kScripts.size(); ++index) {
+    CAPTURE(index);
+    const Script& script = kScripts[index];
+    at_every_step(threads_died, [&](uint64_t steps) {
+      return explore(factory_of<Leasing>(script, Deaths{steps}),
+                     {150, script.threads.size() == 2 ? 1 : -1});
+    });
+  }
+}
+
+TEST_CASE("leases, when the reaper dies at any step too") {
+  at_every_step(threads_died, [](uint64_t steps) {
+    std::string failure;
+    for (uint64_t before = kNever, reaped = 0;
+         failure.empty() && std::exchange(before, reapers_died) != reapers_died; ++reaped) {
+      failure = explore(factory_of<Leasing>(kScripts[0], Deaths{steps, reaped}), {60});
+    }
+    return failure;
+  });
+  CHECK(reapers_died > 0);
+}
+
+TEST_CASE("items that were given back come again oldest first, however many") {
+  check_alone([] {
+    constexpr uint32_t kCount = 70;
+    auto ring = build<LeasedRing<Checked>>(4U, kCount);
+    Caller caller;
+    LeasedRing<Checked>::Local local;
+    LeasedRing<Checked>::Lease lease{};
+    // Acknowledged slots are reused last first, so the slots' order is not the items'.
+    for (const uint32_t count : {4U, kCount}) {
+      for (uint64_t serial = 0; serial < count; ++serial) {
+        ring.push(caller, {serial, 0});
+        require(ring.lease(caller, local, kAnything, 0, lease) == Status::kOk, "no lease");
+      }
+      ring.give_back_all(caller, [](uint64_t /*holder*/) { return true; });
+      for (uint64_t serial = 0; serial < count; ++serial) {
+        require(ring.lease(caller, local, kAnything, 0, lease) == Status::kOk &&
+                    lease.item.bits == serial && lease.deliveries == 2,
+                "an item came out of turn");
+        ring.acknowledge(caller, local, lease.slot);
+      }
+    }
+  });
+}
+
+}  // namespace dwcas::test

@@ -1,0 +1,63 @@
+// A large waiting push gets in within a bounded number of pops, however eager the others are.
+#include "checker/channels.h"
+
+namespace dwcas::test {
+namespace {
+
+constexpr uint32_t kGranules = 4;
+const std::array<std::byte, bytes_in(kGranules)> kBytes{};
+
+Status push(Port& port, uint32_t granules, bool waiting) {
+  return port.push_bytes(std::span(kBytes).first(bytes_in(granules)), waiting);
+}
+
+void pop(Port& port) {
+  Item item{};
+  require(port.pop(item, kAnything, nullptr, false) == Status::kOk, "nothing to pop");
+}
+
+// Takes whatever room it is allowed, in every way there is.
+void crowd_in(Port& port, bool payloads) {
+  while (payloads && push(port, 1, false) == Status::kOk) {
+  }
+  const std::array<Item, 4> items{};
+  size_t count = 0;
+  if (!payloads) port.push_many(items, count);
+}
+
+// Two wait, the one with the higher id first.
+void check_turns(Kind kind, uint32_t capacity, bool payloads) {
+  ParkedThreads<Checked> threads;
+  const auto channel = make_channel(kind, threads, capacity, kGranules);
+  Port& eager = channel->port(0);
+  Port& second = channel->port(1);
+  Port& first = channel->port(2);
+  crowd_in(eager, payloads);
+  require(push(first, 3, true) == Status::kFull && push(second, 2, true) == Status::kFull,
+          "it was not full");
+  for (Port* next : {&first, &second}) {
+    uint32_t pops = 0;
+    do {
+      require(++pops <= kGranules, "a waiting push starved");
+      pop(eager);
+      crowd_in(eager, payloads);
+      require(next == &second || push(second, 2, true) == Status::kFull, "a push jumped the line");
+    } while (push(*next, next == &first ? 3 : 2, true) != Status::kOk);
+  }
+  while (eager.size() != 0) pop(eager);
+  crowd_in(eager, payloads);
+  require(eager.size() == std::min(capacity, kGranules), "room is still kept for nobody");
+  require(eager.moved() > eager.size(), "a thread's pushes and pops were not counted");
+}
+
+}  // namespace
+
+TEST_CASE("waiting pushes get in, in turn") {
+  for (size_t kind = 0; kind < static_cast<size_t>(Kind::kCount); ++kind) {
+    CAPTURE(kind);
+    check_alone([&] { check_turns(static_cast<Kind>(kind), 8, true); });
+    check_alone([&] { check_turns(static_cast<Kind>(kind), 3, false); });
+  }
+}
+
+}  // namespace dwcas::test
