@@ -48,6 +48,9 @@ class Model {
         closed_ = true;
         return true;
       case Action::kReserve:
+        if (waiters_.size == specification_.max_waiters) {
+          return operation.status == Status::kTooManyWaiters;
+        }
         if (items_.size != 0) return operation.status == Status::kDeclined;
         if (closed_) return operation.status == Status::kClosed;
         waiters_.add(operation.waiter, specification_.fifo);

@@ -24,6 +24,7 @@ struct Specification {
   uint32_t capacity;
   // Otherwise a push may be refused early while it overlaps another operation.
   bool exact_full;
+  uint32_t max_waiters;
 };
 
 // Whether some order of the operations respects real time and gives these results in the model.

@@ -120,7 +120,10 @@ class Leasing final : public Scenario {
     Reapable::Lease lease{};
     auto& bytes = buffers_[id];
     const Status status = queue_.lease(locals_[id], lease, wanted, {bytes.data(), nullptr}, id + 1);
-    if (status == Status::kDeclined) require(!wanted.accepts(lease.item), "declined for nothing");
+    if (status == Status::kDeclined) {
+      require(!wanted.accepts(lease.item) && Payload::from_bits(lease.item.bits).length == kLength,
+              "declined for nothing");
+    }
     if (status == Status::kClosed) note_closed();
     if (status != Status::kOk) return status;
     const auto serial = lease.item.tag == 0 ? lease.item.bits : static_cast<uint64_t>(bytes[0]);
@@ -198,6 +201,7 @@ const std::vector<Script> kScripts = {
     {1, "b", {"lnla", "lab", "ln"}},
     {2, "+bc", {"lalN", "lnlal"}},
     {2, "b+llN", {"?lan", "?la?"}},
+    {2, "blN+", {"?", "lala"}},
     {1, "+", {"lala", "lnla", "b+", "+bc"}},
     {2, "", {"b+c", "+b", "lala", "llan"}},
 };

@@ -1,5 +1,7 @@
 // A large waiting push gets in within a bounded number of pops, however eager the others are.
 #include "checker/channels.h"
+// After the checked machine.
+#include "sync/line.h"
 
 namespace dwcas::test {
 namespace {
@@ -50,7 +52,36 @@ void check_turns(Kind kind, uint32_t capacity, bool payloads) {
   require(eager.moved() > eager.size(), "a thread's pushes and pops were not counted");
 }
 
+// Each thread joins, changes what it waits for, and leaves.
+class Queueing final : public Scenario {
+ public:
+  [[nodiscard]] int threads() const override { return 2; }
+
+  void run(int thread) override {
+    const Caller caller{static_cast<uint32_t>(thread), &threads_};
+    Line<Checked>::Ticket ticket = 0;
+    for (const uint32_t amount : {1, 2}) {
+      line_.join(caller, ticket, amount);
+      require(!line_.empty() && line_.has(caller.id), "a place was not counted");
+    }
+    tickets_[thread] = ticket;
+    require(line_.leave(caller, ticket), "a place was lost");
+  }
+
+  void verify() override {
+    require(line_.empty(), "a place is still counted");
+    require(tickets_[0] != tickets_[1], "a ticket was given out twice");
+  }
+
+ private:
+  ParkedThreads<Checked> threads_;
+  Line<Checked> line_ = build<Line<Checked>>();
+  std::array<Line<Checked>::Ticket, 2> tickets_{};
+};
+
 }  // namespace
+
+TEST_CASE("the line counts its places") { check(factory_of<Queueing>(), {500, 2}); }
 
 TEST_CASE("waiting pushes get in, in turn") {
   for (size_t kind = 0; kind < static_cast<size_t>(Kind::kCount); ++kind) {

@@ -112,8 +112,8 @@ void check_lock(const std::vector<Script>& scripts, Arguments... arguments) {
   }
 }
 
-// Three threads release at once into a semaphore that has room for two.
-template <class Semaphore>
+// Three threads release at once into a semaphore that has room for fewer.
+template <class Semaphore, uint32_t kMax>
 class Overfilling final : public Scenario {
  public:
   [[nodiscard]] int threads() const override { return 3; }
@@ -124,21 +124,21 @@ class Overfilling final : public Scenario {
   }
 
   void verify() override {
-    require(accepted_ == 2 && semaphore_.available() == 2, "the maximum was not kept to");
+    require(accepted_ == kMax && semaphore_.available() == kMax, "the maximum was not kept to");
   }
 
  private:
   static Semaphore make() {
     if constexpr (std::is_same_v<Semaphore, FairSemaphore<Checked>>) {
-      return build<Semaphore>(0U, 2U, kWaiters);
+      return build<Semaphore>(0U, kMax, kWaiters);
     } else {
-      return build<Semaphore>(0U, 2U);
+      return build<Semaphore>(0U, kMax);
     }
   }
 
   ParkedThreads<Checked> threads_;
   Semaphore semaphore_ = make();
-  int accepted_ = 0;
+  uint32_t accepted_ = 0;
 };
 
 // One thread releases, and then takes a permit if there is one. The other waits for one. It is a
@@ -195,8 +195,9 @@ TEST_CASE("semaphores of two permits") {
   check_lock<FairSemaphore<Checked>>(scripts, 2U, 2U, kWaiters);
   for (const uint32_t max : {2U, kMaxTokens})
     check_lock<UnfairSemaphore<Checked>>(scripts, 2U, max);
-  check(factory_of<Overfilling<FairSemaphore<Checked>>>(), {300, 2});
-  check(factory_of<Overfilling<UnfairSemaphore<Checked>>>(), {300, 2});
+  check(factory_of<Overfilling<FairSemaphore<Checked>, 2>>(), {300, 2});
+  check(factory_of<Overfilling<UnfairSemaphore<Checked>, 1>>(), {300, 2});
+  check(factory_of<Overfilling<UnfairSemaphore<Checked>, 2>>(), {300, 2});
 }
 
 TEST_CASE("caught: a semaphore that treats a wake-up as a permit") {

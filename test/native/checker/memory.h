@@ -54,6 +54,7 @@ class Memory final : public Backing {
   }
 
   void refuse(Refusal refusal) { refusal_ = refusal; }
+  [[nodiscard]] uint64_t commits() const { return commits_; }
   [[nodiscard]] uint64_t refused() const { return refused_; }
   [[nodiscard]] uint64_t discards() const { return discards_; }
   [[nodiscard]] bool last_build_failed() const { return arena_ && arena_->failed(); }

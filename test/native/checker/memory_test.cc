@@ -147,7 +147,126 @@ struct Payloads {
   std::array<std::vector<std::byte>, kThreads> scratch;
 };
 
+// Two threads free parts of the same pages, several pages at a time, while a third claims them or
+// trims. At the end, a trimmed page cannot be had back at the first try.
+class SharingPages final : public Scenario {
+ public:
+  explicit SharingPages(bool trimming) : trimming_(trimming) {
+    for (Ref& node : nodes_) node = pool_.take(main_, 0);
+  }
+
+  [[nodiscard]] int threads() const override { return 3; }
+
+  void run(int thread) override {
+    Caller caller{static_cast<uint32_t>(thread), nullptr};
+    if (thread == 2) {
+      if (trimming_) pool_.trim();
+      const std::array taken{pool_.take(caller, 1), pool_.take(caller, 1), pool_.take(caller, 1)};
+      for (const Ref node : taken) pool_.give(caller, node, 1);
+      return;
+    }
+    for (size_t index = thread; index < nodes_.size(); index += 2) {
+      note_write(&pool_.pool[nodes_[index]]);
+      pool_.pool.release_run(caller, {nodes_[index], 1}, index + 2 < nodes_.size());
+    }
+  }
+
+  void verify() override {
+    pool_.trim();
+    memory().refuse({memory().commits(), 1});
+    pool_.give(main_, pool_.take(main_, 2), 2);
+    memory().refuse({});
+    pool_.require_whole(main_);
+  }
+
+ private:
+  Nodes pool_;
+  Caller main_{kThreads - 1, nullptr};
+  std::array<Ref, Nodes::kCount> nodes_{};
+  bool trimming_;
+};
+
+// One thread draws while it still has credit, and the other calls that credit in.
+class Drawing final : public Scenario {
+ public:
+  [[nodiscard]] int threads() const override { return 2; }
+
+  void run(int thread) override {
+    Caller caller{static_cast<uint32_t>(thread), &threads_};
+    for (const uint64_t amount : {thread == 0 ? 1 : kTotal, uint64_t{2}, uint64_t{2}}) {
+      if (budget_.take(caller, amount)) taken_ += amount;
+    }
+  }
+
+  void verify() override {
+    Caller caller{kThreads - 1, &threads_};
+    while (taken_ <= kTotal && budget_.take(caller, 1)) ++taken_;
+    require(taken_ == kTotal, "the allowance has changed");
+  }
+
+ private:
+  static constexpr uint64_t kTotal = 12;
+
+  ParkedThreads<Checked> threads_;
+  Budget<Checked> budget_ = build<Budget<Checked>>(kTotal, uint64_t{3});
+  uint64_t taken_ = 0;
+};
+
+class ReleasingTwice final : public Scenario {
+ public:
+  [[nodiscard]] int threads() const override { return 2; }
+  void run(int /*thread*/) override { released_ += pool_.release(slot_) ? 1 : 0; }
+  void verify() override { require(released_ == 1, "a slot was released twice"); }
+
+ private:
+  SlotPool<Checked> pool_ = build<SlotPool<Checked>>(2U);
+  Ref slot_ = pool_.try_acquire();
+  int released_ = 0;
+};
+
 }  // namespace
+
+TEST_CASE("pages that several threads free") {
+  for (const bool trimming : {false, true}) check(factory_of<SharingPages>(trimming), {2000, 1});
+}
+
+TEST_CASE("a budget is exact") { check(factory_of<Drawing>(), {500, 2, true}); }
+
+TEST_CASE("a slot that two threads release") { check(factory_of<ReleasingTwice>(), {100, 2}); }
+
+TEST_CASE("a page that was in use at one trim is discarded at the next") {
+  check_alone([] {
+    Nodes nodes;
+    Caller caller;
+    std::array<Ref, 6> taken{};
+    for (Ref& node : taken) node = nodes.take(caller, 1);
+    // A thread keeps the page that it last freed into.
+    for (const size_t index : {0, 2}) nodes.give(caller, taken[index], 1);
+    nodes.trim();
+    CHECK(memory().discards() == 0);
+    for (const size_t index : {1, 4}) nodes.give(caller, taken[index], 1);
+    nodes.trim();
+    CHECK(memory().discards() == 1);
+  });
+}
+
+TEST_CASE("nothing of a payload is trusted once it has been freed") {
+  check_alone([] {
+    Payloads store;
+    ParkedThreads<Checked> threads;
+    Caller caller{0, &threads};
+    const auto payload = Payload::from_bits(store.store(caller, 1, 10));
+    for (const int freed_at : {0, 1, 2}) {
+      int asked = 0;
+      int visits = 0;
+      // Before the first answer, even its name may be garbage.
+      CHECK(!store.payloads.inspect(
+          freed_at == 0 ? Payload{0, 10} : payload, [&] { return asked++ < freed_at; },
+          [&](const std::byte*, size_t, size_t) { return ++visits != 0; }));
+      CHECK(visits == freed_at / 2);
+    }
+  });
+}
 
 TEST_CASE_TEMPLATE("memory", Resource, Nodes, Slots, Payloads) {
   check(factory_of<Borrowing<Resource>>(false), {5000, 1, true});

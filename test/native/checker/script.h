@@ -156,9 +156,9 @@ enum class Order : uint8_t { kFifo, kExactFifo, kLifo, kExactLifo };
 
 template <class Algorithm, class Subject = Scripted<Algorithm>, class... Extra>
 Factory scripted(Order order, const Script& script, Extra... extra) {
-  const Specification specification{order == Order::kFifo || order == Order::kExactFifo,
-                                    script.capacity,
-                                    order == Order::kExactFifo || order == Order::kExactLifo};
+  const Specification specification{
+      order == Order::kFifo || order == Order::kExactFifo, script.capacity,
+      order == Order::kExactFifo || order == Order::kExactLifo, kWaiters};
   return [=] { return std::make_unique<Subject>(script, specification, extra...); };
 }
 

@@ -47,6 +47,14 @@ TEST_CASE_TEMPLATE("table", Index, KeyOrder<Checked>, SplitOrder<Checked>) {
   }
 }
 
+TEST_CASE("entries that are reused under a reader") {
+  for (const Script& script : std::vector<Script>{{2, "s1", {"g1g1", "s1s1s1"}},
+                                                  {0, "a1a6", {"w1w1", "d6a2d2a7"}},
+                                                  {0, "a1a2a4", {"h2h4h4", "d2a5d1a3"}}}) {
+    check(mapping<Table<Checked, KeyOrder<Checked>>>(script), {10'000, 2});
+  }
+}
+
 // A value that fills a page is what makes the heap reuse bytes within a short script.
 TEST_CASE("a value is never read from recycled bytes") {
   const Factory factory =

@@ -14,10 +14,12 @@ class Traffic final : public Scenario {
       : script_(script) {
     for (const Kind kind : {first, second}) {
       if (kind == Kind::kCount) break;
-      lanes_.push_back({make_channel(kind, threads_, script.capacity, kGranules)});
+      lanes_.push_back(
+          {make_channel(kind, threads_, script.capacity, kGranules), kind == Kind::kReversing});
     }
     memory().refuse(refusal);
     perform(kMain, script.before);
+    for (Lane& lane : lanes_) lane.channel->port(kMain).leave();
   }
 
   [[nodiscard]] int threads() const override { return static_cast<int>(script_.threads.size()); }
@@ -65,16 +67,19 @@ class Traffic final : public Scenario {
   // The counts may dip below zero while a push has yet to return.
   struct Lane {
     std::unique_ptr<AnyChannel> channel;
+    bool one_consumer;
     std::array<Wish, kThreads> wishes{};
     int64_t items = 0;
     int64_t granules = 0;
-    int64_t given_back = 0;
+    int64_t given_back = 0;  // These have left the ring, so they take none of its room.
+    int64_t most_given_back = 0;
     bool closed = false;
     bool told_closed = false;
   };
 
   struct Record {
     uint32_t granules;
+    bool given_back;
     bool arrived;
   };
 
@@ -93,11 +98,13 @@ class Traffic final : public Scenario {
         select(id);
       } else if (letter == 'c') {
         close(lane, id);
+      } else if (letter == 'e') {
+        port.expect(2);
       } else if (letter == 'x') {
         port.trim();
       } else if (letter == 'z') {
         const auto size = static_cast<int64_t>(port.size());
-        require(size <= script_.capacity + lane.given_back, "the size is beyond the capacity");
+        require(size <= script_.capacity + lane.most_given_back, "the size is beyond the capacity");
       } else {
         pop(lane, id, letter);
       }
@@ -158,11 +165,15 @@ class Traffic final : public Scenario {
                               ? threads_.await(port, WaitMode::kPatrolling, attempt)
                               : threads_.block(port, Side::kTake, attempt, patience_of(letter));
     lane.wishes[id] = {};
-    if (status == Status::kDeclined) require(!wanted.accepts(item), "a wanted item was declined");
+    if (status == Status::kDeclined) {
+      require(!wanted.accepts(item), "a wanted item was declined");
+      require((item.tag == 0) == (Payload::from_bits(item.bits).length == 0), "an item was torn");
+    }
     if (status != Status::kOk) return explain_pop(lane, status);
     require(wanted.accepts(item), "an unwanted item was taken");
     if (slot != 0 && letter != 'l') {
-      ++lane.given_back;
+      if (!std::exchange(records_.at(serial_of(id, item)).given_back, true)) ++lane.given_back;
+      lane.most_given_back = std::max(lane.most_given_back, lane.given_back);
       return port.give_back(letter == 'n' ? slot : 0);
     }
     arrive(lane, id, item);
@@ -199,11 +210,16 @@ class Traffic final : public Scenario {
     status == Status::kOk ? arrive(lanes_[last], id, item) : explain_pop(lanes_[last], status);
   }
 
+  [[nodiscard]] uint64_t serial_of(uint32_t id, Item item) const {
+    return item.tag == 0 ? item.bits : static_cast<uint64_t>(buffers_[id][0]);
+  }
+
   void arrive(Lane& lane, uint32_t id, Item item) {
-    const auto serial = item.tag == 0 ? item.bits : static_cast<uint64_t>(buffers_[id][0]);
+    const uint64_t serial = serial_of(id, item);
     require(serial != 0 && serial <= serial_, "an item was made up");
     Record& record = records_[serial];
     note_read(&record);
+    if (lane.one_consumer) note_write(&lane);
     require(!std::exchange(record.arrived, true), "an item arrived twice");
     if (record.granules != 0) {
       const size_t length = bytes_in(record.granules);
@@ -212,6 +228,7 @@ class Traffic final : public Scenario {
               "a payload was overwritten");
     }
     --lane.items;
+    if (record.given_back) --lane.given_back;
     lane.granules -= record.granules;
   }
 
@@ -241,7 +258,7 @@ class Traffic final : public Scenario {
     }
     const bool behind = first != nullptr && first != &wish;
     const uint32_t granules = wish.granules + (behind ? first->granules : 0);
-    return lane.items + (behind ? 2 : 1) > script_.capacity ||
+    return lane.items + (behind ? 2 : 1 - lane.given_back) > script_.capacity ||
            (wish.granules != 0 && lane.granules + granules > kGranules);
   }
 

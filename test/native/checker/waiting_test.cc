@@ -24,12 +24,21 @@ const std::vector<Script> kQuitters = {
 };
 
 const std::vector<Script> kProducers = {
-    {1, "", {"b", "b+", "---"}},    {8, "", {"BB", "B", "--", "-"}},
-    {8, "B", {"B", "-"}},           {8, "bbbb", {"b", "b", "b", "--"}},
-    {8, "bbb", {"B", "bb", "---"}}, {2, "b+", {"B", "+", "M", "-A"}},
-    {8, "bb", {"T", "b", "b"}},     {8, "bb", {"Q", "bb"}},
-    {2, "B", {"T", "+", "B", "c"}}, {3, "+++", {"+", "+", "+", "m"}},
-    {2, "+", {"B", "+", "b-"}},     {4, "+-+++", {"++", "++", "m"}},
+    {1, "", {"b", "b+", "---"}},
+    {8, "", {"BB", "B", "--", "-"}},
+    {8, "B", {"B", "-"}},
+    {8, "bbbb", {"b", "b", "b", "--"}},
+    {8, "bbb", {"B", "bb", "---"}},
+    {2, "b+", {"B", "+", "M", "-A"}},
+    {8, "bb", {"T", "b", "b"}},
+    {8, "bb", {"Q", "bb"}},
+    {2, "B", {"T", "+", "B", "c"}},
+    {3, "+++", {"+", "+", "+", "m"}},
+    {2, "+", {"B", "+", "b-"}},
+    {4, "+-+++", {"++", "++", "m"}},
+    {4, "++++", {"+++", "m"}},
+    {3, "", {"+", "++"}},
+    {8, "", {"b", "B"}},
 };
 
 const std::vector<Script> kLoops = {
@@ -42,6 +51,12 @@ const std::vector<Script> kSelects = {
     {2, "", {"s", "2-", "+", "2+"}},
     {2, "", {"s", "-", "2-", "2++"}},
     {2, "", {"ss", "s", "+2+", "q"}},
+};
+
+// Items that come back from reservations, and pushes that meet waiters on their way out.
+const std::vector<Script> kReturns = {
+    {3, "e++", {"Ac", "-"}},  {2, "e+", {"??", "-b-+"}},         {2, "e+b", {"-", "-c", "-"}},
+    {2, "", {"e", "+", "s"}}, {3, "", {"e", "e", "++c", "---"}},
 };
 
 const std::vector<Script> kLeases = {
@@ -100,6 +115,11 @@ void check_trimming(Kind kind) {
   TEST_CASE("trim against pushes and pops: " #name) { check_trimming(Kind::k##name); }
 DWCAS_FLAVOURS(DWCAS_CASES)
 #undef DWCAS_CASES
+
+TEST_CASE("items that come back") {
+  for (const Kind kind : {Kind::kDualQueue, Kind::kDualStack})
+    check_all(kind, kReturns, 3000, Kind::kRing);
+}
 
 TEST_CASE("waiting for leases") { check_all(Kind::kLeased, kLeases, 3000, Kind::kRing); }
 

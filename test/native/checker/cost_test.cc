@@ -1,0 +1,70 @@
+// Hints, counts and buckets change no result, only how many steps an operation takes.
+#include "checker/check.h"
+#include "containers/leases.h"
+#include "tables/table.h"
+
+namespace dwcas::test {
+namespace {
+
+void require_within(uint64_t steps, const std::function<void()>& operation) {
+  require(!dies_within(steps, operation), "it takes too many steps");
+}
+
+}  // namespace
+
+TEST_CASE("a newcomer to a ring starts near its end") {
+  check_alone([] {
+    auto ring = build<Ring<Checked>>(200U);
+    Caller regular;
+    for (int count = 0; count < 110; ++count) ring.push(regular, {});
+    const auto look = [&] { ring.has_room({}); };
+    require_within(18, look);
+    require_within(3, look);
+    for (int count = 0; count < 40; ++count) {
+      Caller newcomer;
+      require_within(4, [&] { ring.push(newcomer, {}); });
+    }
+  });
+}
+
+TEST_CASE("a push that follows a lease has no receipt to honour") {
+  check_alone([] {
+    auto ring = build<LeasedRing<Checked>>(1U, 1U);
+    Caller caller;
+    LeasedRing<Checked>::Local local;
+    LeasedRing<Checked>::Lease lease{};
+    ring.push(caller, {});
+    CHECK(ring.lease(caller, local, kAnything, 0, lease) == Status::kOk);
+    CHECK(ring.ring().receipt_at(0) == 0);
+  });
+}
+
+TEST_CASE("once its waiters have gone, a notification is one load") {
+  check_alone([] {
+    ParkedThreads<Checked> threads;
+    const Caller caller{0, &threads};
+    auto waiters = build<WaitSet<Checked>>();
+    waiters.enlist(caller, WaitMode::kBlocked);
+    waiters.strike(0, WaitMode::kBlocked);
+    require_within(1, [&] { waiters.notify_all(caller); });
+  });
+}
+
+TEST_CASE("a hash table grows") {
+  check_alone([] {
+    using Shared = Table<Checked, SplitOrder<Checked>>;
+    ParkedThreads<Checked> threads;
+    auto table = build<Shared>(uint64_t{8192}, HashSeed{});
+    Shared::Local local{{0, &threads}, {}};
+    std::array<std::byte, 1> name{};
+    const auto for_each_key = [&](const auto& use) {
+      for (uint8_t serial = 0; serial < 48; ++serial) use(Key(name = {std::byte{serial}}));
+    };
+    const auto find = [&](const Key& key) { require(table.has(local, key), "a key was lost"); };
+    for_each_key([&](const Key& key) { table.put(local, key, {}, nullptr); });
+    for_each_key(find);
+    require_within(1200, [&] { for_each_key(find); });
+  });
+}
+
+}  // namespace dwcas::test
