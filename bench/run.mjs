@@ -15,6 +15,7 @@ const suites = [
   'termination',
   'pool',
   'processes',
+  'recovery',
   'locks',
   'maps',
 ];

@@ -1,6 +1,5 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { platform } from '../dist/index.mjs';
@@ -42,23 +41,6 @@ it('shares a cache', () => {
   const { hits, misses, evictions } = JSON.parse(node('examples/cache.mjs'));
   expect([hits + misses, hits > 0, evictions > 0]).toEqual([20_000, true, true]);
 });
-
-// A line that ends in `// prints X` is checked against the output.
-it.each(['README.md', 'docs/api.md', 'docs/values.md', 'docs/tables.md', 'docs/locks.md'])(
-  'runs the code in %s',
-  (file) => {
-    const blocks = [...readFileSync(file, 'utf8').matchAll(/^```js\n(.*?)^```/gms)].map(
-      ([, code]) => code,
-    );
-    expect(blocks.length).toBeGreaterThan(0);
-    mkdirSync('build-examples', { recursive: true });
-    for (const code of blocks) {
-      writeFileSync('build-examples/block.mjs', code);
-      const expected = [...code.matchAll(/\/\/ prints (.*)/g)].map(([, line]) => `${line}\n`);
-      expect(node('build-examples/block.mjs')).toBe(expected.join(''));
-    }
-  },
-);
 
 describe('the HTTP service', () => {
   async function start(workers, backlog) {

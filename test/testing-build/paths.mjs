@@ -28,21 +28,23 @@ function handOver(container) {
   return popped;
 }
 
-const pushAndPop = ({ shared, item }) => {
-  for (let i = 0; i < 50_000; i++) {
+const pushAndPop = ({ shared, item, until }) => {
+  for (let i = 0; i % 1000 !== 0 || Date.now() < until; i++) {
     shared.tryPush(item);
     if (shared.tryPop() !== item) return false;
   }
   return true;
 };
 
+// On two cores a pair can meet only while a third thread is preempted, so all must run for a while.
 async function race(object, job, item) {
-  const workers = range(4).map(() => spawn(job, { handle: object.handle, item }));
+  const until = Date.now() + 1000;
+  const workers = range(4).map(() => spawn(job, { handle: object.handle, item, until }));
   for (const { result } of workers) assert.equal(await result, true);
 }
 
-const lockOften = ({ shared }) => {
-  for (let i = 0; i < 20_000; i++) shared.lockSync()[Symbol.dispose]();
+const lockOften = ({ shared, until }) => {
+  while (Date.now() < until) shared.lockSync()[Symbol.dispose]();
   return true;
 };
 
