@@ -1,0 +1,84 @@
+import type { SharedCache } from '../cache/cache.js';
+import { nearestTtl, openStore, type StoreOptions } from './store.js';
+
+export type { StoreOptions };
+
+/** A client's count in its current window. */
+export interface Hits {
+  /** Its requests, in all processes together. */
+  totalHits: number;
+  /** When the window ends. */
+  resetTime: Date;
+}
+
+/**
+ * A store for express-rate-limit, which counts together with all those of the same name, in any process.
+ *
+ * @example
+ * app.use(rateLimit({ limit: 100, store: new RateLimitStore('shop/api') }));
+ */
+export class RateLimitStore {
+  /** False, since other stores see these counts. */
+  readonly localKeys: boolean = false;
+  /** From the name. By this, express-rate-limit tells two limiters from one that counts twice. */
+  readonly prefix: string;
+  readonly #counts: SharedCache<string, number>;
+  readonly #window = { ttl: 60_000 };
+
+  constructor(name: string, options?: StoreOptions) {
+    this.#counts = openStore('express-rate-limit', name, options);
+    this.prefix = `${name}:`;
+  }
+
+  /** Takes the length of a window from the limiter. */
+  init({ windowMs }: { windowMs: number }): void {
+    this.#window.ttl = nearestTtl(windowMs);
+  }
+
+  /** The client's count, if it has a window. */
+  async get(key: string): Promise<Hits | undefined> {
+    const count = this.#counts.peek(`${key}`);
+    return count === undefined ? undefined : this.#hits(key, Math.max(count, 0));
+  }
+
+  /** Counts a request. The first one starts the client's window. */
+  async increment(key: string): Promise<Hits> {
+    return this.#hits(key, Math.max(this.#add(key, 1), 1));
+  }
+
+  /** Takes a request back, if the window has any. */
+  async decrement(key: string): Promise<void> {
+    // The window may end between the two steps. The count is then below zero for a moment.
+    if ((this.#counts.peek(`${key}`) ?? 0) > 0 && this.#add(key, -1) < 0) this.#add(key, 1);
+  }
+
+  /** Forgets a client. */
+  async resetKey(key: string): Promise<void> {
+    this.#counts.delete(`${key}`);
+  }
+
+  /** Forgets every client. */
+  async resetAll(): Promise<void> {
+    this.#counts.clear();
+  }
+
+  /** Detaches. The counts last while any other store of this name does. */
+  async shutdown(): Promise<void> {
+    this.#counts.dispose();
+  }
+
+  /** How many counts were forgotten early, for lack of room. */
+  get evictions(): number {
+    return this.#counts.stats.evictions;
+  }
+
+  // Keys are made strings, since a `keyGenerator` may give anything, such as a missing header.
+  #add(key: string, by: number): number {
+    return this.#counts.increment(`${key}`, by, this.#window);
+  }
+
+  #hits(key: string, totalHits: number): Hits {
+    const left = Math.ceil(this.#counts.getRemainingTTL(`${key}`));
+    return { totalHits, resetTime: new Date(Date.now() + left) };
+  }
+}

@@ -1,0 +1,2 @@
+export type * from './keyv.js';
+export { KeyvStore } from './keyv.js';

@@ -1,0 +1,28 @@
+// The cache behind an adapter.
+import { checkOptions, outOfRange, wrongType } from '../arguments.js';
+import { Limit } from '../bridge/protocol.js';
+import { SharedCache, type SharedCacheOptions } from '../cache/cache.js';
+
+/** A store's options are a cache's, except that `scope` is `'machine'` by default. */
+export type StoreOptions = Pick<
+  SharedCacheOptions<unknown>,
+  'max' | 'maxBytes' | 'scope' | 'directory'
+>;
+
+/** @internal Each adapter has its own names. There is no default, which unrelated programs would share. */
+export function openStore<V>(
+  adapter: string,
+  name: string,
+  options: StoreOptions | undefined,
+): SharedCache<string, V> {
+  if (typeof name !== 'string') throw wrongType('name', 'a string', name);
+  if (name === '') throw outOfRange('name', 'at least 1 character long', name);
+  checkOptions(options, ['max', 'maxBytes', 'scope', 'directory']);
+  const { max, maxBytes, scope = 'machine', directory } = options ?? {};
+  return SharedCache.open(`${adapter}:${name}`, { max, maxBytes, scope, directory });
+}
+
+/** @internal The nearest time to live that a cache takes, and never its 0, which is for ever. */
+export function nearestTtl(milliseconds: number): number {
+  return Math.min(Math.max(milliseconds, 1), Limit.Ttl);
+}
