@@ -5,7 +5,14 @@ import { failure, timedOut } from '../bridge/status.js';
 import type { Attachment } from '../objects/attachment.js';
 import { type Key, loadClaimKey } from '../tables/keys.js';
 import { afterAbort, afterTimeout } from '../waiting/alarms.js';
-import { now } from '../waiting/loop.js';
+import {
+  countPending,
+  now,
+  type Owner,
+  updateLoop,
+  type Waiter,
+  waiters,
+} from '../waiting/loop.js';
 import { MISS, type Patience } from '../waiting/options.js';
 import { watch } from '../waiting/watch.js';
 
@@ -24,50 +31,91 @@ function onClaim({ member }: Attachment, native: typeof addon.claim, key: Key): 
   return words[Word.Status];
 }
 
-/** Gives up on a load without stopping it. */
-function within<V>(load: Fetch<V>['load'], { timeout, signal }: Patience): Promise<V | undefined> {
+/** False while another claim on the key stands. */
+function claim(attachment: Attachment, key: Key): boolean {
+  const status = onClaim(attachment, addon.claim, key);
+  if (status === Status.OutOfMemory) throw failure(status);
+  return status !== Status.Declined;
+}
+
+/** The value that another caller has stored, or undefined once this one has the claim. */
+function awaitTurn<V>(
+  attachment: Attachment,
+  key: Key,
+  fetch: Fetch<V>,
+  patience: Patience,
+): Promise<V | undefined> {
+  let seen: number | undefined;
+  const attempt = (): V | undefined | typeof MISS => {
+    const ended = attachment.count(addon.loadsEnded);
+    if (ended === seen) return MISS;
+    seen = ended;
+    const value = fetch.peek();
+    return value !== undefined || claim(attachment, key) ? value : MISS;
+  };
+  return watch([attachment], attempt, patience);
+}
+
+/** Gives up on a load, without stopping it, at the deadline or on an abort or a disposal. */
+function within<V>(
+  attachment: Attachment,
+  load: Fetch<V>['load'],
+  { timeout, signal }: Patience,
+  deadline: number,
+): Promise<V | undefined> {
   const cancels: (() => void)[] = [];
   return new Promise<V | undefined>((resolve, reject) => {
     if (signal?.aborted) throw signal.reason;
     if (signal !== undefined) cancels.push(afterAbort(signal, () => reject(signal.reason)));
-    if (timeout < Infinity)
-      cancels.push(afterTimeout(timeout, () => reject(timedOut(timeout)), true));
+    if (timeout < Infinity) {
+      const left = Math.max(0, Math.ceil(deadline - now()));
+      cancels.push(afterTimeout(left, () => reject(timedOut(timeout)), true));
+    }
+    cancels.push(afterDisposal(attachment, () => reject(failure(Status.Invalid))));
     Promise.resolve(load()).then(resolve, reject);
   }).finally(() => {
     for (const cancel of cancels) cancel();
   });
 }
 
+/** Counts as a pending promise of the attachment until it is cancelled. */
+function afterDisposal(attachment: Attachment, ring: () => void): () => void {
+  const waiter: Waiter = {
+    serve(): void {},
+    suspend(): void {},
+    abandon(owner: Owner): void {
+      if (owner === attachment) ring();
+    },
+  };
+  waiters.add(waiter);
+  countPending(attachment, 1);
+  updateLoop();
+  return () => {
+    waiters.delete(waiter);
+    countPending(attachment, -1);
+    updateLoop();
+  };
+}
+
 export async function fetchMissing<V>(
   attachment: Attachment,
   key: Key,
   fetch: Fetch<V>,
-  { timeout, signal }: Patience,
+  patience: Patience,
 ): Promise<V | undefined> {
-  const deadline = now() + timeout;
-  for (
-    let patience = { timeout, signal };
-    ;
-    patience = { timeout: Math.max(0, Math.ceil(deadline - now())), signal }
-  ) {
-    const ended = attachment.count(addon.loadsEnded);
-    const status = onClaim(attachment, addon.claim, key);
-    if (status !== Status.Declined) {
-      if (status === Status.OutOfMemory) throw failure(status);
-      try {
-        // The last holder may have stored it since this call looked.
-        const stored = fetch.peek();
-        if (stored !== undefined) return stored;
-        const loaded = await within(fetch.load, patience);
-        if (loaded !== undefined) fetch.store(loaded);
-        return loaded;
-      } finally {
-        onClaim(attachment, addon.endClaim, key);
-      }
-    }
-    const anyEnded = (): true | typeof MISS => attachment.count(addon.loadsEnded) !== ended || MISS;
-    await watch([attachment], anyEnded, patience);
-    const value = fetch.peek();
+  const deadline = now() + patience.timeout;
+  if (!claim(attachment, key)) {
+    const value = await awaitTurn(attachment, key, fetch, patience);
     if (value !== undefined) return value;
+  }
+  try {
+    // The last holder may have stored it since this call looked.
+    const stored = fetch.peek();
+    if (stored !== undefined) return stored;
+    const loaded = await within(attachment, fetch.load, patience, deadline);
+    if (loaded !== undefined) fetch.store(loaded);
+    return loaded;
+  } finally {
+    onClaim(attachment, addon.endClaim, key);
   }
 }

@@ -1,6 +1,7 @@
 // The conformance suite, as [name, check] pairs. It needs no test runner, so it also runs under an
 // emulator and on other runtimes.
 import bytes from './bytes.mjs';
+import { cacheCases, caches } from './cache.mjs';
 import leases from './leases.mjs';
 import { lockCases, locks, singleLockCases } from './locks.mjs';
 import mapCases from './map.mjs';
@@ -29,5 +30,6 @@ export const cases = [
   ),
   ...forEach(locks, lockCases),
   ...forEach(tables, tableCases),
+  ...forEach(caches, cacheCases),
   ...Object.entries({ ...singleLockCases, ...mapCases, ...primitiveCases }),
 ];
