@@ -348,6 +348,8 @@ class Cache : Table<M, SplitOrder<M>> {
   Status write_evicting(Local& local, const Search& search, uint32_t kind, Decide decide,
                         int32_t& change, Ref& fresh) {
     for (uint32_t fruitless = 0;;) {
+      // Before the search, or a rival that adds this very key would seem to have taken its place.
+      const bool full = is_over(max_ - 1);
       const Place at = list_.find(local.caller, search);
       const bool live = at.found && is_live(at.entry);
       Draft draft;
@@ -356,7 +358,7 @@ class Cache : Table<M, SplitOrder<M>> {
         continue;
       }
       const bool adds = !at.found && kind == kValue;
-      if (adds && change == 0 && is_over(max_ - 1) && evict(local, 0)) --change;
+      if (adds && change == 0 && full && evict(local, 0)) --change;
       const Status status = make(local.caller, search, draft, kind, fresh);
       if (status == Status::kOk) {
         set_uses(fresh, live ? std::min(uses_of(at.entry) + 1, kMostUses) : 0);
