@@ -16,6 +16,7 @@ const suites = [
   'pool',
   'locks',
   'maps',
+  'cache',
 ];
 const all = (await Promise.all(suites.map((name) => import(`./suites/${name}.mjs`)))).flatMap(
   ({ tables }) => tables,

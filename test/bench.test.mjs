@@ -25,6 +25,13 @@ it('prints the tables that a filter names, as JSON', () => {
   expect(() => bench('no such table')).toThrow(/No table matches.*Usage/s);
 });
 
+it('runs a cache from two processes', () => {
+  const { tables } = JSON.parse(
+    bench('--json', '--rounds=1', '--seconds=0.002', '--only=: 100,000 keys', 'cache: get'),
+  );
+  expect(tables[0].rows.map(({ value }) => value > 0)).toEqual([true]);
+});
+
 it.each([AtomicsRing, AtomicsQueue, AtomicsStack])('has a baseline that works: %o', (Class) => {
   const baseline = new Class(Class.allocate(64));
   for (const n of range(50)) baseline.tryPush(n);
