@@ -5,6 +5,7 @@ import { once } from 'node:events';
 const [name, processes, limit] = process.argv.slice(2);
 
 if (cluster.isPrimary) {
+  cluster.schedulingPolicy = cluster.SCHED_RR;
   const workers = Array.from({ length: Number(processes) }, () => cluster.fork());
   const [[{ port }]] = await Promise.all(workers.map((worker) => once(worker, 'listening')));
   console.log(`${port}`);
