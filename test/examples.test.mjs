@@ -38,27 +38,26 @@ it('logs every line of every worker, in order', () => {
   expect(range(8).map(linesOf)).toEqual(Array(8).fill(range(1000)));
 });
 
-it('shares a cache', () => {
-  const { hits, misses, evictions } = JSON.parse(node('examples/cache.mjs'));
-  expect([hits + misses, hits > 0, evictions > 0]).toEqual([20_000, true, true]);
-});
-
 // A line that ends in `// prints X` is checked against the output.
-it.each(['README.md', 'docs/api.md', 'docs/values.md', 'docs/tables.md', 'docs/locks.md'])(
-  'runs the code in %s',
-  (file) => {
-    const blocks = [...readFileSync(file, 'utf8').matchAll(/^```js\n(.*?)^```/gms)].map(
-      ([, code]) => code,
-    );
-    expect(blocks.length).toBeGreaterThan(0);
-    mkdirSync('build-examples', { recursive: true });
-    for (const code of blocks) {
-      writeFileSync('build-examples/block.mjs', code);
-      const expected = [...code.matchAll(/\/\/ prints (.*)/g)].map(([, line]) => `${line}\n`);
-      expect(node('build-examples/block.mjs')).toBe(expected.join(''));
-    }
-  },
-);
+it.each([
+  'README.md',
+  'docs/api.md',
+  'docs/values.md',
+  'docs/tables.md',
+  'docs/locks.md',
+  'docs/cache.md',
+])('runs the code in %s', (file) => {
+  const blocks = [...readFileSync(file, 'utf8').matchAll(/^```js\n(.*?)^```/gms)].map(
+    ([, code]) => code,
+  );
+  expect(blocks.length).toBeGreaterThan(0);
+  mkdirSync('build-examples', { recursive: true });
+  for (const code of blocks) {
+    writeFileSync('build-examples/block.mjs', code);
+    const expected = [...code.matchAll(/\/\/ prints (.*)/g)].map(([, line]) => `${line}\n`);
+    expect(node('build-examples/block.mjs')).toBe(expected.join(''));
+  }
+});
 
 describe('the HTTP service', () => {
   async function start(workers, backlog) {
