@@ -18,6 +18,7 @@ const suites = [
   'recovery',
   'locks',
   'maps',
+  'cache',
 ];
 const all = (await Promise.all(suites.map((name) => import(`./suites/${name}.mjs`)))).flatMap(
   ({ tables }) => tables,

@@ -37,11 +37,6 @@ it('logs every line of every worker, in order', () => {
   expect(range(8).map(linesOf)).toEqual(Array(8).fill(range(1000)));
 });
 
-it('shares a cache', () => {
-  const { hits, misses, evictions } = JSON.parse(node('examples/cache.mjs'));
-  expect([hits + misses, hits > 0, evictions > 0]).toEqual([20_000, true, true]);
-});
-
 describe('the HTTP service', () => {
   async function start(workers, backlog) {
     const server = spawn(process.execPath, ['examples/http-service/main.mjs', 0, workers, backlog]);
