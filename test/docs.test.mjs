@@ -46,7 +46,7 @@ const classes = Object.keys(dwcas).filter((name) => /^[A-Z]/.test(name));
 it.each([...new Set([...classes, ...examples.keys()])])('runs the example of %s', (name) => {
   const code = examples.get(name);
   expect(code).toMatch(/\/\/ prints/);
-  const imports = /^import .* 'dwcas'/m.test(code)
+  const imports = /^import .* 'dwcas/m.test(code)
     ? ''
     : `import { ${Object.keys(dwcas)} } from 'dwcas';\n`;
   check(

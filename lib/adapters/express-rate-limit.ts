@@ -15,7 +15,11 @@ export interface Hits {
  * A store for express-rate-limit, which counts together with all those of the same name, in any process.
  *
  * @example
- * app.use(rateLimit({ limit: 100, store: new RateLimitStore('shop/api') }));
+ * import { RateLimitStore } from 'dwcas/express-rate-limit';
+ * import { rateLimit } from 'express-rate-limit';
+ *
+ * const limiter = rateLimit({ limit: 100, store: new RateLimitStore('shop/api') });
+ * console.log(await limiter.getKey('a new client')); // prints undefined
  */
 export class RateLimitStore {
   /** False, since other stores see these counts. */

@@ -10,7 +10,11 @@ const prefixOf = (namespace = ''): string => `${namespace.length}:${namespace}`;
  * A store for Keyv 5 and 6, shared by the processes that give the same name.
  *
  * @example
+ * import { KeyvStore } from 'dwcas/keyv';
+ * import Keyv from 'keyv';
+ *
  * const keyv = new Keyv({ store: new KeyvStore('shop', { max: 10_000 }) });
+ * console.log(await keyv.set('open', true)); // prints true
  */
 export class KeyvStore {
   /** Set by Keyv, so each Keyv needs a store of its own. */
