@@ -182,6 +182,10 @@ class Cache : Table<M, SplitOrder<M>> {
     const auto count = [&](const EntryView& entry) { values += (entry.flags & kValue) != 0; };
     if (!this->sweep_visiting(caller, sweep, count)) return false;
     count_->store(values);
+    // Others may have filled the place of a value that a dead thread never counted.
+    Local local{};
+    local.caller = caller;
+    while (is_over(max_) && evict(local, 0)) count_->fetch_sub(1);
     if (deadlines_.limit() != 0) deadlines_.note(0);
     return true;
   }
