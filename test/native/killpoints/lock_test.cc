@@ -1,0 +1,111 @@
+// Mutexes, semaphores and latches.
+#include <doctest/doctest.h>
+
+#include "killpoints/peer.h"
+#include "objects/lock_member.h"
+
+namespace dwcas::test {
+namespace {
+
+struct Shape {
+  Structure structure;
+  uint32_t count;
+  uint32_t limit;
+};
+
+constexpr Shape kMutex{Structure::kMutex, 1, 1};
+// With room for more, so that a permit that comes back twice shows.
+constexpr Shape kFair{Structure::kFairSemaphore, 3, 9};
+constexpr Shape kUnfair{Structure::kUnfairSemaphore, 3, 9};
+constexpr Shape kLatch{Structure::kUnfairSemaphore, 0, 1};
+
+LockMember& lock(Peer& peer) { return peer.as<LockMember>(); }
+
+Act acquire(uint32_t mode = 0) {
+  return [=](Peer& peer) { require(lock(peer).acquire(mode) == Status::kOk, "it was not free"); };
+}
+
+Act release(uint32_t mode = 0) {
+  return [=](Peer& peer) { require(lock(peer).release(mode) == Status::kOk, "it was not held"); };
+}
+
+void wait_in_line(Peer& peer) {
+  require(lock(peer).acquire(kModeWaiting) == Status::kEmpty, "it was free");
+  peer.doze(Side::kTake);
+}
+
+std::string judge_mutex(Trial& trial, Survivors& peers) {
+  const Status early = trial.recovers_late() ? lock(peers.survivor).acquire(0) : Status::kEmpty;
+  peers.recover();
+  peers.require_no_waits(Side::kTake);
+  if (early != Status::kEmpty) {
+    require(lock(peers.heir()).acquire(0) == Status::kEmpty, "recovery took it from the living");
+    release()(peers.survivor);
+  }
+  const Status status = lock(peers.heir()).acquire(0);
+  require(status != Status::kEmpty, "it stays locked");
+  require(lock(peers.survivor).acquire(kModeWaiting) == Status::kEmpty, "it has two holders");
+  peers.require_wakes(Side::kTake, [&] { release()(peers.heir()); });
+  acquire(kModeWaiting)(peers.survivor);
+  require(early == Status::kEmpty || status == Status::kOk, "one death was reported twice");
+  return early == Status::kOwnerDied || status == Status::kOwnerDied ? "owner died" : "free";
+}
+
+// The outcome is how many permits there are.
+std::string judge_permits(Trial& trial, Survivors& peers) {
+  // This overwrites the victim's receipt.
+  const bool taken =
+      trial.recovers_late() && lock(peers.survivor).acquire(kModeLent) == Status::kOk;
+  peers.recover();
+  peers.require_no_waits(Side::kTake);
+  if (taken) release(kModeLent)(peers.survivor);
+  const uint64_t available = lock(peers.survivor).available();
+  // Leaving gives back what the seat has borrowed, which must be only this.
+  if (recovery_is_on()) {
+    Peer visitor(peers.object);
+    lock(visitor).acquire(kModeLent);
+  }
+  uint64_t permits = 0;
+  while (lock(peers.heir()).acquire(kModeLent) == Status::kOk) ++permits;
+  require(permits == available, "the count is wrong");
+  peers.require_wakes(Side::kTake, [&] { release(kModeLent)(peers.heir()); });
+  return std::to_string(permits);
+}
+
+void check(const std::string& name, Shape shape, const Act& prelude, const Act& operation,
+           const std::vector<std::string>& outcomes, size_t recoveries = 0) {
+  check_kills(name, outcomes, recoveries, [&](Trial& trial) {
+    Survivors peers(trial, object_in(trial, shape.structure, shape.count, shape.limit));
+    peers.survivor.enlist(Side::kTake, WaitMode::kBlocked);
+    peers.kill(prelude, operation);
+    return (shape.structure == Structure::kMutex ? judge_mutex : judge_permits)(trial, peers);
+  });
+}
+
+}  // namespace
+
+TEST_CASE("mutex") {
+  check("mutex: lock", kMutex, all({}), acquire(), {"free", "owner died"}, 2);
+  check("mutex: unlock", kMutex, acquire(), release(), {"owner died", "free"}, 2);
+  // As when one call of a thread's holds it, and another awaits it.
+  check("mutex: wait in line", kMutex, acquire(), wait_in_line, {"owner died"}, 3);
+  check("mutex: lock in turn", kMutex, all({acquire(), wait_in_line, release()}),
+        acquire(kModeWaiting), {"free", "owner died"});
+}
+
+TEST_CASE("semaphore") {
+  const Act borrow = acquire(kModeLent);
+  check("semaphore: borrow", kFair, all({}), all({borrow, borrow}), {"3"}, 3);
+  check("semaphore: return", kFair, all({borrow, borrow}), release(kModeLent), {"3"}, 2);
+  check("semaphore: acquire for good", kUnfair, borrow, acquire(), {"3", "2"});
+  check("semaphore: release", kUnfair, borrow, release(), {"3", "4"});
+  check("semaphore: wait in line", kFair, all({borrow, borrow, borrow}), wait_in_line, {"3"});
+}
+
+TEST_CASE("latch") {
+  check("latch: signal", kLatch, all({}), release(), {"0", "1"});
+  check("latch: wait", kLatch, all({}), all({wait_in_line, release(), acquire(kModeWaiting)}),
+        {"0", "1", "0"});
+}
+
+}  // namespace dwcas::test
