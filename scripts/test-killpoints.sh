@@ -34,11 +34,12 @@ while read -r damage; do
     exit 1
   }
 done <<'EOF'
-ring: push pages, fresh: the queue's bytes are not all back
+ring: push one block: the queue's bytes are not all back
 ring: wait for an item: the dead still wait
-leases: lease pages: a lease stays open
+leases: lease a number: a lease stays open
 map: insert: the table's bytes are not all back
-cache: claim: a claim of the dead stands
+map: delete: the size is wrong
+cache: end a claim: a claim of the dead stands
 mutex: lock: it stays locked
 semaphore: borrow: it holds '2'
 file: create: a file is left
