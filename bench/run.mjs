@@ -14,6 +14,8 @@ const suites = [
   'idle',
   'termination',
   'pool',
+  'processes',
+  'recovery',
   'locks',
   'maps',
 ];
