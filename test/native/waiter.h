@@ -66,6 +66,12 @@ class ParkedThreads final : public Threads {
 
   void wake(uint32_t id, WaitMode /*mode*/) override { parkers_[id].signal(); }
 
+  // As when a sleep reaches its limit. Unlike wake(), it works after a waker has died half-way.
+  void end_sleep(uint32_t id) {
+    parkers_[id].signal();
+    parkers_[id].nudge(M{});
+  }
+
   void park(uint32_t id) { parkers_[id].wait(std::chrono::hours(1)); }
 
   // Repeats `attempt` until it neither finds the structure empty nor full, or patience runs out.
