@@ -2,7 +2,7 @@
 //
 //   s  set      e  set, to expire in one tick      g  get      r  get and renew      d  delete
 //   i  add 1, to a key that is not set      c  claim, and end the claim
-//   t  let a tick pass (any key)            p  purge (any key)
+//   t  let a tick pass (any key)            p  purge (any key)      x  as e, but with no payload
 #include "checker/check.h"
 
 #include "tables/cache.h"
@@ -14,6 +14,7 @@ constexpr uint32_t kMain = kThreads - 1;
 constexpr uint64_t kTick = 1000;
 constexpr size_t kBlocks = 8;
 constexpr size_t kWords = 8;  // A value of this length and its entry take three blocks.
+constexpr uint32_t kScalarTag = 1;
 constexpr uint64_t kNotYet = UINT64_MAX;
 
 struct TestClock {
@@ -88,7 +89,7 @@ class Caching final : public Scenario {
     for (size_t at = 0; at < operations.size(); at += 2) {
       const char letter = operations[at];
       const char name = operations[at + 1];
-      if (letter == 's' || letter == 'e' || letter == 'd') write(id, name, letter);
+      if (letter == 's' || letter == 'e' || letter == 'x' || letter == 'd') write(id, name, letter);
       if (letter == 'r') state_of(name).renewed = true;
       if (letter == 'g' || letter == 'r')
         get(id, name, letter == 'r' ? Touch::kRenew : Touch::kUse);
@@ -101,16 +102,19 @@ class Caching final : public Scenario {
 
   void write(uint32_t id, char name, char letter) {
     Write& write = writes_.emplace_back(Write{name, ++order_});
+    const bool expires = letter == 'e' || letter == 'x';
     if (letter == 'd') {
       cache_.remove(locals_[id], key(name));
     } else {
       words_[id].fill(writes_.size());
-      const Value value{{0, kFirstPayloadTag}, std::as_bytes(std::span(words_[id]))};
-      require(cache_.set(locals_[id], key(name), value, letter == 'e' ? 1 : 0) == Status::kOk,
+      const Value value = letter == 'x'
+                              ? Value{{writes_.size(), kScalarTag}, {}}
+                              : Value{{0, kFirstPayloadTag}, std::as_bytes(std::span(words_[id]))};
+      require(cache_.set(locals_[id], key(name), value, expires ? 1 : 0) == Status::kOk,
               "a set was refused");
     }
     write.ended = ++order_;
-    if (letter == 'e') write.expired_by = TestClock::time + kTick;
+    if (expires) write.expired_by = TestClock::time + kTick;
   }
 
   // 0 for a miss.
@@ -130,6 +134,7 @@ class Caching final : public Scenario {
       require(count != 0 && count <= state_of(name).increments, "a count was made up");
       return count;
     }
+    if (entry.value.tag == kScalarTag) words.fill(entry.value.bits);
     require(std::ranges::count(words, words[0]) == kWords, "a value was torn");
     require(words[0] - 1 < writes_.size() && writes_[words[0] - 1].name == name,
             "a value was another key's");
@@ -191,7 +196,7 @@ TEST_CASE("cache: eviction") {
   evictions = 0;
   check_scripts({
       {1, "s1", {"g1g2", "s2s1"}},
-      {2, "s1", {"s2g1", "s3g2"}},        // Both may see the last free place.
+      {2, "i1", {"i2g1", "i3g2"}},        // Both may see the last free place.
       {4, "s1s2", {"g1s1", "s3", "d2"}},  // There are places, but no bytes.
       {2, "i1i2", {"i1i3", "i4g1"}},
   });
@@ -210,6 +215,7 @@ TEST_CASE("cache: expiry") {
   check_scripts({
       kExpiring,
       {4, "e1", {"g1g1", "t1g1s2"}},
+      {4, "x1t1", {"g1", "d1x2"}},
       {4, "e1t1", {"p1", "e1g1t1g1"}},
       {4, "e1", {"t1r1", "r1d1e2t1g2"}},  // The second key takes over the entry of the first.
   });
