@@ -26,16 +26,21 @@ it('does every job that it accepted, though its workers are killed', async () =>
   const results = SharedCache.open('example results', options);
   const jobs = Queue.open('example jobs', options);
   const redone = () => [...results.values()].filter(({ deliveries }) => deliveries > 1).length;
+  const killed = new Set();
   // One worker is spared, since a cluster with none gives up its port. Jobs are added until three
   // kills have landed in one.
   while (redone() < 3) {
     const children = readFileSync(`/proc/${primary.pid}/task/${primary.pid}/children`, 'utf8');
-    const pids = children.trim().split(' ').map(Number);
+    const pids = children
+      .trim()
+      .split(' ')
+      .map(Number)
+      .filter((pid) => !killed.has(pid));
     const { size } = results;
     for (const _ of range(20)) jobs.tryPush({ id: ids[ids.push(ids.length) - 1] });
     await eventually(() => expect(results.size).toBeGreaterThan(size + 15));
     const busy = [...results.values()].map(({ pid }) => pid).find((pid) => pids.includes(pid, 1));
-    if (busy) process.kill(busy, 'SIGKILL');
+    if (busy && killed.add(busy)) process.kill(busy, 'SIGKILL');
   }
   await eventually(() => expect(results.size).toBe(ids.length));
   expect(ids.map((id) => results.get(id).square)).toEqual(ids.map((id) => id * id));

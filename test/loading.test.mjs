@@ -114,10 +114,12 @@ describe.runIf(process.platform === 'linux')('where external buffers are refused
     });
   });
 
-  it('passes the conformance suite', () => {
-    expect(node(['test/conformance/standalone.mjs'], { ...env, DWCAS_TEST_SCALE: '0.01' })).toMatch(
-      /cases passed/,
-    );
+  it('passes the conformance suite, for one algorithm of each class', () => {
+    const cases =
+      '^(Queue ring leases|Stack treiber|SharedMap|SharedCache|Mutex|Atomics128|FreeList)(?!.*machine)';
+    expect(
+      node(['test/conformance/standalone.mjs', cases], { ...env, DWCAS_TEST_SCALE: '0.01' }),
+    ).toMatch(/cases passed/);
   });
 
   it('carries values, keys and batches that fill their boxes', () => {

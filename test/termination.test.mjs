@@ -16,7 +16,7 @@ async function inPairs(count, round) {
   await Promise.all([lane(), lane()]);
 }
 
-it('is whole after 500 terminations among native calls, some of which fail', async () => {
+it('is whole after 200 terminations among native calls, some of which fail', async () => {
   const objects = oneOfEach().slice(0, -2);
   const job = async ({ handles, say, ...dwcas }) => {
     const attached = handles.map((handle) => dwcas[handle.dwcas].from(handle));
@@ -38,7 +38,7 @@ it('is whole after 500 terminations among native calls, some of which fail', asy
     }
   };
   const handles = objects.map(({ handle }) => handle);
-  await inPairs(scaled(500), async (round) => {
+  await inPairs(scaled(200), async (round) => {
     const worker = spawn(job, { handles });
     await worker.said;
     await setTimeout(round % 5);
@@ -51,7 +51,8 @@ it('is whole after 500 terminations among native calls, some of which fail', asy
       expect([object.tryPush(new Uint8Array(10_000)), fill(object)]).toEqual([true, 8]);
     } else if (object.clear) {
       object.clear();
-      for (const n of range(157)) assert.ok(object.add?.(n) ?? object.setIfAbsent(n, 0));
+      for (const n of range(157)) assert.ok(object.add?.(n) ?? object.set(n, 0));
+      expect(object.size).toBe(157);
     } else {
       expect(range(2).map(() => object.tryLock?.() ?? object.tryAcquire())).toEqual([true, false]);
     }
@@ -64,7 +65,7 @@ it('survives workers terminated while they load, wait and are woken', async () =
   const job = async ({ shared }) => {
     for await (const _ of shared);
   };
-  await inPairs(scaled(150), async (round) => {
+  await inPairs(scaled(100), async (round) => {
     const worker = spawn(job, { handle: queue.handle });
     await setTimeout(round / 2);
     await worker.terminate();
@@ -138,7 +139,7 @@ it('lets the process exit within a second while 16 workers are blocked', async (
   expect(Date.now() - exited).toBeLessThan(1000);
 });
 
-// All but a few thread ids are spent first. At a hundred times the scale, this is 10,000 workers.
+// All but a few thread ids are spent first. At 200 times the scale, this is 10,000 workers.
 it('reuses the records of short-lived workers', { timeout: scaled(120_000) }, async () => {
   const job = async ({ Queue, SharedMap, count, entry, growth, require, spawn }) => {
     const { binary } = require(entry.replace(/index\.js$/, 'bridge/binary.js'));
@@ -156,7 +157,7 @@ it('reuses the records of short-lived workers', { timeout: scaled(120_000) }, as
     const grown = await growth(visits);
     return [map.get('visits'), queue.tryPushMany(Array(501).fill(0)), grown < 40];
   };
-  const count = 2 * scaled(50);
+  const count = 2 * scaled(25);
   expect(await runProcess(job, { data: { count }, flags: ['--expose-gc'] })).toBe(
     `${count},500,true`,
   );

@@ -71,7 +71,7 @@ function compare(queue, value, nested) {
       assert.equal(actual.error.name, 'DataCloneError', actual.error.stack);
     const carried = 'copy' in expected && CARRIED.some((is) => is(expected.copy));
     // What has the prototype of a host class may be refused as one.
-    const excused = isHosted(value) && expected.copy?.constructor !== DOMException;
+    const excused = carried && isHosted(value) && expected.copy?.constructor !== DOMException;
     assert.ok(!carried || excused, `refused: ${actual.error.message}`);
     return;
   }

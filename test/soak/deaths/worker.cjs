@@ -108,7 +108,7 @@ async function main() {
       if (error.code !== 'ERR_TIMEOUT') throw error;
     }
     // Leaves the others time to start.
-    if (life < FIRST_LIFE && below(10) === 0) await setTimeout(1);
+    if (life < FIRST_LIFE && below(4) === 0) await setTimeout(1);
   }
 }
 
