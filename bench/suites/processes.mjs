@@ -12,9 +12,8 @@ import { startRedis } from '../redis.mjs';
 import { workloads } from '../workloads.mjs';
 
 const FAR = new URL('../links/far.mjs', import.meta.url);
-const { make } = workloads.objects;
 
-async function stream({ send, receive }, count) {
+async function stream({ send, receive }, count, { make }) {
   await send(count + 1, (n) => (n < count ? make(n) : { id: -1 }));
   await receive(({ id }) => {
     if (id !== (count * (count - 1)) / 2) throw new Error('Items were lost or changed');
@@ -22,18 +21,18 @@ async function stream({ send, receive }, count) {
   });
 }
 
-async function bounce({ send, receive }, count) {
+async function bounce({ send, receive }, count, { make, idOf }) {
   let n = 0;
   const next = () => make(n);
   send(1, next);
-  await receive(({ id }) => {
-    if (id !== n++) throw new Error('A wrong item came back');
+  await receive((item) => {
+    if (idOf(item) !== n++) throw new Error('A wrong item came back');
     if (n < count) send(1, next);
     return n === count;
   });
 }
 
-async function connect(index, shared, echoes) {
+async function connect(index, shared, echoes, workload) {
   const { open, thread, serialization } = links[index];
   const place = { ...shared, id: randomUUID() };
   const argv = [JSON.stringify({ index, place, echoes })];
@@ -45,7 +44,7 @@ async function connect(index, shared, echoes) {
   return {
     async run(count) {
       const start = performance.now();
-      await (echoes ? bounce : stream)(link, count);
+      await (echoes ? bounce : stream)(link, count, workload);
       return { seconds: (performance.now() - start) / 1000 };
     },
     async stop() {
@@ -55,10 +54,11 @@ async function connect(index, shared, echoes) {
   };
 }
 
-function table(title, unit, echoes, score) {
+function table(items, echoes) {
+  const score = ({ count, seconds }) => (echoes ? (1e6 * seconds) / count : count / seconds / 1e6);
   return {
-    title,
-    unit,
+    title: `between processes: ${items}${echoes ? ', there and back' : ''}`,
+    unit: echoes ? 'microseconds, mean' : 'million a second',
     lowerIsBetter: echoes,
     baselines: ['process.send'],
     async measure(settings) {
@@ -68,7 +68,7 @@ function table(title, unit, echoes, score) {
         name,
         form,
         score,
-        start: () => connect(index, { folder, redis: server.path }, echoes),
+        start: () => connect(index, { folder, redis: server.path }, echoes, workloads[items]),
       }));
       try {
         return await raceRows(undefined, entrants, { ...settings, seconds: 3 * settings.seconds });
@@ -80,17 +80,4 @@ function table(title, unit, echoes, score) {
   };
 }
 
-export const tables = [
-  table(
-    'between processes',
-    'million a second',
-    false,
-    ({ count, seconds }) => count / seconds / 1e6,
-  ),
-  table(
-    'between processes, there and back',
-    'microseconds, mean',
-    true,
-    ({ count, seconds }) => (1e6 * seconds) / count,
-  ),
-];
+export const tables = [table('objects', false), table('objects', true), table('numbers', true)];

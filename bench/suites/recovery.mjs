@@ -6,10 +6,10 @@ import { Mutex, Queue, SharedCache, SharedMap } from 'dwcas';
 import { summarize } from '../race.mjs';
 
 const machine = { scope: 'machine' };
-const WATCHED_MILLISECONDS = 500;
+const WATCHED_MILLISECONDS = 700;
 
 // Long copies, so that nearly every kill lands inside a native call.
-const [long, item] = [new Uint8Array(30_000), new Uint8Array(4000)];
+const [long, item] = [new Uint8Array(300_000), new Uint8Array(4000)];
 const keepBusy = (object) => (object.set ? object.set('busy', long) : object.tryPush(item));
 
 function filled(table, valueFor, most = Infinity) {
@@ -39,14 +39,21 @@ const subjects = {
   'a map full of numbers': () => filled(new SharedMap(machine), Number),
 };
 
-async function startVictim({ handle }) {
+const attach = (handle) => ({ Mutex, Queue, SharedCache, SharedMap })[handle.dwcas].from(handle);
+
+async function startVictim(handle) {
   const child = fork(fileURLToPath(import.meta.url), ['victim', JSON.stringify(handle)]);
   await once(child, 'message');
   return child;
 }
 
-async function longestCall(object) {
-  const child = await startVictim(object);
+// It attaches afresh, since a sweep is slowest in a process that has yet to touch the pages.
+async function longestCall(kept) {
+  const { handle } = kept.object;
+  const child = await startVictim(handle);
+  kept.object.dispose();
+  const object = attach(handle);
+  kept.object = object;
   child.kill('SIGKILL');
   let [last, longest] = [performance.now(), 0];
   for (const end = last + WATCHED_MILLISECONDS; last < end; ) {
@@ -57,8 +64,8 @@ async function longestCall(object) {
   return longest;
 }
 
-async function untilPassedOn(mutex) {
-  const child = await startVictim(mutex);
+async function untilPassedOn({ object: mutex }) {
+  const child = await startVictim(mutex.handle);
   const start = performance.now();
   child.kill('SIGKILL');
   if (!(await mutex.run(({ ownerDied }) => ownerDied))) throw new Error('No death was reported');
@@ -78,9 +85,9 @@ export const tables = [
       const results = [];
       for (const [name, form, make, sample] of rows.filter((row) => only.test(row[1]))) {
         progress(results.length / rows.length);
-        const [object, samples] = [make(), []];
-        while (samples.length < rounds) samples.push(await sample(object));
-        object.dispose();
+        const [kept, samples] = [{ object: make() }, []];
+        while (samples.length < rounds) samples.push(await sample(kept));
+        kept.object.dispose();
         results.push({ name, form, ...summarize(samples) });
       }
       return results;
@@ -89,8 +96,7 @@ export const tables = [
 ];
 
 if (process.argv[2] === 'victim') {
-  const handle = JSON.parse(process.argv[3]);
-  const object = { Mutex, Queue, SharedCache, SharedMap }[handle.dwcas].from(handle);
+  const object = attach(JSON.parse(process.argv[3]));
   object.lockSync?.();
   process.send('ready');
   for (const room = new Uint8Array(long.length); !object.lock; keepBusy(object))

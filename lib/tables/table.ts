@@ -15,7 +15,7 @@ const { addon, floats, inbox, words } = connection;
 
 /** Options of a set. */
 export interface SetOptions extends ScopeOptions {
-  /** The most bytes of entries that it holds: 256 MiB by default. */
+  /** The most bytes of entries that it holds: 256 MiB by default, or 64 MiB between processes. */
   maxBytes?: number | undefined;
 }
 
@@ -24,10 +24,11 @@ export type Version = readonly [entry: number, life: number];
 
 export const ABSENT: Version = [0, 0];
 
-const DEFAULT_MAX_BYTES = 256 * 2 ** 20;
+// Between processes, all that a table holds is walked while calls wait, after a death.
+const defaultMaxBytes = (scope: unknown): number => (scope === 'machine' ? 64 : 256) * 2 ** 20;
 
 export function tableKind(name: string, structure: Structure, options: string[]): Kind {
-  return new Kind(name, options, ({ maxBytes = DEFAULT_MAX_BYTES }) => {
+  return new Kind(name, options, ({ scope, maxBytes = defaultMaxBytes(scope) }) => {
     const limit = checkInteger('maxBytes', maxBytes, 1, Limit.MaxBytes);
     return { settings: { maxBytes: limit }, structure, count: 0, limit };
   });

@@ -63,6 +63,8 @@ class SharedFile {
   virtual FileError map(size_t bytes, const std::string& token, bool fresh, std::byte*& start) = 0;
   // False if someone has cut the file short, so that touching the memory would be fatal.
   virtual bool is_whole() = 0;
+  // Takes now the page faults that reading all of the memory would. Nobody may discard meanwhile.
+  virtual void warm() {}
 
   // These four are as in os.h. A word is always given with the same `signal`.
   virtual bool commit(void* start, size_t bytes) = 0;

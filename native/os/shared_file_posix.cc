@@ -10,8 +10,10 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <system_error>
+#include <tuple>
 #include <utility>
 
 #include "os/os.h"
@@ -112,6 +114,19 @@ class PosixFile final : public SharedFile {
   bool is_whole() override {
     struct stat now {};
     return fstat(file_, &now) == 0 && now.st_size >= file_size();
+  }
+
+  void warm() override {
+    constexpr blkcnt_t kFewBlocks = 8192;
+    struct stat now {};
+    if (fstat(file_, &now) != 0 || now.st_blocks < kFewBlocks) return;
+    const off_t page = getpagesize();
+    for (off_t at = kMemoryOffset; (at = lseek(file_, at, SEEK_DATA)) >= 0 && at < file_size();) {
+      const off_t end = std::min(lseek(file_, at, SEEK_HOLE), file_size());
+      if (end <= at) return;
+      for (; at < end; at += page)
+        std::ignore = +*reinterpret_cast<volatile char*>(start_ + (at - kMemoryOffset));
+    }
   }
 
   // Touching a hole on a full file system, even to read it, raises SIGBUS.

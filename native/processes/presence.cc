@@ -131,9 +131,13 @@ bool Presence::commit(void* start, size_t bytes) {
   return !testing::refuses_commit() && file_->commit(start, bytes);
 }
 
-// A stale reader of a hole would need a page, and die if the file system had none.
+// A stale reader of a hole would need a page, and die if the file system had none. A sweeper reads
+// from outside the gate, so its lock is needed too.
 void Presence::discard(void* start, size_t bytes) {
+  const std::unique_lock lock(recovering_, std::try_to_lock);
+  if (!lock || !file_->try_lock(Reaper::kSweepLock, Lock::kShared)) return;
   if (outwait_readers()) file_->discard(start, bytes);
+  file_->unlock(Reaper::kSweepLock);
 }
 
 bool Presence::outwait_readers() {

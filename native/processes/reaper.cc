@@ -46,6 +46,8 @@ bool Reaper::needs_sweep() {
 }
 
 void Reaper::sweep() {
+  // In a process that has not touched the pages yet, faults would be most of the others' wait.
+  if (roster_.sweep.load() == 0) file_.warm();
   // After a sweeper that died as it wrote, nobody has come in, and nobody may until one ends.
   word_ = roster_.sweep.load();
   const bool resumed = word_ % Roster::kBeat == Roster::kWriting;

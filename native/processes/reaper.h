@@ -10,6 +10,7 @@ namespace dwcas {
 // One thread at a time may use it.
 class Reaper final : Sweep {
  public:
+  static constexpr uint32_t kSweepLock = Storage::kFirstFreeLock;
   static uint32_t lock_of(uint32_t seat) { return kSweepLock + 1 + seat; }
 
   // `caller` is the seat whose lock `file` holds.
@@ -20,8 +21,6 @@ class Reaper final : Sweep {
   void recover();
 
  private:
-  static constexpr uint32_t kSweepLock = Storage::kFirstFreeLock;
-
   void reap_if_dead(uint32_t id);
   bool needs_sweep();
   void sweep();

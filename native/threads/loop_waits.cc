@@ -9,9 +9,12 @@ namespace {
 using std::chrono::microseconds;
 using std::chrono::milliseconds;
 
-constexpr microseconds kShortWait{100};
+constexpr microseconds kShortWait{250};
 constexpr uint32_t kShortWaitsBeforePolling = 4;
-constexpr microseconds kPoll{40};
+// Long enough for a peer in another process to wake, since only then can both begin to poll. One
+// that succeeds so late is paid for all the same, or a steady trickle would keep a core busy.
+constexpr microseconds kPoll{150};
+constexpr microseconds kFreePoll{40};
 // Timers and I/O get a turn this often meanwhile.
 constexpr microseconds kLook{3};
 constexpr microseconds kEarnedByShortWait{2};
@@ -91,7 +94,8 @@ bool LoopWaits::look(Doorbell& doorbell) {
     arch::pause();
   }
   testing::note(testing::Path::kLoopPolled);
-  earn(kEarnedByPoll);
+  const auto spent = std::chrono::duration_cast<microseconds>(now - poll_until_) + kPoll;
+  earn(spent <= kFreePoll ? kEarnedByPoll : -std::min(spent, kPoll));
   return true;
 }
 
@@ -106,8 +110,7 @@ bool LoopWaits::remove_struck() {
 
 // Each wait is enlisted anew before it is struck off, so no wake-up falls between the two.
 bool LoopWaits::give_up_polling() {
-  credit_ -= kPoll;
-  in_credit_ = credit_ >= kPoll;
+  earn(-kPoll);
   bool struck = false;
   while (polled_count_ != 0) {
     Wait& wait = *polled_[0];
@@ -129,7 +132,7 @@ void LoopWaits::answering() {
 
 void LoopWaits::earn(microseconds time) {
   credit_ = std::min(credit_ + time, kMostCredit);
-  in_credit_ = in_credit_ || credit_ == kMostCredit;
+  in_credit_ = credit_ >= (in_credit_ ? kPoll : kMostCredit);
 }
 
 }  // namespace dwcas
