@@ -7,8 +7,8 @@ export default defineConfig({
     include: ['*.test.mjs'],
     // A process per file, so a crash names its file and each file loads the addon afresh.
     pool: 'forks',
-    // One file at a time, so that a test's own threads run side by side.
-    maxWorkers: 1,
+    // No more, so that a test's own threads still run side by side.
+    maxWorkers: 2,
     execArgv: ['--expose-gc'],
     testTimeout: 120_000,
     // Tests load the built package through Node itself, as users and their workers do.

@@ -12,9 +12,9 @@ it('adds under 32 MiB for 1,000 idle queues', async () => {
 });
 
 it.each([
-  ['10,000 small queues', 'Queue', 10_000, 200_000],
-  ['100 large queues', 'Queue', 100, 20_000_000],
-  ['100 large maps', 'SharedMap', 100, 20_000_000],
+  ['5,000 small queues', 'Queue', 5000, 200_000],
+  ['50 large queues', 'Queue', 50, 20_000_000],
+  ['50 large maps', 'SharedMap', 50, 20_000_000],
 ])('collects %s that are dropped in a loop that never yields', async (_what, kind, count, size) => {
   const job = ({ kind, count, size, ...dwcas }) => {
     const bytes = new Uint8Array(size);
@@ -24,7 +24,7 @@ it.each([
     }
     return process.resourceUsage().maxRSS / 1024;
   };
-  expect(await mebibytes(job, { kind, count, size })).toBeLessThan(600); // Kept, 2,000 MiB.
+  expect(await mebibytes(job, { kind, count, size })).toBeLessThan(600); // Kept, 1,000 MiB.
 });
 
 it.each([

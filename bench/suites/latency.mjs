@@ -64,7 +64,9 @@ function table(title, chosen, busyThreads) {
         { length: busyThreads },
         () => new Worker('for (;;);', { eval: true }),
       );
-      const field = await race(import.meta.url, chosen, settings);
+      // Longer runs, since a loop takes some 100 ms to go back to polling once that has failed.
+      const seconds = 3 * settings.seconds;
+      const field = await race(import.meta.url, chosen, { ...settings, seconds });
       await Promise.all(busy.map((worker) => worker.terminate()));
       return field.map(({ name, form, scores }) => ({
         name,

@@ -71,7 +71,7 @@ function table(items, echoes) {
         start: () => connect(index, { folder, redis: server.path }, echoes, workloads[items]),
       }));
       try {
-        return await raceRows(undefined, entrants, { ...settings, seconds: 3 * settings.seconds });
+        return await raceRows(undefined, entrants, { ...settings, seconds: 6 * settings.seconds });
       } finally {
         await server.stop();
         rmSync(folder, { recursive: true });
