@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
-    // test/install needs the packed tarball, so it runs only with `--dir test/install`.
+    // test/long, and test/install, which needs the packed tarball, run only with `--dir`.
     dir: 'test',
     include: ['*.test.mjs'],
     // A process per file, so a crash names its file and each file loads the addon afresh.

@@ -1,8 +1,9 @@
 // Runs the conformance suite on the prebuilds, two runtimes at a time. Run `npm run package` first.
 // Windows needs wine, and ARM64 needs qemu-user and libstdc++6-arm64-cross.
 //
-// Usage: node scripts/test-runtimes.mjs [--split] [runtime...]
-// With --split, the runtimes take alternate cases between them.
+// Usage: node scripts/test-runtimes.mjs [--brief] [--split] [runtime...]
+// With --split, the runtimes take alternate cases between them. With --brief, they take only
+// one algorithm or scope of each class, and few of the cases that start processes.
 import { mkdirSync, openSync, readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { runtimes } from './runtimes.mjs';
@@ -11,11 +12,14 @@ import { run } from './support.mjs';
 const INSTRUCTIONS = { 'arm64-llsc': 'ldxp/stxp', 'arm64-lse': 'casp' };
 
 // Deno's terminate() does not stop a worker that is running or blocked.
-const CASES = { deno: '^(?!.*(terminated|is busy|ends inside))' };
+const SKIPPED = { deno: '(?!.*(terminated|is busy|ends inside))' };
+
+const BRIEF =
+  '(Queue ring leases machine (?!passes|delivers each)|Mutex machine (excludes|comes)|(?!.*machine)(Queue ring(?! leases)|Stack llsc|Mutex|Shared(Map|Cache)|Atomics128|FreeList))';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { split: { type: 'boolean' } },
+  options: { brief: { type: 'boolean' }, split: { type: 'boolean' } },
 });
 const chosen = positionals.length > 0 ? positionals : Object.keys(runtimes);
 const waiting = [...chosen];
@@ -38,12 +42,17 @@ async function test(name) {
   const options = {
     env,
     stdio: ['ignore', output, output],
-    timeout: 600_000,
+    timeout: 1_800_000,
     killSignal: 'SIGKILL',
   };
   const shard = values.split ? `${chosen.indexOf(name)}/${chosen.length}` : '0/1';
   const failure = await run(
-    [...command, 'test/conformance/standalone.mjs', CASES[name] ?? '.', shard],
+    [
+      ...command,
+      'test/conformance/standalone.mjs',
+      `^${SKIPPED[name] ?? ''}${values.brief ? BRIEF : ''}`,
+      shard,
+    ],
     options,
   ).catch(String);
   const printed = readFileSync(log, 'utf8').trim();

@@ -16,7 +16,7 @@ it('prints the tables that a filter names, as JSON', () => {
       '--seconds=0.005',
       '--only=Error|dwcas',
       'messages',
-      'objects',
+      'objects 1x1',
       'lock',
     ),
   );

@@ -1,9 +1,11 @@
 // Memory stays flat. Each job has a process to itself, and prints a figure in MiB.
 import { expect, it } from 'vitest';
-import { runProcess } from './support/threads.mjs';
+import { runProcess } from '../support/threads.mjs';
 
-const mebibytes = async (job, data) =>
-  Number(await runProcess(job, { data, flags: ['--expose-gc'] }));
+// Left to itself, V8 resizes its young generation by more than a leak would show.
+const flags = ['--expose-gc', '--min-semi-space-size=4', '--max-semi-space-size=4'];
+
+const mebibytes = async (job, data) => Number(await runProcess(job, { data, flags }));
 
 it('adds under 32 MiB for 1,000 idle queues', async () => {
   const job = async ({ Queue, growth }) =>

@@ -1,6 +1,6 @@
 import { describe, it } from 'vitest';
-import { subjects } from './conformance/subjects.mjs';
-import { passMixedItems } from './conformance/threads.mjs';
+import { subjects } from '../conformance/subjects.mjs';
+import { passMixedItems } from '../conformance/threads.mjs';
 
 describe.each(subjects.slice(0, 2))('$name', (subject) => {
   it.each([1, 1000])(
