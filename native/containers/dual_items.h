@@ -1,8 +1,8 @@
 // The items of a dual queue or stack, beside its reservations.
 //
-// An item that is handed to a reservation is in transit until a pop returns it. If its waiter leaves
-// first, it goes on a list of returned items, which are served before all others. All that time it
-// keeps its node and its place in the capacity, so returning it cannot fail. Lock-free.
+// An item that is handed to a reservation is in transit until a pop returns it. If its waiter
+// leaves first, it goes on a list of returned items, which are served before all others. All that
+// time it keeps its node and its place in the capacity, so returning it cannot fail. Lock-free.
 #pragma once
 
 #include "containers/reservations.h"

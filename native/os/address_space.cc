@@ -71,8 +71,9 @@ std::byte* take(size_t bytes) {
   const std::lock_guard lock(ledger().mutex);
   Size& size = ledger().sizes[bytes];
   const size_t regions = std::min(size.in_use / kSpareFraction + 1, kMostRegionsPerMapping);
-  if (size.with_room.empty() && (ledger().mappings == kMostMappings ||
-                                 !(add_mapping(size, bytes, regions) || add_mapping(size, bytes, 1)))) {
+  if (size.with_room.empty() &&
+      (ledger().mappings == kMostMappings ||
+       !(add_mapping(size, bytes, regions) || add_mapping(size, bytes, 1)))) {
     if (size.in_use == 0) ledger().sizes.erase(bytes);
     return nullptr;
   }

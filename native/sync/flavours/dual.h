@@ -63,7 +63,8 @@ class DualFlavour : public LinkedFlavour<M, Algorithm>, HandOverListener {
 
   DWCAS_ALWAYS_INLINE Status take_stored(Caller& caller, Item& item, Wanted wanted) {
     DualItems<M>& items = algorithm_.items();
-    Status status = items.any_returned() ? items.pop_returned(caller, item, wanted) : Status::kEmpty;
+    Status status =
+        items.any_returned() ? items.pop_returned(caller, item, wanted) : Status::kEmpty;
     if (status == Status::kEmpty) status = algorithm_.pop(caller, item, wanted);
     // An item in another thread's reservation comes back if that thread ends.
     return status == Status::kClosed && items.any_in_transit() ? Status::kEmpty : status;
