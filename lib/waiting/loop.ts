@@ -1,6 +1,7 @@
 // This thread's event loop: who waits for its doorbell, and what keeps it alive.
 //
-// Nothing here uses a timer or a clock of Node's, since test runners replace them all.
+// On Node this uses none of the runtime's timers and clocks, since test runners replace them all.
+import * as timers from 'node:timers';
 import { addon, doorbell, floats, words } from '../bridge/addon.js';
 import { Word } from '../bridge/protocol.js';
 
@@ -53,12 +54,18 @@ export function setReferenced(owner: Owner, referenced: boolean): void {
   updateLoop();
 }
 
+// Bun answers a doorbell that keeps ringing before any timer, so there the turn must be asked for.
+const { setImmediate } = timers;
+const ring: () => void = process.versions.bun
+  ? () => setImmediate(addon.ringOwnDoorbell)
+  : addon.ringOwnDoorbell;
+
 /** Runs `task`, and serves every waiter, once the event loop has had a turn. */
 export function afterTurn(task?: () => void): void {
   if (task === undefined && state.tasks.length > 0) return;
   if (state.tasks.push(task ?? nothing) > 1) return;
   updateLoop();
-  addon.ringOwnDoorbell();
+  ring();
 }
 
 export function soon(task: () => void): void {
