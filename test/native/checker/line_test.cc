@@ -62,7 +62,7 @@ class Queueing final : public Scenario {
     Line<Checked>::Ticket ticket = 0;
     for (const uint32_t amount : {1, 2}) {
       line_.join(caller, ticket, amount);
-      require(!line_.empty() && line_.has(caller.id), "a place was not counted");
+      require(!line_.empty() && line_.first(caller).amount != 0, "a place was not counted");
     }
     tickets_[thread] = ticket;
     require(line_.leave(caller, ticket), "a place was lost");
