@@ -148,6 +148,7 @@ class LeasedRing {
     return ring_.size(caller) + (returns_->load() == 0 ? 0 : count(orphaned));
   }
 
+  Ring<M>& ring() { return ring_; }
   void close(Caller& caller) { ring_.close(caller); }
   bool closed(Caller& caller) { return ring_.closed(caller); }
   bool has_room(const Caller& caller) { return ring_.has_room(caller); }

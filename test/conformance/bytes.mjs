@@ -115,9 +115,10 @@ export default {
       container.push('L'.repeat(large)).then(() => {
         accepted = true;
       });
-      for (let pops = 0; !accepted; pops++) {
+      // Only pops that take an item count: the rest just wait for the promise's wake-up.
+      for (let pops = 0; !accepted; ) {
         assert.ok(pops <= 2 * held + 8, 'It starved');
-        container.tryPop();
+        if (container.tryPop() !== undefined) pops++;
         container.tryPush(small);
         await setTimeout(1);
       }

@@ -17,7 +17,7 @@ struct Reapable : Channel<LeasedFlavour<Checked>> {
   Reapable(Arena& arena, uint32_t capacity, uint32_t slots)
       : Channel(arena, capacity, 1000, slots) {}
 
-  void reap(uint32_t id) { algorithm_.reap(id); }
+  void reap(uint32_t id) { LeasedFlavour<Checked>::reclaim(id); }
 };
 
 // After how many of their steps thread 0 and its first reaper die.
