@@ -40,10 +40,13 @@ class DualItems : public Reservations<M> {
     if (caller.listener != nullptr) caller.listener->stored(caller);
   }
 
-  // The item is counted first, so that it is never in a reservation uncounted.
-  bool try_fill(Caller& caller, const typename Base::Seen& seen, Ref with) {
+  // The item is counted first, so that it is never in a reservation uncounted. `open()` is asked
+  // after that: a pop that finds the container closed and nothing in transit has seen the last
+  // item.
+  template <class Open>
+  bool try_fill(Caller& caller, const typename Base::Seen& seen, Ref with, Open open) {
     in_transit_->fetch_add(1);
-    if (Base::try_fill(caller, seen, with)) return true;
+    if (open() && Base::try_fill(caller, seen, with)) return true;
     end_transit(caller);
     return false;
   }

@@ -34,8 +34,9 @@ class DualQueue : public ReservationQueue<M, DualItems<M>> {
         return Status::kClosed;
       }
       if (now.has_requests()) {
-        if (this->try_serve(caller, now, node)) return Status::kOk;  // Linearization point.
-      } else if (ends_.try_append(nodes_.pool, now.last, node)) {    // Linearization point.
+        // Linearization point: the fill or, if a close came between, the look that found none.
+        if (this->try_serve(caller, now, node, [&] { return !closed(caller); })) return Status::kOk;
+      } else if (ends_.try_append(nodes_.pool, now.last, node)) {  // Linearization point.
         nodes_.announce_stored(caller);
         return Status::kOk;
       } else {
@@ -54,7 +55,8 @@ class DualQueue : public ReservationQueue<M, DualItems<M>> {
       if (first.has(kRequestFlag)) {
         const auto now = this->snapshot();
         if (has_items(now)) continue;
-        return drained(now.last.link);  // Linearization point: the snapshot.
+        // Linearization point: the load of `first` or, if it is closed, that of the snapshot's.
+        return drained(now.last.link);
       }
       if (!ends_.try_clear_tail(nodes_.pool, head, first)) continue;
       item = nodes_.pool[first.ref()].item();

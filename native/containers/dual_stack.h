@@ -143,7 +143,8 @@ class DualStack {
     const auto request = nodes_.inspect(beneath);
     if (link.load() != beneath || top_->load() != top) return;
     if (request.open()) {
-      nodes_.try_fill(caller, request, top.ref());  // Linearization point of the push.
+      // Linearization point of the push. A close waits until the filler has gone.
+      nodes_.try_fill(caller, request, top.ref(), [] { return true; });
     } else if (request.cancelled()) {
       nodes_.try_unlink(caller, link, beneath, 0, request);  // The filler stays, with its item.
     } else {

@@ -36,7 +36,8 @@ class ReservationQueue {
   using Last = typename Ends::Last;
   using Seen = typename Reservations<M>::Seen;
 
-  // Both ends at one instant. `first.from` is `head`, and `first.link` the dummy's link.
+  // The last node and then the first. `first.from` is `head`, and `first.link` the dummy's link.
+  // What depends on both is done by a swap on the last link, which shows that they stood together.
   struct Snapshot {
     Last last;
     Seen first;
@@ -54,17 +55,16 @@ class ReservationQueue {
     for (;;) {
       const Last last = ends_.find_last(nodes_.pool);
       const Seen first = nodes_.inspect(ends_.head->load());
-      if (ends_.head->load() == first.from && last_link(last).load() == last.link) {
-        return {last, first};
-      }
+      if (ends_.head->load() == first.from) return {last, first};
     }
   }
 
   CountedWord<M>& last_link(const Last& last) { return nodes_.pool[last.tail.ref()].link; }
 
   // Fills the oldest reservation, or moves past it if it is finished and returns false.
-  bool try_serve(Caller& caller, const Snapshot& now, Ref with) {
-    if (now.first.open()) return nodes_.try_fill(caller, now.first, with);  // Linearization point.
+  template <class... Filling>
+  bool try_serve(Caller& caller, const Snapshot& now, Filling... filling) {
+    if (now.first.open()) return nodes_.try_fill(caller, now.first, filling...);
     pass(caller, now.first);
     return false;
   }

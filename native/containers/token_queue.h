@@ -79,10 +79,10 @@ class TokenQueue : public ReservationQueue<M> {
     for (;;) {
       const auto now = this->snapshot();
       if (now.has_requests()) {
-        if (this->try_serve(caller, now, 0)) return true;
+        if (this->try_serve(caller, now, Ref{0})) return true;  // Linearization point.
         continue;
       }
-      if (tokens(now.last.link) >= max_) return false;  // Linearization point: the snapshot.
+      if (tokens(now.last.link) >= max_) return false;  // Linearization point: the link's load.
       memo = {&this->last_link(now.last), now.last.link};
       if (try_add(memo, kOneToken)) return true;
     }

@@ -56,7 +56,7 @@ const std::vector<Script> kSelects = {
 // Items that come back from reservations, and pushes that meet waiters on their way out.
 const std::vector<Script> kReturns = {
     {3, "e++", {"Ac", "-"}},  {2, "e+", {"??", "-b-+"}},         {2, "e+b", {"-", "-c", "-"}},
-    {2, "", {"e", "+", "s"}}, {3, "", {"e", "e", "++c", "---"}},
+    {2, "", {"e", "+", "s"}}, {3, "", {"e", "e", "++c", "---"}}, {2, "", {"e", "+", "c-"}},
 };
 
 const std::vector<Script> kLeases = {
