@@ -5,8 +5,8 @@ import { blank, LONGEST_ON_HEAP, type TextBuffer, viewOf } from './bytes.js';
 // A call into the runtime for each string would cost more than all the rest. So this much of the
 // message is made into one string, and others are cut from it. Each can keep it all in memory.
 const WINDOW = 512;
-// Joining so few characters is quicker than making a window, if little follows them.
-const LONGEST_JOINED_TEXT = 8;
+// So few characters are quicker to make from their codes than a window is, if little follows them.
+const LONGEST_SPELLED_TEXT = 8;
 const { fromCharCode } = String;
 
 export class Reader {
@@ -101,17 +101,16 @@ export class Reader {
   private beyondWindow(start: number, size: number): string {
     const { bytes, at: end } = this;
     if (size > WINDOW / 2) return bytes.latin1Slice(start, end);
-    if (size > LONGEST_JOINED_TEXT || this.end - end > WINDOW / 16) {
+    if (size > LONGEST_SPELLED_TEXT || this.end - end > WINDOW / 16) {
       this.windowStart = start;
       this.windowEnd = Math.min(start + WINDOW, this.end);
       this.window = bytes.latin1Slice(start, this.windowEnd);
       return this.window.substring(0, size);
     }
-    let text = '';
-    let at = start;
-    for (; at + 4 <= end; at += 4)
-      text += fromCharCode(bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]);
-    for (; at < end; at++) text += fromCharCode(bytes[at]);
-    return text;
+    // biome-ignore format: a line for each byte says no more
+    return fromCharCode(
+      bytes[start], bytes[start + 1], bytes[start + 2], bytes[start + 3],
+      bytes[start + 4], bytes[start + 5], bytes[start + 6], bytes[start + 7],
+    ).substring(0, size);
   }
 }

@@ -58,7 +58,7 @@ class Cache : Table<M, SplitOrder<M>> {
   template <class PlaceValue>
   bool get(Local& local, const Key& key, Touch touch, EntryView& entry, uint64_t& deadline,
            PlaceValue place) {
-    for (const Search search = this->locate(local, key);;) {
+    for (const Search search = locate(local, key);;) {
       const Place at = list_.find(local.caller, search);
       if (!at.found) break;
       entry = at.entry;
@@ -80,8 +80,7 @@ class Cache : Table<M, SplitOrder<M>> {
       // A value that found no place is asked for again, and counts then.
       if (touch == Touch::kPeek || !copied) return true;
       if (touch == Touch::kRenew && now != 0) deadlines_.renew(entry.version, timing, now);
-      if (const uint32_t uses = uses_of(entry); uses < kMostUses)
-        set_uses(entry.version.ref, uses + 1);
+      count_use(entry);
       bump(stats_[local.caller.id].hits);
       return true;
     }
@@ -92,28 +91,41 @@ class Cache : Table<M, SplitOrder<M>> {
   // kOk, kTooLarge or kOutOfMemory. A `ttl` is in milliseconds, and 0 is for ever.
   Status set(Local& local, const Key& key, Value value, uint64_t ttl) {
     if (!list_.entries.could_fit(key, value)) return Status::kTooLarge;
-    return write(local, key, kValue, [&](const EntryView* /*old*/, Draft& draft) {
+    return write(local, locate(local, key), kValue, [&](const EntryView* /*old*/, Draft& draft) {
       draft = {value, timing_for(ttl)};
       return true;
     });
   }
 
   // As the table's. The `ttl` applies only if it creates the entry.
+  //
+  // A number changes in place. If its entry has been removed since it was found, the addition
+  // counts as made just before that: no removal or replacement depends on the number.
   Status add(Local& local, const Key& key, double& number, uint64_t ttl) {
     if (!list_.entries.could_fit(key, {})) return Status::kTooLarge;
-    const double by = number;
-    return write(local, key, kValue, [&](const EntryView* old, Draft& draft) {
-      if (old != nullptr && old->value.tag != kNumberTag) return false;
-      number = by + (old == nullptr ? 0 : std::bit_cast<double>(old->value.bits));
-      draft = {{{std::bit_cast<uint64_t>(number), kNumberTag}, {}},
-               old == nullptr ? timing_for(ttl) : timing_of(*old)};
-      return true;
-    });
+    for (const Search search = locate(local, key);;) {
+      const Place at = list_.find(local.caller, search);
+      if (at.found && is_number(at.entry) && is_live(at.entry)) {
+        const double sum = number + std::bit_cast<double>(at.entry.value.bits);
+        if (!list_.entries.try_change(at.entry, std::bit_cast<uint64_t>(sum))) continue;
+        count_use(at.entry);
+        number = sum;
+        return Status::kOk;
+      }
+      bool forestalled = false;
+      number += 0;  // As for any sum, -0 becomes 0.
+      const Status status = write(local, search, kValue, [&](const EntryView* old, Draft& draft) {
+        forestalled = old != nullptr && is_number(*old);
+        draft = {{{std::bit_cast<uint64_t>(number), kNumberTag}, {}}, timing_for(ttl)};
+        return old == nullptr;
+      });
+      if (!forestalled) return status;
+    }
   }
 
   // False if the key had no entry, or one that had expired.
   bool remove(Local& local, const Key& key) {
-    for (const Search search = this->locate(local, key);;) {
+    for (const Search search = locate(local, key);;) {
       const Place at = list_.find(local.caller, search);
       if (!at.found) return false;
       const bool was_live = is_live(at.entry);
@@ -123,14 +135,14 @@ class Cache : Table<M, SplitOrder<M>> {
 
   // For a key of a kind that no value has: kOk, or kDeclined while another claim on it stands.
   Status claim(Local& local, const Key& key) {
-    return write(local, key, kClaim, [&](const EntryView* old, Draft& draft) {
+    return write(local, locate(local, key), kClaim, [&](const EntryView* old, Draft& draft) {
       draft.value.item = {loads_.claim_of(local.caller.id), kNumberTag};
       return old == nullptr;
     });
   }
 
   void end_claim(Local& local, const Key& key) {
-    for (const Search search = this->locate(local, key);;) {
+    for (const Search search = locate(local, key);;) {
       const Place at = list_.find(local.caller, search);
       const bool mine = at.found && at.entry.value.bits == loads_.claim_of(local.caller.id);
       if (!mine || try_drop(local.caller, search, at)) break;
@@ -226,6 +238,22 @@ class Cache : Table<M, SplitOrder<M>> {
 
   void set_uses(Ref entry, uint32_t uses) {
     list_.entries[entry].uses.store(uses, std::memory_order_relaxed);
+  }
+
+  // An entry's deadline is fetched from memory side by side with the entry.
+  Search locate(Local& local, const Key& key) {
+    const Search search = Base::locate(local, key);
+    if (deadlines_.limit() != 0) deadlines_.prefetch(list_.guess(search));
+    return search;
+  }
+
+  void count_use(const EntryView& entry) {
+    if (const uint32_t uses = uses_of(entry); uses < kMostUses)
+      set_uses(entry.version.ref, uses + 1);
+  }
+
+  static bool is_number(const EntryView& entry) {
+    return (entry.flags & kValue) != 0 && entry.value.tag == kNumberTag;
   }
 
   static Timing timing_for(uint64_t ttl) {
@@ -336,12 +364,11 @@ class Cache : Table<M, SplitOrder<M>> {
 
   // `decide(old, draft)` says what to put in place of the key's live entry, or is false to decline.
   template <class Decide>
-  Status write(Local& local, const Key& key, uint32_t kind, Decide decide) {
+  Status write(Local& local, const Search& search, uint32_t kind, Decide decide) {
     purge_a_little(local);
     int32_t change = 0;  // To the count. In a full cache it comes to nothing, and is never made.
     Ref fresh = 0;
-    const Status status =
-        write_evicting(local, this->locate(local, key), kind, decide, change, fresh);
+    const Status status = write_evicting(local, search, kind, decide, change, fresh);
     if (change != 0) count_->fetch_add(static_cast<uint32_t>(change));
     // Several threads may have seen the last free place.
     while (change > 0 && is_over(max_) && evict(local, fresh)) count_->fetch_sub(1);
@@ -379,7 +406,7 @@ class Cache : Table<M, SplitOrder<M>> {
                             static_cast<uint64_t>(-change) >
                                 Entries<M>::charge(search.key, draft.value) + kMostCandidates;
       if (hopeless || status == Status::kTooLarge) return status;
-      // The entry that it replaces goes last, since an addition builds on it.
+      // The entry that it replaces goes last, so that readers keep finding the key.
       if (evict(local, at.found && fruitless == 0 ? at.entry.version.ref : 0)) {
         --change;
       } else if (fruitless == kTriesForRoom) {

@@ -33,9 +33,15 @@ class Deadlines {
       if (!backing_->commit(slots_ + count, (wanted - count) * sizeof(Slot))) return false;
       if (committed_->compare_exchange_strong(count, wanted)) break;
     }
-    slots_[entry.ref].overwrite({timing.deadline, life_of(entry) | timing.ttl});
+    // A swap, for its order: either a search for the earliest sees this, or note() sees the search.
+    Slot& slot = slots_[entry.ref];
+    for (arch::Pair seen = slot.peek();
+         !slot.compare_exchange(seen, {timing.deadline, life_of(entry) | timing.ttl});) {
+    }
     return true;
   }
+
+  void prefetch(Ref entry) const { arch::prefetch_for_read(slots_ + entry); }
 
   // For an entry that was given a deadline. The caller must then check that its life has not ended.
   [[nodiscard]] Timing of(Ref entry) const {

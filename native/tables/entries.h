@@ -1,4 +1,5 @@
-// The entries of a set or a map: a key and a value that never change while the entry is in a list.
+// The entries of a set or a map: a key and a value. Only a cache's numbers change while the entry
+// is in a list.
 //
 // An entry is one cache line, and holds a short key and a scalar value itself. It is reused as soon
 // as it is unlinked, so a reader copies what it wants and then checks that the entry is still in
@@ -48,9 +49,9 @@ class Entries {
 
   struct Entry {
     CountedWord<M> link;
-    Field<M, uint64_t>
-        stamp;  // 48 bits of life, the flags, the value's tag, and the inline key's length.
-    Field<M, uint64_t> value;
+    // The value's bits, and above them the stamp: 48 bits of life, the flags, the value's tag, and
+    // the inline key's length.
+    typename M::AtomicPair content;
     Field<M, uint32_t> order;
     typename M::template Atomic<uint32_t> uses;  // A cache's. Even stale readers write it.
     std::array<Field<M, uint64_t>, kInlineKeyBytes / 8> key;  // Or a Payload, in the first.
@@ -87,9 +88,11 @@ class Entries {
 
     Entry& entry = pool_[made];
     // A new life begins here too, since a sweep frees an entry without ending its last.
-    entry.stamp.set(((entry.stamp.get() >> kLifeShift) + 1) << kLifeShift | flags << kFlagsShift |
-                    value.item.tag << kTagShift | (is_inline ? key.size() : kNotInline));
-    entry.value.set(is_payload ? value_bytes.bits() : value.item.bits);
+    entry.content.overwrite(
+        content_of({{made, life_of(made) + 1},
+                    {is_payload ? value_bytes.bits() : value.item.bits, value.item.tag},
+                    is_inline ? static_cast<uint32_t>(key.size()) : kNotInline,
+                    flags}));
     entry.order.set(order);
     if (!is_inline) entry.key[0].set(key_bytes.bits());
     for (size_t at = 0; is_inline && at < key.size(); at += 8) {
@@ -101,21 +104,31 @@ class Entries {
   // For an entry that the caller unlinked, or never linked.
   void free(Caller& caller, Ref ref) {
     const EntryView last = view(ref);
-    Entry& entry = pool_[ref];
     // First, so that whoever reads reused bytes then finds that this life is over.
-    entry.stamp.set((last.version.life + 1) << kLifeShift);
+    pool_[ref].content.overwrite({0, (last.version.life + 1) << kLifeShift});
     give_back(caller, key_payload(last), value_payload(last));
     pool_.release(caller, ref);
   }
 
   // May mix two lives; the caller validates afterwards.
   [[nodiscard]] EntryView view(Ref ref) const {
-    const uint64_t stamp = pool_[ref].stamp.get();
+    const uint64_t stamp = pool_[ref].content.load_high();
     return {{ref, stamp >> kLifeShift},
-            {pool_[ref].value.get(), static_cast<uint32_t>(stamp >> kTagShift) % (1U << kTagBits)},
+            {pool_[ref].content.load_low(),
+             static_cast<uint32_t>(stamp >> kTagShift) % (1U << kTagBits)},
             static_cast<uint8_t>(stamp),
             static_cast<uint32_t>(stamp % (1U << kLifeShift) >> kFlagsShift)};
   }
+
+  // For a value that has no payload. False if it has changed, or the entry's life has ended.
+  bool try_change(const EntryView& seen, uint64_t bits) {
+    arch::Pair expected = content_of(seen);
+    return pool_[seen.version.ref].content.compare_exchange(expected, {bits, expected.high});
+  }
+
+  // Where the value's payload starts, or 0.
+  [[nodiscard]] Ref value_start(Ref ref) const { return value_payload(view(ref)).first; }
+  void prefetch_value(Ref start) const { payloads_.prefetch({start, 0}); }
 
   // How much of the budget such an entry takes.
   static uint64_t charge(const Key& key, const Value& value) {
@@ -177,9 +190,7 @@ class Entries {
     return pool_.touched_bytes() + payloads_.touched_bytes();
   }
 
-  [[nodiscard]] bool alive(Version version) const {
-    return pool_[version.ref].stamp.get() >> kLifeShift == version.life;
-  }
+  [[nodiscard]] bool alive(Version version) const { return life_of(version.ref) == version.life; }
 
   // The entry's key against `key`. Meaningless unless `linked()` still holds afterwards.
   template <class Linked>
@@ -233,6 +244,15 @@ class Entries {
   static constexpr unsigned kTagShift = 8;
   static constexpr unsigned kFlagsShift = kTagShift + kTagBits;
   static constexpr unsigned kLifeShift = 16;
+
+  static arch::Pair content_of(const EntryView& seen) {
+    return {seen.value.bits, seen.version.life << kLifeShift | seen.flags << kFlagsShift |
+                                 seen.value.tag << kTagShift | seen.inline_length};
+  }
+
+  [[nodiscard]] uint64_t life_of(Ref ref) const {
+    return pool_[ref].content.load_high() >> kLifeShift;
+  }
 
   template <class Place>
   [[nodiscard]] bool read(const EntryView& seen, uint64_t bits, Place place) const {

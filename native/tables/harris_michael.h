@@ -67,11 +67,18 @@ class HarrisMichaelList {
     return at;
   }
 
+  // The entry that a search will most likely end at, or 0.
+  [[nodiscard]] Ref guess(const Search& search) const {
+    const uint64_t link = sentinels_[search.sentinel].pair().load_low();
+    return (link & kToSentinel) != 0 ? 0 : static_cast<Ref>(link);
+  }
+
   // Puts an entry at a place where its key was not found, or instead of the one that was.
   bool try_put(Caller& caller, const Search& search, const Place& at, Ref fresh) {
     entries[fresh].link.reset(target(at.found ? at.link : at.from));
-    if (at.found) return try_retire(caller, search, at, fresh);
-    return at.before->replace(at.from, own_flags(at.from) | fresh);  // Linearization point.
+    const uint64_t to_fresh = uint64_t{entries.value_start(fresh)} << kHintShift | fresh;
+    if (at.found) return try_retire(caller, search, at, to_fresh);
+    return at.before->replace(at.from, own_flags(at.from) | to_fresh);  // Linearization point.
   }
 
   bool try_remove(Caller& caller, const Search& search, const Place& at) {
@@ -141,6 +148,9 @@ class HarrisMichaelList {
   static constexpr uint64_t kToSentinel = uint64_t{1} << 32;
   static constexpr uint64_t kMarked = uint64_t{1} << 33;
   static constexpr uint64_t kLinked = uint64_t{1} << 34;  // On a sentinel's own link.
+  // Above the flags, a link to an entry says where that entry's value starts, as far as it fits.
+  // The two can then be fetched from memory side by side.
+  static constexpr unsigned kHintShift = 35;
 
   void start_at(Ref sentinel, Place& at) const {
     at.before = sentinels_ + sentinel;
@@ -192,7 +202,7 @@ class HarrisMichaelList {
     return true;
   }
 
-  static uint64_t target(Counted link) { return link.word & (kToSentinel | UINT32_MAX); }
+  static uint64_t target(Counted link) { return link.word & ~(kMarked | kLinked); }
   static uint64_t own_flags(Counted link) { return link.word & kLinked; }
 
   template <class Linked>
@@ -228,6 +238,8 @@ class HarrisMichaelList {
         start_at(next, at);
         continue;
       }
+      if (const auto hint = static_cast<Ref>(at.from.word >> kHintShift))
+        entries.prefetch_value(hint);
       at.link = entries[next].link.load();  // Linearization point of a key that is found.
       at.entry = entries.view(next);
       const std::strong_ordering order = compare(at.entry, search, linked);
