@@ -112,10 +112,11 @@ function complain(message) {
 
 for (const mutant of mutants.filter(({ key }) => new RegExp(options.only).test(key))) {
   const fate = caught.has(mutant.key) ? 'caught' : judge(mutant, tests);
-  const verdict = fate === 'caught' ? 'Caught' : (listed.get(mutant.key) ?? 'Unlisted');
-  counts[mutant.kind] ??= { Caught: 0, Harmless: 0, Unseen: 0, Unreached: 0, Unlisted: 0 };
+  const verdict = fate === 'caught' ? 'Caught' : listed.has(mutant.key) ? 'Harmless' : 'Unlisted';
+  counts[mutant.kind] ??= { Caught: 0, Harmless: 0, Unlisted: 0 };
   counts[mutant.kind][verdict]++;
-  if (verdict === 'Unlisted') complain(`${fate}: ${mutant.key}`);
+  // A reason is no excuse for code that no test runs.
+  if (verdict === 'Unlisted' || fate === 'not reached') complain(`${fate}: ${mutant.key}`);
   if (fate !== 'caught') continue;
   if (listed.has(mutant.key)) console.log(`listed, but caught: ${mutant.key}`);
   writeFileSync(CAUGHT, JSON.stringify([...caught.add(mutant.key)]));

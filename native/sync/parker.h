@@ -27,7 +27,7 @@ class Parker {
   void wait(std::chrono::nanoseconds limit, const System& system = {}) {
     uint32_t expected = kIdle;
     if (state_.compare_exchange_strong(expected, kAsleep)) system.sleep(state_, kAsleep, limit);
-    state_.store(kIdle);
+    state_.exchange(kIdle);  // Not a store: it may use up a signal, and must see what preceded it.
   }
 
  private:

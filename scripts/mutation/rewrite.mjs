@@ -13,7 +13,7 @@ const NOT_ORDERED = /relaxed\)$|^high_water_|^payloads_/;
 const VALIDATES = /^(alive|linked|same_life)$/;
 // Calls that change no result, and words that only look like calls.
 const INERT =
-  /^(std::|testing::|static_|M::back_off|M::pause|(arch::)?prefetch|fetch\(|__|while|for|return)/;
+  /^(std::|testing::|static_|M::back_off|M::pause|[\w:.]*prefetch|fetch\(|__|while|for|return)/;
 
 const blank = (text) => text.replace(/\/\/.*|\/\*.*?\*\/|^#.*/gm, (s) => ' '.repeat(s.length));
 

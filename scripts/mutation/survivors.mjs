@@ -1,15 +1,11 @@
-// Reads the list of mutants that are known to survive: paragraphs of a reason, and indented keys.
+// Reads the list of mutants that are harmless: paragraphs of a reason, and then indented keys.
 import { readFileSync } from 'node:fs';
 
-/** Maps each key to the word that its reason starts with. */
 export function readSurvivors(path) {
-  const verdicts = new Map();
-  let verdict;
-  for (const line of readFileSync(path, 'utf8').split('\n')) {
-    if (line === '') verdict = undefined;
-    else if (!line.startsWith(' ')) verdict ??= /^(Harmless|Unseen|Unreached):/.exec(line)?.[1];
-    else if (verdict === undefined) throw new Error(`No reason is given for${line}`);
-    else verdicts.set(line.trim(), verdict);
-  }
-  return verdicts;
+  const paragraphs = readFileSync(path, 'utf8').split('\n\n');
+  const keys = paragraphs.flatMap((paragraph) => {
+    if (paragraph.startsWith(' ')) throw new Error(`No reason is given for${paragraph}`);
+    return paragraph.split('\n').filter((line) => line.startsWith(' '));
+  });
+  return new Set(keys.map((key) => key.trim()));
 }

@@ -18,8 +18,11 @@ file(GLOB os_sources CONFIGURE_DEPENDS ${native}/os/*.cc)
 add_library(main OBJECT main.cc)
 target_compile_options(main PRIVATE -O0)
 
-add_executable(stress ${stress_sources} ${os_sources})
-target_link_libraries(stress main Threads::Threads ${CMAKE_DL_LIBS})
+add_library(os OBJECT ${os_sources})
+target_link_libraries(os Threads::Threads ${CMAKE_DL_LIBS})
+
+add_executable(stress ${stress_sources})
+target_link_libraries(stress main os)
 
 # The scenarios are compiled once, for both checkers.
 add_library(scenarios OBJECT ${checker_sources})
@@ -28,8 +31,8 @@ if(MUTATED)
 endif()
 add_executable(checker ${sequential_sources})
 add_executable(weak ${weak_sources})
-target_link_libraries(checker main scenarios)
-target_link_libraries(weak main scenarios)
+target_link_libraries(checker main os scenarios)
+target_link_libraries(weak main os scenarios)
 
 # Nearly all of a run is spent in these.
 set_source_files_properties(checker/machine.cc sequential/scheduler.cc weak/relacy.cc

@@ -5,23 +5,17 @@
 //   t  let a tick pass (any key)            p  purge (any key)      x  as e, but with no payload
 #include "checker/check.h"
 
+#include "checker/clock.h"
 #include "tables/cache.h"
 
 namespace dwcas::test {
 namespace {
 
 constexpr uint32_t kMain = kThreads - 1;
-constexpr uint64_t kTick = 1000;
 constexpr size_t kBlocks = 8;
 constexpr size_t kWords = 8;  // A value of this length and its entry take three blocks.
 constexpr uint32_t kScalarTag = 1;
 constexpr uint64_t kNotYet = UINT64_MAX;
-
-struct TestClock {
-  static uint64_t now() { return time; }
-
-  static inline uint64_t time = 1;
-};
 
 struct StoppedClock {
   static uint64_t now() { return 1; }
@@ -38,7 +32,7 @@ class Caching final : public Scenario {
  public:
   explicit Caching(const Script& script)
       : script_(script), cache_(build<Shared>(script.capacity, bytes_in(kBlocks), HashSeed{})) {
-    TestClock::time = 1;
+    TestClock::restart();
     writes_.reserve(32);
     for (uint32_t id = 0; id < kThreads; ++id) locals_[id].caller = {id, &threads_};
     perform(kMain, script.before);
@@ -61,6 +55,7 @@ class Caching final : public Scenario {
       cache_.remove(local, key(name));
     }
     require(size == found, "the size is wrong, or over the maximum");
+    require(cache_.size(local) == 0, "the count has drifted");
     require_all_bytes();
   }
 
@@ -95,7 +90,7 @@ class Caching final : public Scenario {
         get(id, name, letter == 'r' ? Touch::kRenew : Touch::kUse);
       if (letter == 'i') increment(id, name);
       if (letter == 'c') claim(id, name);
-      if (letter == 't') TestClock::time += kTick;
+      if (letter == 't') TestClock::tick();
       if (letter == 'p') cache_.purge(locals_[id], UINT64_MAX);
     }
   }
@@ -114,7 +109,7 @@ class Caching final : public Scenario {
               "a set was refused");
     }
     write.ended = ++order_;
-    if (expires) write.expired_by = TestClock::time + kTick;
+    if (expires) write.expired_by = TestClock::time + TestClock::kTick;
   }
 
   // 0 for a miss.
@@ -199,6 +194,7 @@ TEST_CASE("cache: eviction") {
       {2, "i1", {"i2g1", "i3g2"}},        // Both may see the last free place.
       {4, "s1s2", {"g1s1", "s3", "d2"}},  // There are places, but no bytes.
       {2, "i1i2", {"i1i3", "i4g1"}},
+      {2, "i1", {"i2", "i3", "i4"}},
   });
   CHECK(evictions > 0);
 }
@@ -208,6 +204,7 @@ TEST_CASE("cache: increments and claims") {
       {4, "", {"i1i1", "i1g1", "i2i1"}},
       {4, "e2t1", {"i1i1", "g2i1"}},
       {4, "", {"c1c1", "c1i2"}},
+      {4, "x3t1x1t1", {"i1", "p1x2"}},  // The entry that has expired is reused, to expire later.
   });
 }
 

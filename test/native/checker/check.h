@@ -38,4 +38,14 @@ inline void check_alone(const std::function<void()>& body) {
   check(factory_of<Alone>(&body), {1});
 }
 
+// Runs `attempt(life)` alone for each life from 0, for as long as it says that a thread died.
+inline void check_at_every_death(const std::function<bool(uint64_t)>& attempt) {
+  uint64_t life = 0;
+  for (bool died = true; std::exchange(died, false); ++life) {
+    CAPTURE(life);
+    check_alone([&] { died = attempt(life); });
+  }
+  CHECK(life > 2);
+}
+
 }  // namespace dwcas::test

@@ -19,6 +19,14 @@ void store(const void* word, uint64_t latest, uint64_t next, std::memory_order o
 void update(const void* word, uint64_t latest, uint64_t next, std::memory_order order);
 void fail_to_swap(const void* word, uint64_t latest, std::memory_order order);
 
+// A point in one thread's run, and whether it happens before the present one of the running thread.
+struct Moment {
+  int thread;
+  uint64_t time;
+};
+Moment moment();
+bool has_passed(Moment moment);
+
 // And it calls these.
 std::unique_ptr<Scenario> begin(const Factory& factory);
 void run(Scenario& scenario, int thread);

@@ -196,6 +196,61 @@ class Leasing final : public Scenario {
   bool told_closed_ = false;
 };
 
+enum class Return : uint8_t { kOne, kAll, kReaped };
+
+// An item comes back while a consumer keeps looking for orphans, and making more. That consumer,
+// which looks only when the count of returns has changed, must find them all in the end.
+class Returning final : public Scenario {
+ public:
+  explicit Returning(Return how) : how_(how) {
+    for (Caller& caller : callers_) ring_.push(caller, {}), lease(caller.id);
+  }
+
+  [[nodiscard]] int threads() const override { return 2; }
+
+  void run(int thread) override {
+    if (thread == 1) {
+      give_back();
+      while (lease(1)) {
+      }
+      give_back();
+    } else if (how_ == Return::kOne) {
+      ring_.give_back(held_[0].back());
+    } else if (how_ == Return::kAll) {
+      ring_.give_back_all(callers_[0], [](uint64_t /*holder*/) { return true; });
+    } else {
+      ring_.reap(0);
+    }
+  }
+
+  void verify() override {
+    while (lease(1)) {
+    }
+    require(held_[1].size() == 2, "an orphan was never found");
+  }
+
+ private:
+  using Shared = LeasedRing<Checked>;
+
+  bool lease(uint32_t id) {
+    Shared::Lease lease{};
+    if (ring_.lease(callers_[id], locals_[id], kAnything, 0, lease) != Status::kOk) return false;
+    held_[id].push_back(lease.slot);
+    return true;
+  }
+
+  void give_back() {
+    ring_.give_back(held_[1].back());
+    held_[1].pop_back();
+  }
+
+  Return how_;
+  Shared ring_ = build<Shared>(2U, 2U);
+  std::array<Caller, 2> callers_{{{0}, {1}}};
+  std::array<Shared::Local, 2> locals_{};
+  std::array<std::vector<Ref>, 2> held_;
+};
+
 const std::vector<Script> kScripts = {
     {1, "+", {"la", "+la+"}},
     {1, "b", {"lnla", "lab", "ln"}},
@@ -247,6 +302,13 @@ TEST_CASE("leases, when the reaper dies at any step too") {
     return failure;
   });
   CHECK(reapers_died > 0);
+}
+
+TEST_CASE("a consumer misses no orphan") {
+  for (const Return how : {Return::kOne, Return::kAll, Return::kReaped}) {
+    check(factory_of<Returning>(how),
+          {.runs = 3000, .preemptions = 2, .without_total_order = true});
+  }
 }
 
 TEST_CASE("items that were given back come again oldest first, however many") {

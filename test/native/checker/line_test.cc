@@ -79,9 +79,28 @@ class Queueing final : public Scenario {
   std::array<Line<Checked>::Ticket, 2> tickets_{};
 };
 
+// The same, while another thread takes it to have been stopped.
+class Dropping final : public Scenario {
+ public:
+  [[nodiscard]] int threads() const override { return 2; }
+  void verify() override { require(line_.empty(), "the count is wrong"); }
+
+  void run(int thread) override {
+    Line<Checked>::Ticket ticket = 0;
+    for (uint32_t amount = 1; thread == 0 && amount <= 2; ++amount) line_.join({}, ticket, amount);
+    line_.drop(0);
+  }
+
+ private:
+  Line<Checked> line_ = build<Line<Checked>>();
+};
+
 }  // namespace
 
-TEST_CASE("the line counts its places") { check(factory_of<Queueing>(), {500, 2}); }
+TEST_CASE("the line counts its places") {
+  check(factory_of<Queueing>(), {500, 2});
+  check(factory_of<Dropping>(), {100, 2});
+}
 
 TEST_CASE("waiting pushes get in, in turn") {
   for (size_t kind = 0; kind < static_cast<size_t>(Kind::kCount); ++kind) {

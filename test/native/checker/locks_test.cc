@@ -184,6 +184,25 @@ TEST_CASE("mutex") { check_lock<Mutex<Checked>>(kOneHolder, 1U, kWaiters); }
 TEST_CASE("limited-contention mutex") { check_lock<Mutex<Checked>>(kOneHolder, 2U, kWaiters); }
 TEST_CASE("fair semaphore") { check_lock<FairSemaphore<Checked>>(kOneHolder, 1U, 1U, kWaiters); }
 
+TEST_CASE("a call that gives up on a limited-contention mutex gives up its own place in line") {
+  check_alone([] {
+    ParkedThreads<Checked> threads;
+    auto lock = build<Mutex<Checked>>(2U, kWaiters);
+    using Member = SourceOf<Source<Checked>, Mutex<Checked>>;
+    Member holder(lock, 0, threads);
+    Member many(lock, 1, threads);
+    Member single(lock, 2, threads);
+    for (Member* member : {&holder, &many}) lock.try_acquire(member->local, true);
+    many.expect(2);
+    single.expect(1);
+    many.expect(3);
+    many.withdraw(1);
+    many.expect(2);
+    lock.release(holder.local);
+    CHECK(lock.try_acquire(single.local, true) == Status::kOk);
+  });
+}
+
 TEST_CASE("unfair semaphore") {
   for (const uint32_t max : {1U, 2U, kMaxTokens}) {
     check_lock<UnfairSemaphore<Checked>>(kOneHolder, 1U, max);

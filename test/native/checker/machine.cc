@@ -67,6 +67,14 @@ void update(void* word, size_t size, uint64_t next, Order order) {
   engine::update(word, old, latest(word, size), tampered(order, true, true));
 }
 
+// A swap that fails is only a load, and so need not see the latest value.
+bool fails_on_stale_value(const void* word, size_t size, void* expected, Order order) {
+  const uint64_t seen = engine::load(word, latest(word, size), tampered(order, true, false));
+  if (seen == latest(word, size) || seen == latest(expected, size)) return false;
+  std::memcpy(expected, &seen, size);
+  return true;
+}
+
 void split_if_tampered() {
   if (self().tampering == Tampering::kSplit) step();
 }
@@ -129,6 +137,7 @@ bool swap_words(void* words, size_t size, size_t count, void* expected, const vo
                 Order order) {
   step();
   memory().require_writable(words);
+  if (count == 1 && fails_on_stale_value(words, size, expected, order)) return false;
   const bool equal = std::memcmp(words, expected, size * count) == 0;
   if (equal) split_if_tampered();
   for (size_t at = 0; at < size * count; at += size) {

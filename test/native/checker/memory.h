@@ -1,12 +1,14 @@
-// The memory of checked structures. It knows to the word what has been committed, can refuse to
-// commit, and poisons what is discarded. Every execution reuses it, since mapping memory costs far
-// more than running a scenario.
+// The memory of checked structures. It knows to the word what has been committed and by whom, can
+// refuse to commit, and poisons what is discarded. Every execution reuses it, since mapping memory
+// costs far more than running a scenario.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <cstring>
 #include <optional>
+#include <span>
+#include <vector>
 
 #include "checker/engine.h"
 #include "memory/region.h"
@@ -26,6 +28,7 @@ class Memory final : public Backing {
     std::memset(states_.data(), 0, used_ / kWord);
     used_ = commits_ = refused_ = discards_ = 0;
     refusal_ = {};
+    recent_.clear();
   }
 
   Arena& carve(const Arena& measured) {
@@ -40,14 +43,19 @@ class Memory final : public Backing {
       ++refused_;
       return false;
     }
-    mark(start, bytes, kCommitted);
+    const bool racing = engine::current() != engine::kNoThread;
+    if (racing) recent_.push_back({offset_of(start), bytes, engine::moment()});
+    for (State& state : states_of(start, bytes)) {
+      if (state != kRecent) state = racing && state == kReserved ? kRecent : kCommitted;
+    }
     return true;
   }
 
   void discard(void* start, size_t bytes) override {
     step();
     ++discards_;
-    mark(start, bytes, kDiscarded);
+    std::ranges::fill(states_of(start, bytes), kDiscarded);
+    note_write(start);
     for (auto* word = static_cast<uint64_t*>(start); bytes != 0; ++word, bytes -= sizeof *word) {
       engine::store(word, std::exchange(*word, kPoison), kPoison, std::memory_order_seq_cst);
     }
@@ -61,14 +69,23 @@ class Memory final : public Backing {
 
   void require_readable(const void* word) const {
     require(state_of(word) != kReserved, "a read of memory that was never committed");
+    require_commit_seen(word);
   }
 
   void require_writable(const void* word) const {
-    require(state_of(word) == kCommitted, "a write to memory that is not committed");
+    require(state_of(word) >= kRecent, "a write to memory that is not committed");
+    require_commit_seen(word);
   }
 
  private:
-  enum State : uint8_t { kReserved, kCommitted, kDiscarded };
+  // kRecent was first committed while threads ran.
+  enum State : uint8_t { kReserved, kDiscarded, kRecent, kCommitted };
+
+  struct Commit {
+    size_t offset;
+    size_t bytes;
+    engine::Moment moment;
+  };
 
   static constexpr size_t kBytes = size_t{4} << 20;
   static constexpr size_t kWord = 4;
@@ -83,13 +100,23 @@ class Memory final : public Backing {
     return offset_of(word) < kBytes ? states_[offset_of(word) / kWord] : kCommitted;
   }
 
-  void mark(void* start, size_t bytes, State state) {
-    std::memset(&states_[offset_of(start) / kWord], state, bytes / kWord);
+  std::span<State> states_of(void* start, size_t bytes) {
+    return {&states_[offset_of(start) / kWord], bytes / kWord};
+  }
+
+  void require_commit_seen(const void* word) const {
+    if (state_of(word) != kRecent) return;
+    for (const Commit& commit : recent_) {
+      if (offset_of(word) - commit.offset < commit.bytes && engine::has_passed(commit.moment))
+        return;
+    }
+    fail("a use of memory that is not ordered after its commit");
   }
 
   alignas(kPageBytes) std::array<std::byte, kBytes> bytes_{};
   std::array<State, kBytes / kWord> states_{};
   std::optional<Arena> arena_;
+  std::vector<Commit> recent_;
   Refusal refusal_;
   size_t used_ = 0;
   uint64_t commits_ = 0;

@@ -25,6 +25,35 @@ struct UnvalidatedSet : Table<Checked, KeyOrder<Checked>, UnvalidatedList> {
   bool has(Local& /*local*/, const Key& key) { return list_.contains(key); }
 };
 
+// Two threads delete neighbours, so that one of them may lose its place.
+class Deleting final : public Scenario {
+ public:
+  Deleting() {
+    for (const uint8_t number : {1, 2, 3}) require(puts(number), "there is no room");
+  }
+
+  [[nodiscard]] int threads() const override { return 2; }
+
+  void run(int thread) override {
+    Shared::Local local{{static_cast<uint32_t>(thread), &threads_}, {}};
+    table_.remove(local, Key(std::array{static_cast<std::byte>(2 + thread)}));
+  }
+
+  // These keys come first, so no search passes what is left.
+  void verify() override { require(puts(0) && puts(1), "a deleted entry kept its room"); }
+
+ private:
+  using Shared = Table<Checked, KeyOrder<Checked>>;
+
+  bool puts(uint8_t number) {
+    Shared::Local local{{2, &threads_}, {}};
+    return table_.put(local, Key(std::array{std::byte{number}}), {}, nullptr) == Status::kOk;
+  }
+
+  ParkedThreads<Checked> threads_;
+  Shared table_ = build<Shared>(uint64_t{3 * kGranuleBytes - 8}, HashSeed{});
+};
+
 const Script kRecycling{0, "a1a2", {"h2", "d1a3"}};
 
 }  // namespace
@@ -53,6 +82,26 @@ TEST_CASE("entries that are reused under a reader") {
                                                   {0, "a1a2a4", {"h2h4h4", "d2a5d1a3"}}}) {
     check(mapping<Table<Checked, KeyOrder<Checked>>>(script), {10'000, 2});
   }
+}
+
+TEST_CASE("a deleted entry's room is free when the deletion returns") {
+  check(factory_of<Deleting>(), {300, 2});
+}
+
+TEST_CASE("the length of a value is not trusted once its entry has been freed") {
+  check_alone([] {
+    ParkedThreads<Checked> threads;
+    Caller caller{0, &threads};
+    auto entries = build<Entries<Checked>>(uint64_t{1000});
+    const std::array<std::byte, 1> bytes{};
+    Ref made = 0;
+    entries.make(caller, 1, Key(bytes), {{0, kFirstPayloadTag}, bytes}, made);
+    const EntryView seen = entries.view(made);
+    const auto nowhere = [](size_t /*length*/) { return nullptr; };
+    CHECK(entries.read_value(seen, nowhere));
+    entries.free(caller, made);
+    CHECK(!entries.read_value(seen, nowhere));
+  });
 }
 
 // A value that fills a page is what makes the heap reuse bytes within a short script.

@@ -10,6 +10,8 @@ void engine::store(const void* /*word*/, uint64_t /*latest*/, uint64_t /*next*/,
 void engine::update(const void* /*word*/, uint64_t /*latest*/, uint64_t /*next*/, Order /*order*/) {
 }
 void engine::fail_to_swap(const void* /*word*/, uint64_t /*latest*/, Order /*order*/) {}
+engine::Moment engine::moment() { return {}; }
+bool engine::has_passed(Moment /*moment*/) { return true; }
 void note_read(const void* /*address*/) {}
 void note_write(const void* /*address*/) {}
 

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "checker/engine.h"
+#include "checker/tampering.h"
 #include "weak/early_rechecks.h"
 
 // Last, because it redefines much.
@@ -208,6 +209,12 @@ void engine::fail_to_swap(const void* word, uint64_t latest, Order order) {
   shadow.atomic.compare_exchange_strong(other, 0, translated(order), RL_INFO);
 }
 
+engine::Moment engine::moment() { return {current(), ++rl::ctx().threadx_->own_acq_rel_order_}; }
+
+bool engine::has_passed(Moment moment) {
+  return !now.interleaving || rl::ctx().threadx_->acq_rel_order_[moment.thread] >= moment.time;
+}
+
 void note_read(const void* address) {
   const auto [variable, fresh] = plain.at(address);
   if (fresh) variable(RL_INFO).store(0);
@@ -223,7 +230,13 @@ void fail(const char* reason) {
 }
 
 std::string explore(const Factory& factory, Plan plan) {
-  const std::string failure = simulate(factory, engine::scaled(plan.runs) / kRunsDivisor + 1);
+  const unsigned runs = engine::scaled(plan.runs) / kRunsDivisor + 1;
+  std::string failure = simulate(factory, runs);
+  if (failure.empty() && plan.without_total_order) {
+    tampering_with_all = Tampering::kNoTotalOrder;
+    failure = simulate(factory, runs);
+    tampering_with_all = Tampering::kNone;
+  }
   return failure.empty() ? "" : failure + "\nUnder weak memory, in run " + std::to_string(now.run);
 }
 

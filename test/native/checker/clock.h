@@ -1,0 +1,18 @@
+// The time of a checked cache, which passes only when a test says so.
+#pragma once
+
+#include <cstdint>
+
+namespace dwcas::test {
+
+struct TestClock {
+  static constexpr uint64_t kTick = 1000;  // A time to live of 1.
+
+  static uint64_t now() { return time; }
+  static void restart() { time = 1; }
+  static void tick() { time += kTick; }
+
+  static inline uint64_t time = 1;
+};
+
+}  // namespace dwcas::test

@@ -1,0 +1,154 @@
+// Waiters between processes, one step at a time: their turns, and what becomes of the others when
+// one dies or is stopped.
+#include "checker/channels.h"
+// After the checked machine.
+#include "sync/channel.h"
+#include "sync/flavours/leased.h"
+#include "sync/robust_locks.h"
+
+namespace dwcas::test {
+namespace {
+
+template <class Shared>
+struct Company {
+  template <class... Arguments>
+  explicit Company(Arguments... arguments) : shared(build<Shared>(arguments...)) {
+    for (uint32_t id = 0; id < kThreads; ++id) shared.join(locals[id], id, threads);
+  }
+
+  void sleep(uint32_t id, Side side) {
+    shared.waiters(locals[id], side).enlist(locals[id].caller, WaitMode::kBlocked);
+  }
+
+  bool is_asleep(uint32_t id, Side side) { return shared.waiters(locals[id], side).has(id); }
+  void reap(uint32_t id) { shared.reap(locals[0].caller, id); }
+  void tend() { shared.tend(locals[0].caller, absences); }
+
+  ParkedThreads<Checked> threads;
+  Shared shared;
+  std::array<typename Shared::Local, kThreads> locals{};
+  std::array<uint8_t, kThreads> absences{};
+};
+
+struct Locking : Company<RobustLock<Checked, OwnedLock<Checked>>> {
+  // Thread 0 holds it, and then 2 and 1 go to sleep.
+  explicit Locking(bool fair) : Company(fair) {
+    for (const uint32_t id : {0, 2, 1}) takes(id);
+  }
+
+  bool takes(uint32_t id) {
+    if (shared.try_acquire(locals[id], true) != Status::kEmpty) return true;
+    sleep(id, Side::kTake);
+    return false;
+  }
+
+  void release(uint32_t id) { CHECK(shared.release(locals[id]) == Status::kOk); }
+};
+
+struct Queueing : Company<Channel<LeasedFlavour<Checked>>> {
+  Queueing() : Company(4U, uint64_t{bytes_in(2)}, 2U) {}
+
+  bool pushes(uint32_t id, uint32_t granules) {
+    static constexpr std::array<std::byte, bytes_in(2)> kBytes{};
+    const auto bytes = std::span(kBytes).first(bytes_in(granules));
+    if (shared.push_bytes(locals[id], kFirstPayloadTag, bytes, true) == Status::kOk) return true;
+    sleep(id, Side::kGive);
+    return false;
+  }
+
+  bool leases(uint32_t id) {
+    LeasedRing<Checked>::Lease lease{};
+    return shared.lease(locals[id], lease, kAnything, {place.data(), nullptr}, 0) == Status::kOk;
+  }
+
+  std::array<std::byte, bytes_in(2)> place{};
+};
+
+// Counts wake-ups.
+struct Listener final : Threads {
+  Listener() : Threads(kHighWater) {}
+  void wake(uint32_t /*id*/, WaitMode /*mode*/) override { ++woken; }
+
+  static inline const std::atomic<uint32_t> kHighWater{kThreads};
+  int woken = 0;
+};
+
+}  // namespace
+
+TEST_CASE("a fair lock between processes wakes and serves its waiters in turn") {
+  check_alone([] {
+    Locking all(true);
+    all.release(0);
+    CHECK((all.is_asleep(1, Side::kTake) && !all.is_asleep(2, Side::kTake)));
+    CHECK(!all.takes(1));
+    CHECK(all.takes(2));
+    CHECK(all.shared.held_by_thread(all.locals[2]));
+    CHECK(!all.shared.held_by_thread(all.locals[1]));
+    all.release(2);
+    CHECK(all.takes(1));
+  });
+}
+
+TEST_CASE("an unfair lock between processes wakes all of its waiters") {
+  check_alone([] {
+    Locking all(false);
+    all.release(0);
+    CHECK((!all.is_asleep(1, Side::kTake) && !all.is_asleep(2, Side::kTake)));
+  });
+}
+
+TEST_CASE("the first in line for a lock loses its turn if it is stopped, and not if it answers") {
+  for (const bool stopped : {false, true}) {
+    check_alone([&] {
+      Locking all(true);
+      all.release(0);
+      for (int round = 0; round < 2; ++round) {
+        CHECK(!all.takes(1));
+        if (!stopped) all.sleep(2, Side::kTake);
+        all.tend();
+      }
+      CHECK(all.takes(1) == stopped);
+    });
+  }
+}
+
+TEST_CASE("those who stood back for a stopped push are woken when it loses its turn") {
+  check_alone([] {
+    Queueing all;
+    CHECK((all.pushes(0, 1) && !all.pushes(1, 2)));
+    all.sleep(2, Side::kGive);
+    for (int round = 0; round < 3; ++round) {
+      CHECK(all.is_asleep(2, Side::kGive));
+      all.tend();
+    }
+    CHECK(!all.is_asleep(2, Side::kGive));
+    CHECK(all.pushes(2, 1));
+  });
+}
+
+TEST_CASE("a dead thread's leases and its place in line go to others, who are woken") {
+  check_alone([] {
+    Queueing all;
+    CHECK((all.pushes(1, 1) && all.leases(1) && !all.pushes(1, 2) && !all.pushes(2, 1)));
+    all.sleep(3, Side::kTake);
+    all.reap(1);
+    CHECK((!all.is_asleep(2, Side::kGive) && !all.is_asleep(3, Side::kTake)));
+    CHECK(all.leases(3));
+    CHECK(all.pushes(2, 1));
+  });
+}
+
+TEST_CASE("a dead thread is not woken") {
+  const auto check_forgotten = [](auto all) {
+    for (const Side side : {Side::kTake, Side::kGive}) all->sleep(1, side);
+    Listener listener;
+    all->shared.reap({0, &listener}, 1);
+    CHECK(listener.woken == 0);
+  };
+  check_alone([&] { check_forgotten(std::make_unique<Queueing>()); });
+  check_alone([&] {
+    check_forgotten(std::make_unique<Company<RobustLock<Checked, OwnedLock<Checked>>>>(true));
+  });
+}
+
+}  // namespace dwcas::test
