@@ -1,11 +1,10 @@
 // What the conformance cases cannot show of SharedCache: processes, memory and hit ratios.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { hitRatios, withScans, zipf } from '../bench/caches/traces.mjs';
 import { SharedCache } from '../dist/index.mjs';
 import { range } from './conformance/subjects.mjs';
-import { entry, runProcess, scaled } from './support/threads.mjs';
+import { fork } from './support/processes.mjs';
+import { runProcess, scaled } from './support/threads.mjs';
 
 describe('between processes', () => {
   function share(options) {
@@ -55,15 +54,14 @@ describe('between processes', () => {
 
   it.each(['SIGKILL', 'SIGTERM'])('hands a load on after %s', async (signal) => {
     const cache = share();
-    const source = `require(${JSON.stringify(entry)}).SharedCache.from(${JSON.stringify(cache.handle)})
-      .fetch('key', () => new Promise(() => console.log(setInterval(() => {}, 1000) && 'loading')))`;
-    const loader = spawn(process.execPath, ['-e', source]);
-    onTestFinished(() => loader.kill('SIGKILL'));
-    await once(loader.stdout, 'data');
+    const loadForEver = ({ shared, say }) =>
+      shared.fetch('key', () => new Promise(() => say(setInterval(() => {}, 1000) && 'loading')));
+    const loader = fork(loadForEver, { handle: cache.handle });
+    expect(await loader.said).toBe('loading');
     const fetch = (options) => cache.fetch('key', () => cache.increment('loads'), options);
     await expect(fetch({ timeout: 20 })).rejects.toMatchObject({ code: 'ERR_TIMEOUT' });
     const waiters = range(3).map(() => fetch());
-    loader.kill(signal);
+    await loader.terminate(signal);
     expect(await Promise.all(waiters)).toEqual([1, 1, 1]);
   });
 });

@@ -36,7 +36,6 @@ function garbage() {
   ];
 }
 
-/** Without the protected one that only reads the last native call's status. */
 function membersOf(object) {
   const names = [];
   for (
@@ -45,7 +44,7 @@ function membersOf(object) {
     owner = Object.getPrototypeOf(owner)
   )
     names.push(...Object.getOwnPropertyNames(owner));
-  return names.filter((name) => !['constructor', 'stored'].includes(name));
+  return names.filter((name) => name !== 'constructor');
 }
 
 it('decodes damaged values, or throws', () => {

@@ -9,18 +9,27 @@ import { hitRatios, withScans, withShifts, zipf } from '../caches/traces.mjs';
 import { raceRows } from '../race.mjs';
 import { startRedis } from '../redis.mjs';
 
-export const roles = {
-  relay(entrant) {
-    const child = fork(new URL('../caches/user.mjs', import.meta.url), [JSON.stringify(entrant)]);
-    child.on('exit', () => {
-      throw new Error(`${entrant.name} has failed`);
-    });
-    return async (count) => {
-      child.send(count);
-      await once(child, 'message');
-    };
-  },
-};
+/** A team of two processes, as `race` takes one. */
+function startUsers(entrant) {
+  const users = [0, 1].map((index) =>
+    fork(new URL('../caches/user.mjs', import.meta.url), [JSON.stringify({ ...entrant, index })]),
+  );
+  const exits = users.map((user) => once(user, 'exit'));
+  return {
+    async run(count) {
+      const start = performance.now();
+      for (const user of users) user.send(count);
+      const replies = Promise.all(users.map((user) => once(user, 'message')));
+      if (!(await Promise.race([replies, ...exits.map((exit) => exit.then(() => false))])))
+        throw new Error(`${entrant.name} has failed`);
+      return { seconds: (performance.now() - start) / 1000 };
+    },
+    stop() {
+      for (const user of users) user.disconnect();
+      return Promise.all(exits);
+    },
+  };
+}
 
 const ours = { name: 'dwcas SharedCache', evicts: true };
 
@@ -57,14 +66,14 @@ function speed(title, action) {
       };
       return {
         ...form,
-        members: () => [0, 1].map((index) => ({ role: 'relay', ...member, index })),
+        start: () => startUsers(member),
         score: ({ count, seconds }) => (2 * count) / seconds / 1e6,
       };
     });
     try {
       // Runs are longer than usual, so that each holds several of the largest batches.
       const seconds = Math.min(3 * settings.seconds, 5);
-      return await raceRows(import.meta.url, entrants, { ...settings, seconds });
+      return await raceRows(undefined, entrants, { ...settings, seconds });
     } finally {
       await redis?.stop();
       rmSync(folder, { recursive: true, force: true });

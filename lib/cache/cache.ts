@@ -15,6 +15,7 @@ import { Kind, type ScopeOptions } from '../objects/kind.js';
 import { type Key, loadKey } from '../tables/keys.js';
 import { lookUp } from '../tables/lookup.js';
 import { Mapping } from '../tables/mapping.js';
+import { wasStored } from '../tables/table.js';
 import type { AttachOptions, Codec } from '../values/codec.js';
 import { load, stage } from '../values/parcel.js';
 import { readWaitOptions, type WaitOptions } from '../waiting/options.js';
@@ -135,7 +136,7 @@ export class SharedCache<K extends Key = Key, V = unknown> extends Mapping<'Shar
     words[Word.Slot] = this.#attachment.slot;
     floats[1] = ttl;
     addon.cachePut(payload, longKey);
-    this.stored();
+    wasStored(this.#attachment);
     return this;
   }
 
@@ -152,7 +153,7 @@ export class SharedCache<K extends Key = Key, V = unknown> extends Mapping<'Shar
     floats[0] = by;
     floats[1] = ttl;
     addon.cacheAdd(undefined, longKey);
-    if (this.stored()) return floats[0];
+    if (wasStored(this.#attachment)) return floats[0];
     throw wrongType("The key's value", 'a number', this.peek(key));
   }
 

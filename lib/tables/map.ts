@@ -8,7 +8,7 @@ import { type Staged, stage } from '../values/parcel.js';
 import { type Key, loadKey } from './keys.js';
 import { lookUp } from './lookup.js';
 import { Mapping } from './mapping.js';
-import { ABSENT, type SetOptions, tableKind } from './table.js';
+import { ABSENT, type SetOptions, tableKind, wasStored } from './table.js';
 
 const { addon, floats, words } = connection;
 
@@ -90,7 +90,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Mapping<'Shared
       words[Word.Slot] = this.#attachment.slot;
       floats[0] = by;
       addon.add(undefined, longKey);
-      if (this.stored()) return floats[0];
+      if (wasStored(this.#attachment)) return floats[0];
     }
     return this.update(key, (old = 0 as V) => {
       if (typeof old !== 'number') throw wrongType("The key's value", 'a number', old);

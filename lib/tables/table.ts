@@ -41,6 +41,20 @@ export function wasFound(): boolean {
   throw failure(status);
 }
 
+function refusal({ member, valueLimit }: Attachment, status: Status): Error {
+  const { kind, maxBytes } = member.settings;
+  if (status === Status.TooLarge) return tooLarge(valueLimit);
+  if (status !== Status.Full) return failure(status);
+  return new DwcasError('ERR_OUT_OF_MEMORY', `The ${kind} is full: maxBytes is ${maxBytes}`);
+}
+
+/** Whether the last write was made. It throws unless it was that or declined. */
+export function wasStored(attachment: Attachment): boolean {
+  const status: Status = words[Word.Status];
+  if (status === Status.Ok || status === Status.Declined) return status === Status.Ok;
+  throw refusal(attachment, status);
+}
+
 /** What sets and maps have in common. Every operation on one key is linearizable and lock-free. */
 export abstract class Table<Name extends string, K extends Key, T> extends Attached<Name, T> {
   readonly #attachment: Attachment = attachmentOf(this);
@@ -92,26 +106,12 @@ export abstract class Table<Name extends string, K extends Key, T> extends Attac
     }
     words[Word.Slot] = this.#attachment.slot;
     addon.put(payload, longKey);
-    return this.stored();
-  }
-
-  /** @internal Whether the last write was made. It throws unless it was that or declined. */
-  protected stored(): boolean {
-    const status: Status = words[Word.Status];
-    if (status === Status.Ok || status === Status.Declined) return status === Status.Ok;
-    throw this.#refusal(status);
+    return wasStored(this.#attachment);
   }
 
   /** @internal */
   protected summary(): object {
     return { size: this.size };
-  }
-
-  #refusal(status: Status): Error {
-    const { kind, maxBytes } = this.#attachment.member.settings;
-    if (status === Status.TooLarge) return tooLarge(this.#attachment.valueLimit);
-    if (status !== Status.Full) return failure(status);
-    return new DwcasError('ERR_OUT_OF_MEMORY', `The ${kind} is full: maxBytes is ${maxBytes}`);
   }
 
   #after(key: Uint8Array): Uint8Array | undefined {

@@ -36,13 +36,44 @@ class TableMember : public Member {
 
 static_assert(static_cast<uint32_t>(Tag::kNumber) == kNumberTag);
 
-template <class Index>
-class TableMemberOf final : public TableMember {
+// What maps and caches do alike.
+template <class Structure>
+class KeyedMember : public TableMember {
  public:
-  using Shared = Table<Machine, Index>;
+  using Shared = Structure;
 
-  TableMemberOf(Shared& shared, const Seat& seat)
-      : table_(shared), local_{{seat.id, &seat.wakeups}, {}}, gate_(seat.gate) {}
+  KeyedMember(Shared& shared, const Seat& seat) : table_(shared), gate_(seat.gate) {
+    local_.caller = {seat.id, &seat.wakeups};
+  }
+
+  bool remove(const Key& key) final {
+    const Pass pass(gate_);
+    return table_.remove(local_, key);
+  }
+
+  bool next(const Key& key, Reading& reading) final {
+    const Pass pass(gate_);
+    return table_.next(local_, key,
+                       [&](size_t length) { return reading.place(Reading::kKey, length); });
+  }
+
+  uint64_t weight() final { return table_.touched_bytes(); }
+
+ protected:
+  Shared table_;
+  typename Shared::Local local_{};
+  Gate* gate_;
+};
+
+template <class Index>
+class TableMemberOf final : public KeyedMember<Table<Machine, Index>> {
+  using Base = KeyedMember<Table<Machine, Index>>;
+  using Base::gate_;
+  using Base::local_;
+  using Base::table_;
+
+ public:
+  using Base::Base;
 
   bool has(const Key& key) override {
     const Pass pass(gate_);
@@ -64,28 +95,13 @@ class TableMemberOf final : public TableMember {
     const Pass pass(gate_);
     return table_.add(local_, key, number);
   }
-  bool remove(const Key& key) override {
-    const Pass pass(gate_);
-    return table_.remove(local_, key);
-  }
-
-  bool next(const Key& key, Reading& reading) override {
-    const Pass pass(gate_);
-    return table_.next(local_, key,
-                       [&](size_t length) { return reading.place(Reading::kKey, length); });
-  }
 
   void trim() override {
     const Pass pass(gate_);
     table_.trim();
   }
-  uint64_t size() override { return table_.size(local_); }
-  uint64_t weight() override { return table_.touched_bytes(); }
 
- private:
-  Shared table_;
-  typename Shared::Local local_;
-  Gate* gate_;
+  uint64_t size() override { return table_.size(local_); }
 };
 
 inline HashSeed seed_from(std::string_view token) {

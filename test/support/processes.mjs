@@ -46,9 +46,9 @@ export function fork(job, data = {}, { launcher = [], ...options } = {}) {
     },
     result,
     pid: child.pid,
-    terminate() {
+    terminate(signal = 'SIGKILL') {
       killed = true;
-      child.kill('SIGKILL');
+      child.kill(signal);
       return result;
     },
   };
