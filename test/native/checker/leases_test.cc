@@ -306,8 +306,7 @@ TEST_CASE("leases, when the reaper dies at any step too") {
 
 TEST_CASE("a consumer misses no orphan") {
   for (const Return how : {Return::kOne, Return::kAll, Return::kReaped}) {
-    check(factory_of<Returning>(how),
-          {.runs = 3000, .preemptions = 2, .without_total_order = true});
+    check(factory_of<Returning>(how), {3000, 2});
   }
 }
 

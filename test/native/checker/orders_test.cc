@@ -1,6 +1,7 @@
 // What one part of the core promises to the others about memory order, each promise on its own. In
 // a whole structure, neighbouring operations often give enough order to hide the loss of one.
 #include "checker/check.h"
+#include "containers/dual_items.h"
 #include "containers/leases.h"
 #include "sync/robust_locks.h"
 #include "sync/unfair_semaphore.h"
@@ -126,6 +127,25 @@ TEST_CASE("order: a budget's room is used only after it was given back") {
   for (const uint64_t chunk : {0, 1}) check(factory_of<Guarding>(chunk), {6000});
 }
 
+TEST_CASE("order: credit that is drawn is not hidden for good") {
+  check_promises<Budget<Checked>>({{{},
+                                    [](auto& all) { all.shared.take(all.changer, 1); },
+                                    [](auto& all) { return all.shared.has(all.looker, 7); },
+                                    Seeing::kMayComeFirst}},
+                                  uint64_t{8}, uint64_t{2});
+}
+
+TEST_CASE("order: an item in transit") {
+  using Shared = DualItems<Checked>;
+  static Ticket ticket = 0;
+  const auto fill = [](Parties<Shared>& all) {
+    all.shared.try_fill(all.changer, all.shared.inspect({ticket, 0}), 0, [] { return true; });
+  };
+  check_promises<Shared>({{[](auto& all) { all.shared.prepare_request(all.looker, ticket); }, fill,
+                           [](auto& all) { return all.shared.any_in_transit(); }}},
+                         1U, 1U);
+}
+
 TEST_CASE("order: a wait that uses up a signal sees what preceded it") {
   check(factory_of<SignallingTwice>(), {3000, 2});
 }
@@ -147,12 +167,16 @@ TEST_CASE("order: the line") {
   });
 }
 
-TEST_CASE("order: a thread that polls its bit") {
-  check_promises<WaitSet<Checked>>({{
-      [](auto& all) { all.shared.enlist(all.looker, WaitMode::kPolling); },
-      [](auto& all) { all.shared.notify(all.changer, 1); },
-      [](auto& all) { return !all.shared.has(all.looker.id, WaitMode::kPolling); },
-  }});
+TEST_CASE("order: a thread learns that it has been struck off") {
+  using Shared = WaitSet<Checked>;
+  const auto enlists = [](Parties<Shared>& all) {
+    return all.shared.enlist(all.looker, WaitMode::kPolling);
+  };
+  const auto notify = [](Parties<Shared>& all) { all.shared.notify(all.changer, 1); };
+  check_promises<Shared>({
+      {enlists, notify, enlists},
+      {enlists, notify, [](auto& all) { return !all.shared.has(1, WaitMode::kPolling); }},
+  });
 }
 
 TEST_CASE("order: permits") {
@@ -201,6 +225,8 @@ TEST_CASE("order: leases") {
   };
   check_promises<Shared>({
       {hold, give_back, size_is(1)},
+      {hold, [](auto& all) { all.shared.reap(all.changer.id); }, size_is(1)},
+      {hold, give_back, [](auto& all) { return all.shared.leases(all.looker); }},
       {[&](auto& all) { hold(all), give_back(all); },
        [](auto& all) { all.shared.leases(all.changer); }, size_is(0)},
       {finish, [](auto& all) { all.shared.leave(all.shared.locals[0]); },

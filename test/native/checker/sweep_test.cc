@@ -155,12 +155,14 @@ TEST_CASE("sweep: a pool gives out each unmarked block once, even from a discard
       expected -= uint64_t{1} << blocks[index];
     }
     pool.rebuild(caller, marks);
-    for (Ref block = 0; (block = pool.acquire(caller)) <= blocks.back();) {
+    Ref block = 0;
+    while ((block = pool.acquire(caller)) <= blocks.back()) {
       pool[block].hold({});
       expected -= uint64_t{1} << block;
     }
     CHECK(memory().discards() == 1);
     CHECK(expected == 0);
+    CHECK(block == blocks.back() + 1);
   });
 }
 

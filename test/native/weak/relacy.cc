@@ -10,7 +10,6 @@
 #include <vector>
 
 #include "checker/engine.h"
-#include "checker/tampering.h"
 #include "weak/early_rechecks.h"
 
 // Last, because it redefines much.
@@ -137,7 +136,10 @@ rl::memory_order translated(Order order) {
 
 Word& word_at(const void* address, uint64_t latest) {
   const auto [word, fresh] = words.at(address);
-  if (fresh) word.first = latest;
+  if (!fresh) return word;
+  word.first = latest;
+  // Relacy never shows the value that an atomic was made with once it has been overwritten.
+  word.atomic.store(0, rl::mo_relaxed, RL_INFO);
   return word;
 }
 
@@ -183,7 +185,8 @@ uint64_t engine::load(const void* word, uint64_t latest, Order order) {
   Word& shadow = word_at(word, latest);
   if (const auto early = now.rechecks.recheck(shadow.sightings, order)) return *early;
   const uint64_t value = shadow.atomic.load(translated(order), RL_INFO) ^ shadow.first;
-  now.rechecks.loaded(shadow.sightings, value, latest, order, now.random() % 2 == 0);
+  now.rechecks.loaded(shadow.sightings, value, latest, order,
+                      now.interleaving && now.random() % 2 == 0);
   return value;
 }
 
@@ -230,13 +233,7 @@ void fail(const char* reason) {
 }
 
 std::string explore(const Factory& factory, Plan plan) {
-  const unsigned runs = engine::scaled(plan.runs) / kRunsDivisor + 1;
-  std::string failure = simulate(factory, runs);
-  if (failure.empty() && plan.without_total_order) {
-    tampering_with_all = Tampering::kNoTotalOrder;
-    failure = simulate(factory, runs);
-    tampering_with_all = Tampering::kNone;
-  }
+  const std::string failure = simulate(factory, engine::scaled(plan.runs) / kRunsDivisor + 1);
   return failure.empty() ? "" : failure + "\nUnder weak memory, in run " + std::to_string(now.run);
 }
 
