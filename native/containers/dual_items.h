@@ -34,7 +34,9 @@ class DualItems : public Reservations<M> {
   }
 
   void free_item(Caller& caller, Ref node) { release_within(room_, pool, caller, node); }
-  [[nodiscard]] bool has_room(const Caller& caller) const { return room_.has(caller, 1); }
+  [[nodiscard]] bool has_room(const Caller& caller, uint32_t places) const {
+    return room_.has(caller, places);
+  }
 
   static void announce_stored(Caller& caller) {
     if (caller.listener != nullptr) caller.listener->stored(caller);

@@ -80,7 +80,7 @@ class DualQueue : public ReservationQueue<M, DualItems<M>> {
 
   void close(Caller& /*caller*/) { ends_.close(nodes_.pool); }
   bool closed(Caller& /*caller*/) { return ends_.closed(nodes_.pool); }
-  bool has_room(const Caller& caller) { return nodes_.has_room(caller); }
+  bool has_room(const Caller& caller, uint32_t places) { return nodes_.has_room(caller, places); }
   DualItems<M>& items() { return nodes_; }
 
  private:

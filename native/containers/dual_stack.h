@@ -115,7 +115,7 @@ class DualStack {
   }
 
   bool closed(Caller& /*caller*/) { return top_->load().has(kClosedFlag); }
-  bool has_room(const Caller& caller) { return nodes_.has_room(caller); }
+  bool has_room(const Caller& caller, uint32_t places) { return nodes_.has_room(caller, places); }
   DualItems<M>& items() { return nodes_; }
 
  private:

@@ -6,7 +6,8 @@
 //                                           the next item, which is not wanted and stays
 //   void close(Caller&)
 //   bool closed(Caller&)
-//   bool has_room(const Caller&)            false only when push could have said kFull or kClosed
+//   bool has_room(const Caller&, places)    false only when one of so many pushes could have said
+//                                           kFull or kClosed
 //
 // Closing sets a bit in the word that a push must swap, so the two are ordered by that word alone.
 #pragma once

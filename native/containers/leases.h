@@ -151,7 +151,7 @@ class LeasedRing {
   Ring<M>& ring() { return ring_; }
   void close(Caller& caller) { ring_.close(caller); }
   bool closed(Caller& caller) { return ring_.closed(caller); }
-  bool has_room(const Caller& caller) { return ring_.has_room(caller); }
+  bool has_room(const Caller& caller, uint32_t places) { return ring_.has_room(caller, places); }
 
   // As the ring's, with the items that are leased or orphaned.
   template <class Visit>

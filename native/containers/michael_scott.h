@@ -23,7 +23,7 @@ class MichaelScottQueue {
     for (uint32_t losses = 0;; M::back_off(losses++)) {
       const Last last = ends_.find_last(pool_);
       const bool closed = last.link.has(kClosedFlag);
-      if (closed || is_full(caller, last)) {  // Linearization point: the link's load.
+      if (closed || !fits(caller, last, 1)) {  // Linearization point: the link's load.
         pool_.release(caller, node);
         return closed ? Status::kClosed : Status::kFull;
       }
@@ -52,18 +52,20 @@ class MichaelScottQueue {
 
   void close(Caller& /*caller*/) { ends_.close(pool_); }
   bool closed(Caller& /*caller*/) { return ends_.closed(pool_); }
-  bool has_room(const Caller& caller) { return !is_full(caller, ends_.find_last(pool_)); }
+  bool has_room(const Caller& caller, uint32_t places) {
+    return fits(caller, ends_.find_last(pool_), places);
+  }
 
  private:
   using Last = typename ListEnds<M, LinkedNode<M>>::Last;
 
   // The counts of the two ends are the pushes and the pops so far. Each thread remembers the last
   // count of pops that it saw, and visits the consumers' cache line only if that is not enough.
-  bool is_full(const Caller& caller, const Last& last) {
+  bool fits(const Caller& caller, const Last& last, uint32_t places) {
     uint64_t& popped = popped_[caller.id];
-    if (last.tail.count < popped + capacity_) return false;
+    if (last.tail.count + places <= popped + capacity_) return true;
     popped = ends_.head->load().count;
-    return last.tail.count >= popped + capacity_;
+    return last.tail.count + places <= popped + capacity_;
   }
 
   Pool<M, LinkedNode<M>> pool_;

@@ -49,7 +49,7 @@ class ReversingQueue : private TreiberStack<M, UncountedTop<M>> {
     return status;
   }
 
-  bool has_room(const Caller& caller) { return room_.has(caller, 1); }
+  bool has_room(const Caller& caller, uint32_t places) { return room_.has(caller, places); }
 
   // The first thread to call this is the consumer until it resigns; others get kSecondConsumer.
   Status pop(Caller& caller, Item& item, Wanted wanted) {

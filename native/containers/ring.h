@@ -150,7 +150,8 @@ class Ring {
 
   bool closed(Caller& caller) { return (tail_stamp(caller) & kClosed) != 0; }
 
-  bool has_room(const Caller& caller) {
+  bool has_room(const Caller& caller, uint32_t places) {
+    if (places > 1) return size(caller) + places <= capacity_;
     const Bookmark& mark = caller.pushed;
     if (mark.index < mark.end && cells_[mark.index].load_high() == mark.stamp) return true;
     return (tail_stamp(caller) & kFilled) == 0;

@@ -66,7 +66,7 @@ class SelfLinkQueue {
   }
 
   bool closed(Caller& /*caller*/) { return settle().end.has(kClosedFlag); }
-  bool has_room(const Caller& caller) { return room_.has(caller, 1); }
+  bool has_room(const Caller& caller, uint32_t places) { return room_.has(caller, places); }
 
  private:
   // On `tail`: it came to its node from another, so `head` has been set.

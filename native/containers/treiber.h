@@ -70,7 +70,7 @@ class TreiberStack {
   }
 
   bool closed(Caller& /*caller*/) { return top_.load().has(kClosedFlag); }
-  bool has_room(const Caller& /*caller*/) { return accepts(); }
+  bool has_room(const Caller& /*caller*/, uint32_t places) { return accepts(places); }
   [[nodiscard]] bool empty() const { return top_.ref() == 0; }
 
  protected:
@@ -82,11 +82,11 @@ class TreiberStack {
   TreiberStack(Arena& arena, uint32_t nodes, uint32_t max_depth)
       : pool_(arena, nodes), top_(arena, pool_.highest()), max_depth_(max_depth) {}
 
-  // Whether, at one instant, it was open and not full.
-  [[nodiscard]] bool accepts() const {
+  // Whether, at one instant, it was open and had so many places.
+  [[nodiscard]] bool accepts(uint32_t places = 1) const {
     for (;;) {
       const Counted top = top_.load();
-      const bool full = depth_of(top) >= max_depth_;
+      const bool full = uint64_t{depth_of(top)} + places > max_depth_;
       if (top_.load() == top) return !full && !top.has(kClosedFlag);
     }
   }

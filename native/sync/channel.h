@@ -24,10 +24,7 @@ class Channel : public Flavoured {
 
   template <class... Extra>
   Channel(Arena& arena, uint32_t capacity, uint64_t max_bytes, Extra... extra)
-      : Flavoured(arena, capacity, extra...),
-        payloads_(arena, max_bytes),
-        line_(arena),
-        capacity_(capacity) {}
+      : Flavoured(arena, capacity, extra...), payloads_(arena, max_bytes), line_(arena) {}
 
   // For an item that has no payload.
   DWCAS_ALWAYS_INLINE Status push(Local& local, Item item) {
@@ -47,7 +44,7 @@ class Channel : public Flavoured {
     // Looking first spares the copy. It also keeps blocked producers from waking each other for
     // ever with the room that each takes and gives back.
     const bool refused =
-        !algorithm_.has_room(local.caller) ||
+        !algorithm_.has_room(local.caller, 1) ||
         (!line_.empty() && must_stand_back(local, waiting ? local.place : 0, granules));
     const Status status = refused ? refusal(algorithm_, local.caller, Status::kFull)
                                   : store_and_insert(local, tag, bytes);
@@ -180,10 +177,11 @@ class Channel : public Flavoured {
   // A short cut leaves the ring's hint behind until it ends, and other threads walk from there.
   static constexpr size_t kLongestRun = 64;
 
+  // The size would not do: a tally is relaxed, so a push could sleep on one that a pop has lowered.
   DWCAS_NEVER_INLINE bool must_stand_back(Local& local, uint64_t place, uint32_t granules) {
     const uint32_t ahead = line_.first(local.caller, place).amount;
     return ahead != 0 &&
-           (this->size(local) + 2 > capacity_ ||
+           (!algorithm_.has_room(local.caller, 2) ||
             (granules != 0 && !payloads_.budget().has(local.caller, ahead + granules)));
   }
 
@@ -213,7 +211,6 @@ class Channel : public Flavoured {
 
   PayloadStore<M> payloads_;
   Line<M> line_;
-  uint32_t capacity_;
 };
 
 }  // namespace dwcas

@@ -17,7 +17,7 @@ TEST_CASE("a newcomer to a ring starts near its end") {
     auto ring = build<Ring<Checked>>(200U);
     Caller regular;
     for (int count = 0; count < 110; ++count) ring.push(regular, {});
-    const auto look = [&] { ring.has_room({}); };
+    const auto look = [&] { ring.has_room({}, 1); };
     require_within(18, look);
     require_within(3, look);
     for (int count = 0; count < 40; ++count) {

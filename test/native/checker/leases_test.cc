@@ -304,9 +304,15 @@ TEST_CASE("leases, when the reaper dies at any step too") {
   CHECK(reapers_died > 0);
 }
 
+TEST_CASE("an orphan's slot that is reused under its adopter") {
+  const Script script{1, "+lN", {"l", "la+ln"}};
+  check(factory_of<Leasing>(script, Deaths{}), {30'000, 2});
+}
+
 TEST_CASE("a consumer misses no orphan") {
   for (const Return how : {Return::kOne, Return::kAll, Return::kReaped}) {
-    check(factory_of<Returning>(how), {3000, 2});
+    check(factory_of<Returning>(how),
+          {.runs = 3000, .preemptions = 2, .without_total_order = true});
   }
 }
 

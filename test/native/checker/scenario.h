@@ -36,6 +36,9 @@ struct Plan {
   int runs = 1000;         // At random, times the environment variable DWCAS_CHECK_DEPTH.
   int preemptions = -1;    // Also every schedule with at most so many, unless negative.
   bool lock_free = false;  // Also with each thread stopped for good at each of its steps.
+  // Under weak memory, also with seq_cst as acquire and release. Relacy lets a seq_cst load see the
+  // last seq_cst store however the threads met, which hides a missing acquire between the two.
+  bool without_total_order = false;
 };
 
 // The first failure and how to repeat it, or nothing.

@@ -53,8 +53,8 @@ class Deepening final : public Stalling<TreiberStack<Checked>> {
 
  private:
   void read() override {
-    refused_ =
-        pushing_ ? shared_.push(callers_[0], {}) == Status::kFull : !shared_.has_room(callers_[0]);
+    refused_ = pushing_ ? shared_.push(callers_[0], {}) == Status::kFull
+                        : !shared_.has_room(callers_[0], 1);
     if (pushing_ && !refused_) pops(0);
   }
 

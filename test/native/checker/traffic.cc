@@ -258,7 +258,7 @@ class Traffic final : public Scenario {
     }
     const bool behind = first != nullptr && first != &wish;
     const uint32_t granules = wish.granules + (behind ? first->granules : 0);
-    return lane.items + (behind ? 2 : 1 - lane.given_back) > script_.capacity ||
+    return lane.items + (behind ? 2 : 1) - lane.given_back > script_.capacity ||
            (wish.granules != 0 && lane.granules + granules > kGranules);
   }
 

@@ -121,6 +121,12 @@ TEST_CASE("items that come back") {
     check_all(kind, kReturns, 3000, Kind::kRing);
 }
 
+TEST_CASE("a push that stands back learns of a pop that leaves a place for it too") {
+  for (const Kind kind : {Kind::kRing, Kind::kMichaelScott, Kind::kDualQueue})
+    check_all(kind, {{3, "+B", {"B", "+", "-"}}}, 10'000);
+  check_all(Kind::kTreiber, {{3, "B+", {"B", "+", "-"}}}, 10'000);
+}
+
 TEST_CASE("waiting for leases") { check_all(Kind::kLeased, kLeases, 3000, Kind::kRing); }
 
 TEST_CASE("caught: a waiter that does not try again after it enlists") {

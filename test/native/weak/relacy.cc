@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "checker/engine.h"
+#include "checker/tampering.h"
 #include "weak/early_rechecks.h"
 
 // Last, because it redefines much.
@@ -233,7 +234,13 @@ void fail(const char* reason) {
 }
 
 std::string explore(const Factory& factory, Plan plan) {
-  const std::string failure = simulate(factory, engine::scaled(plan.runs) / kRunsDivisor + 1);
+  const unsigned runs = engine::scaled(plan.runs) / kRunsDivisor + 1;
+  std::string failure = simulate(factory, runs);
+  if (failure.empty() && plan.without_total_order) {
+    tampering_with_all = Tampering::kNoTotalOrder;
+    failure = simulate(factory, runs);
+    tampering_with_all = Tampering::kNone;
+  }
   return failure.empty() ? "" : failure + "\nUnder weak memory, in run " + std::to_string(now.run);
 }
 
