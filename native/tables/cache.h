@@ -370,8 +370,12 @@ class Cache : Table<M, SplitOrder<M>> {
     Ref fresh = 0;
     const Status status = write_evicting(local, search, kind, decide, change, fresh);
     if (change != 0) count_->fetch_add(static_cast<uint32_t>(change));
-    // Several threads may have seen the last free place.
-    while (change > 0 && is_over(max_) && evict(local, fresh)) count_->fetch_sub(1);
+    // Several threads may have seen the last free place. If writes in progress hold all the others,
+    // the entry that raised the count has to go.
+    while (status == Status::kOk && is_over(max_) &&
+           (evict(local, fresh) || (change > 0 && evict(local, 0)))) {
+      count_->fetch_sub(1);
+    }
     return status;
   }
 

@@ -3,7 +3,7 @@
 //   s  set      e  set, to expire in one tick      g  get      r  get and renew      d  delete
 //   i  add 1, to a key that is not set      c  claim, and end the claim
 //   t  let a tick pass (any key)            p  purge (any key)      x  as e, but with no payload
-#include "checker/check.h"
+#include "checker/random_scripts.h"
 
 #include "checker/clock.h"
 #include "tables/cache.h"
@@ -195,6 +195,9 @@ TEST_CASE("cache: eviction") {
       {4, "s1s2", {"g1s1", "s3", "d2"}},  // There are places, but no bytes.
       {2, "i1i2", {"i1i3", "i4g1"}},
       {2, "i1", {"i2", "i3", "i4"}},
+      {1,
+       "i1",
+       {"i2", "i3"}},  // One finds nothing to evict, between the other's eviction and write.
   });
   CHECK(evictions > 0);
 }
@@ -216,6 +219,13 @@ TEST_CASE("cache: expiry") {
       {4, "e1t1", {"p1", "e1g1t1g1"}},
       {4, "e1", {"t1r1", "r1d1e2t1g2"}},  // The second key takes over the entry of the first.
   });
+}
+
+TEST_CASE("random scripts: cache") {
+  check_random_scripts({{1, 2, 4},
+                        {"", "s1", "e1i3", "x2e1t1"},
+                        {"s1 s2 e1 x2 d1 i3", "g1 g2 r1 g3 i3", "t1 p1 c4 i3"}},
+                       factory_of<Caching<TestClock>, Script>);
 }
 
 TEST_CASE("caught: a cache whose clock has stopped") {

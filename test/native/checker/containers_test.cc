@@ -1,4 +1,5 @@
 // The shipped queues and stacks. Pools are tiny, so nodes are reused at once.
+#include "checker/random_scripts.h"
 #include "checker/script.h"
 #include "containers/dual_queue.h"
 #include "containers/dual_stack.h"
@@ -93,6 +94,17 @@ TEST_CASE_TEMPLATE("stack", Stack, TreiberStack<Checked>, LlscStack<Checked>, Ta
                    EliminationStack<Checked>) {
   check_scripts<Stack>(Order::kExactLifo, kCommon);
   check_scripts<Stack>(Order::kLifo, kTakeAll);
+}
+
+TEST_CASE("random scripts: reservations") {
+  // At most kWaiters at once, since a cancellation in progress still counts towards that limit.
+  const Repertoire repertoire{{1, 2, 3}, {"", "r", "rr", "+"}, {"rx", "+ + - ? c"}, "r"};
+  check_random_scripts(repertoire, [](const Script& script) {
+    return scripted<DualQueue<Checked>>(Order::kFifo, script, kWaiters);
+  });
+  check_random_scripts(repertoire, [](const Script& script) {
+    return scripted<DualStack<Checked>>(Order::kLifo, script, kWaiters);
+  });
 }
 
 TEST_CASE("the tag has 44 bits at the default capacity, and 32 at the largest") {

@@ -2,7 +2,7 @@
 //
 //   +  push a number      b  push a payload      c  close      l  lease      ?  lease a number only
 //   a  acknowledge the thread's oldest lease     n  give it back             N  give all back
-#include "checker/check.h"
+#include "checker/random_scripts.h"
 #include "sync/channel.h"
 #include "sync/flavours/leased.h"
 
@@ -279,6 +279,13 @@ TEST_CASE("leases") {
     CAPTURE(index);
     check(factory_of<Leasing>(kScripts[index], Deaths{}), lock_free(kScripts[index]));
   }
+}
+
+TEST_CASE("random scripts: leases, and a death") {
+  uint64_t steps = 0;
+  check_random_scripts(
+      {{1, 2}, {"+", "b", "+lN", "blN+"}, {"+ b c", "la ln l ?a N"}},
+      [&](const Script& script) { return factory_of<Leasing>(script, Deaths{steps++ % 50}); });
 }
 
 TEST_CASE("leases, when a thread dies at any step") {

@@ -1,5 +1,5 @@
 // The mutex and the semaphores: one holder at a time, and nobody left asleep.
-#include "checker/check.h"
+#include "checker/random_scripts.h"
 #include "sync/mutex.h"
 #include "sync/unfair_semaphore.h"
 
@@ -110,6 +110,9 @@ void check_lock(const std::vector<Script>& scripts, Arguments... arguments) {
     check(factory_of<Contending<Lock>>(script, arguments...),
           {index == 0 ? 10'000 : 3000, script.threads.size() < 4 ? safe(script).preemptions : -1});
   }
+  check_random_scripts(
+      {{scripts[0].capacity}, {""}, {"l t y a p"}, "q d"},
+      [=](const Script& script) { return factory_of<Contending<Lock>>(script, arguments...); });
 }
 
 // Three threads release at once into a semaphore that has room for fewer.

@@ -3,7 +3,7 @@
 //
 //   l  block     t  block, but time out     q  block, but end while waiting     y  try once
 //   a  wait in an event loop                d  block, and end while holding it
-#include "checker/check.h"
+#include "checker/random_scripts.h"
 
 #include "sync/robust_locks.h"
 
@@ -123,6 +123,10 @@ void check_scripts(const std::vector<Script>& scripts) {
       CAPTURE(index);
       check(factory_of<Sharing<Lock>>(scripts[index], fair, kNever), safe(scripts[index]));
     }
+    uint64_t life = 0;
+    check_random_scripts(
+        {{scripts[0].capacity}, {""}, {"l t y a"}, "q d"},
+        [&](const Script& script) { return factory_of<Sharing<Lock>>(script, fair, life++ % 40); });
   }
 }
 

@@ -1,5 +1,6 @@
 // The shipped sets and maps. See mapping.h for the letters.
 #include "checker/mapping.h"
+#include "checker/random_scripts.h"
 
 namespace dwcas::test {
 namespace {
@@ -74,6 +75,13 @@ TEST_CASE_TEMPLATE("table", Index, KeyOrder<Checked>, SplitOrder<Checked>) {
     CAPTURE(index);
     check(mapping<Table<Checked, Index>>(scripts[index]), lock_free(scripts[index]));
   }
+}
+
+TEST_CASE_TEMPLATE("random scripts: table", Index, KeyOrder<Checked>, SplitOrder<Checked>) {
+  check_random_scripts({{0, 2},
+                        {"a3", "a1a3a6", "a1a2a3a4"},
+                        {"a1 a2 a5 s2 s6 s3 d1 d2 d6 u2", "h1 h2 g2 g6 w3 d4 t1"}},
+                       mapping<Table<Checked, Index>>);
 }
 
 TEST_CASE("entries that are reused under a reader") {

@@ -1,4 +1,5 @@
 // The wait protocol, on every flavour. See traffic.h for the letters.
+#include "checker/random_scripts.h"
 #include "checker/traffic.h"
 
 namespace dwcas::test {
@@ -90,6 +91,15 @@ void check_selects(Kind kind) {
   }
 }
 
+// No thread patrols, since that relies on a timer.
+void check_at_random(Kind kind) {
+  check_random_scripts({{1, 2, 3},
+                        {"", "", "+", "B"},
+                        {"+ + b B T M c", "- - t ? ! m A a p l n h e c s", "+ b - t c x z"},
+                        "q Q"},
+                       [=](const Script& script) { return traffic(script, kind, Kind::kRing); });
+}
+
 void check_trimming(Kind kind) {
   traffic_discards = 0;
   check(traffic(kTrimming, kind), {300});
@@ -98,20 +108,21 @@ void check_trimming(Kind kind) {
 
 }  // namespace
 
-#define DWCAS_CASES(name)                                          \
-  TEST_CASE("waiting consumers: " #name) {                         \
-    check_all(Kind::k##name, kConsumers, runs_for(Kind::k##name)); \
-  }                                                                \
-  TEST_CASE("waiters that take nothing: " #name) {                 \
-    check_all(Kind::k##name, kQuitters, runs_for(Kind::k##name));  \
-  }                                                                \
-  TEST_CASE("waiting producers: " #name) {                         \
-    check_all(Kind::k##name, kProducers, runs_for(Kind::k##name)); \
-  }                                                                \
-  TEST_CASE("waiting event loops: " #name) {                       \
-    check_all(Kind::k##name, kLoops, runs_for(Kind::k##name));     \
-  }                                                                \
-  TEST_CASE("select: " #name) { check_selects(Kind::k##name); }    \
+#define DWCAS_CASES(name)                                                 \
+  TEST_CASE("waiting consumers: " #name) {                                \
+    check_all(Kind::k##name, kConsumers, runs_for(Kind::k##name));        \
+  }                                                                       \
+  TEST_CASE("waiters that take nothing: " #name) {                        \
+    check_all(Kind::k##name, kQuitters, runs_for(Kind::k##name));         \
+  }                                                                       \
+  TEST_CASE("waiting producers: " #name) {                                \
+    check_all(Kind::k##name, kProducers, runs_for(Kind::k##name));        \
+  }                                                                       \
+  TEST_CASE("waiting event loops: " #name) {                              \
+    check_all(Kind::k##name, kLoops, runs_for(Kind::k##name));            \
+  }                                                                       \
+  TEST_CASE("random scripts: " #name) { check_at_random(Kind::k##name); } \
+  TEST_CASE("select: " #name) { check_selects(Kind::k##name); }           \
   TEST_CASE("trim against pushes and pops: " #name) { check_trimming(Kind::k##name); }
 DWCAS_FLAVOURS(DWCAS_CASES)
 #undef DWCAS_CASES
