@@ -70,7 +70,11 @@ class Pool {
     const auto run = static_cast<uint64_t>(wanted == 1 ? 1 : std::countr_one(claim.mask >> start));
     const auto count = static_cast<uint32_t>(std::min(run, wanted));
     claim.mask &= ~mask_of(start, count);
-    return {claim.page << page_bits_ | start, count};
+    const Ref first = claim.page << page_bits_ | start;
+    // Even after a page was fetched whole, the first swap on each of its nodes would wait.
+    if (wanted == 1 && (claim.mask >> start >> kAhead & 1) != 0)
+      arch::prefetch_for_write(blocks_ + first + kAhead);
+    return {first, count};
   }
 
   // With `more` to come at once, pages wait to go on the list in one step. The blocks remain the
@@ -135,6 +139,7 @@ class Pool {
   static constexpr uint32_t kMostPagesSifted = 256;
   // With this many of a page's blocks in play, the whole page is worth fetching from another core.
   static constexpr int kDense = 16;
+  static constexpr uint32_t kAhead = 4;
 
   struct Claim {
     uint64_t mask;
