@@ -1,8 +1,6 @@
 // Several copies of the package in one process: installed twice, or reloaded.
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import { afterAll, describe, expect, it } from 'vitest';
-import { installCopy, removeCopies } from './support/copies.mjs';
+import { installCopy, removeCopies, runUnloaded } from './support/copies.mjs';
 import { scaled } from './support/threads.mjs';
 
 afterAll(removeCopies);
@@ -11,47 +9,7 @@ const [first, twin] = [installCopy(), installCopy()];
 const other = installCopy({ edited: 'lib/encoding/format.ts' });
 const third = installCopy({ edited: 'native/sync/mutex.h' });
 
-// What a job is given besides its data. It is sent as source text, as the job is.
-const tools = (require) => ({
-  require,
-  reload(root) {
-    for (const path of Object.keys(require.cache)) delete require.cache[path];
-    // Not this process's own `require`, whose module would keep every copy as a child.
-    return require('node:module').createRequire(`${root}/`)(root);
-  },
-  async collect() {
-    for (let i = 0; i < 5; i++) {
-      globalThis.gc();
-      await new Promise((resolve) => setTimeout(resolve));
-    }
-  },
-  attempt(action) {
-    try {
-      return action();
-    } catch ({ code }) {
-      return code;
-    }
-  },
-  /** Runs `job` on a new thread, which lives on. Resolves with the worker and the job's result. */
-  async inWorker(job, workerData) {
-    const worker = new (require('node:worker_threads').Worker)(
-      `const { parentPort, workerData } = require('node:worker_threads');
-       parentPort.on('message', () => {});
-       parentPort.postMessage((${job})({ ...(${globalThis.tools})(require), ...workerData }));`,
-      { eval: true, workerData },
-    );
-    return { worker, result: (await require('node:events').once(worker, 'message'))[0] };
-  },
-});
-
-/** Runs a job in a process that has loaded no copy yet. */
-async function run(job, data = {}) {
-  const source = `globalThis.tools = ${tools};
-    Promise.resolve((${job})({ ...tools(require), ...${JSON.stringify({ first, twin, other, third, ...data })} }))
-      .then((result) => { console.log(JSON.stringify(result)); process.exit(); })`;
-  const { stdout } = await promisify(execFile)(process.execPath, ['--expose-gc', '-e', source]);
-  return JSON.parse(stdout);
-}
+const run = (job, data) => runUnloaded(job, { first, twin, other, third, ...data });
 
 describe('compatible copies', () => {
   it('share names, handles and wake-ups, and are one thread', async () => {
@@ -193,30 +151,6 @@ it('leaves nothing for a child process to inherit', async () => {
 });
 
 describe('a reload', () => {
-  it('is no new thread, 1,100 times, and gives its memory back', async () => {
-    const job = async ({ reload, collect, attempt, first }) => {
-      const held = reload(first).Mutex.open('x');
-      held.lockSync();
-      const codes = new Set();
-      const resident = [];
-      for (let loads = 1; loads <= 1100; loads++) {
-        const { Mutex, Queue } = reload(first);
-        codes.add(attempt(() => Mutex.open('x').lockSync()));
-        new Queue().tryPush(new Uint8Array(200_000));
-        if (loads % 50 !== 0) continue;
-        await collect();
-        const { rss, heapTotal } = process.memoryUsage();
-        resident.push((rss - heapTotal) / 2 ** 20);
-      }
-      held.unlock();
-      return [[...codes], resident.at(-1) - resident[1]];
-    };
-    const [codes, grown] = await run(job);
-    expect(codes).toEqual(['ERR_DEADLOCK']);
-    // The exchange buffers alone would come to 130 MiB.
-    expect(grown).toBeLessThan(60);
-  });
-
   it('keeps a mutex that a collected copy locked, and frees its other objects', async () => {
     const job = async ({ reload, collect, first }) => {
       const dropped = (({ Mutex, Queue }) => {

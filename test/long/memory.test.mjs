@@ -1,6 +1,9 @@
 // Memory stays flat. Each job has a process to itself, and prints a figure in MiB.
-import { expect, it } from 'vitest';
+import { afterAll, expect, it } from 'vitest';
+import { installCopy, removeCopies, runUnloaded } from '../support/copies.mjs';
 import { runProcess } from '../support/threads.mjs';
+
+afterAll(removeCopies);
 
 // Left to itself, V8 resizes its young generation by more than a leak would show.
 const flags = ['--expose-gc', '--min-semi-space-size=4', '--max-semi-space-size=4'];
@@ -14,9 +17,9 @@ it('adds under 32 MiB for 1,000 idle queues', async () => {
 });
 
 it.each([
-  ['5,000 small queues', 'Queue', 5000, 200_000],
-  ['50 large queues', 'Queue', 50, 20_000_000],
-  ['50 large maps', 'SharedMap', 50, 20_000_000],
+  ['10,000 small queues', 'Queue', 10_000, 200_000],
+  ['100 large queues', 'Queue', 100, 20_000_000],
+  ['100 large maps', 'SharedMap', 100, 20_000_000],
 ])('collects %s that are dropped in a loop that never yields', async (_what, kind, count, size) => {
   const job = ({ kind, count, size, ...dwcas }) => {
     const bytes = new Uint8Array(size);
@@ -26,7 +29,7 @@ it.each([
     }
     return process.resourceUsage().maxRSS / 1024;
   };
-  expect(await mebibytes(job, { kind, count, size })).toBeLessThan(600); // Kept, 1,000 MiB.
+  expect(await mebibytes(job, { kind, count, size })).toBeLessThan(600); // Kept, 2,000 MiB.
 });
 
 it.each([
@@ -162,4 +165,28 @@ it('is flat over 10 million sets and deletes of different keys', async () => {
     return growth(() => churn(500_000, 10_500_000));
   };
   expect(await mebibytes(job)).toBeLessThan(8);
+});
+
+it('a reload is no new thread, 1,100 times, and gives its memory back', async () => {
+  const job = async ({ reload, collect, attempt, first }) => {
+    const held = reload(first).Mutex.open('x');
+    held.lockSync();
+    const codes = new Set();
+    const resident = [];
+    for (let loads = 1; loads <= 1100; loads++) {
+      const { Mutex, Queue } = reload(first);
+      codes.add(attempt(() => Mutex.open('x').lockSync()));
+      new Queue().tryPush(new Uint8Array(200_000));
+      if (loads % 50 !== 0) continue;
+      await collect();
+      const { rss, heapTotal } = process.memoryUsage();
+      resident.push((rss - heapTotal) / 2 ** 20);
+    }
+    held.unlock();
+    return [[...codes], resident.at(-1) - resident[1]];
+  };
+  const [codes, grown] = await runUnloaded(job, { first: installCopy() });
+  expect(codes).toEqual(['ERR_DEADLOCK']);
+  // The exchange buffers alone would come to 130 MiB.
+  expect(grown).toBeLessThan(60);
 });

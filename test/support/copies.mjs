@@ -1,8 +1,9 @@
 // Further installed copies of the built package, in a folder that the test file removes.
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { appendFileSync, cpSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 
 export const BINARY = 'build/Release/dwcas.node';
 
@@ -20,4 +21,46 @@ export function installCopy({ edited } = {}) {
     execFileSync(process.execPath, [join(root, 'scripts/stamp.mjs')]);
   }
   return root;
+}
+
+// What a job is given besides its data. It is sent as source text, as the job is.
+const tools = (require) => ({
+  require,
+  reload(root) {
+    for (const path of Object.keys(require.cache)) delete require.cache[path];
+    // Not this process's own `require`, whose module would keep every copy as a child.
+    return require('node:module').createRequire(`${root}/`)(root);
+  },
+  async collect() {
+    for (let i = 0; i < 5; i++) {
+      globalThis.gc();
+      await new Promise((resolve) => setTimeout(resolve));
+    }
+  },
+  attempt(action) {
+    try {
+      return action();
+    } catch ({ code }) {
+      return code;
+    }
+  },
+  /** Runs `job` on a new thread, which lives on. Resolves with the worker and the job's result. */
+  async inWorker(job, workerData) {
+    const worker = new (require('node:worker_threads').Worker)(
+      `const { parentPort, workerData } = require('node:worker_threads');
+       parentPort.on('message', () => {});
+       parentPort.postMessage((${job})({ ...(${globalThis.tools})(require), ...workerData }));`,
+      { eval: true, workerData },
+    );
+    return { worker, result: (await require('node:events').once(worker, 'message'))[0] };
+  },
+});
+
+/** Runs a job in a process that has loaded no copy yet. */
+export async function runUnloaded(job, data) {
+  const source = `globalThis.tools = ${tools};
+    Promise.resolve((${job})({ ...tools(require), ...${JSON.stringify(data)} }))
+      .then((result) => { console.log(JSON.stringify(result)); process.exit(); })`;
+  const { stdout } = await promisify(execFile)(process.execPath, ['--expose-gc', '-e', source]);
+  return JSON.parse(stdout);
 }

@@ -67,3 +67,12 @@ export async function runProcess(job, { data = {}, flags = [], launcher = [] } =
   if (stdout === '') throw new Error('The process ended before its job did');
   return stdout.trim();
 }
+
+/** Calls `round(0)` to `round(count - 1)`, two at a time. */
+export async function inPairs(count, round) {
+  let next = 0;
+  const lane = async () => {
+    while (next < count) await round(next++);
+  };
+  await Promise.all([lane(), lane()]);
+}
