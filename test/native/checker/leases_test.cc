@@ -202,7 +202,7 @@ enum class Return : uint8_t { kOne, kAll, kReaped };
 // which looks only when the count of returns has changed, must find them all in the end.
 class Returning final : public Scenario {
  public:
-  explicit Returning(Return how) : how_(how) {
+  Returning(Return how, bool again) : how_(how), again_(again) {
     for (Caller& caller : callers_) ring_.push(caller, {}), lease(caller.id);
   }
 
@@ -213,7 +213,7 @@ class Returning final : public Scenario {
       give_back();
       while (lease(1)) {
       }
-      give_back();
+      if (again_) give_back();
     } else if (how_ == Return::kOne) {
       ring_.give_back(held_[0].back());
     } else if (how_ == Return::kAll) {
@@ -245,6 +245,7 @@ class Returning final : public Scenario {
   }
 
   Return how_;
+  bool again_;
   Shared ring_ = build<Shared>(2U, 2U);
   std::array<Caller, 2> callers_{{{0}, {1}}};
   std::array<Shared::Local, 2> locals_{};
@@ -318,8 +319,10 @@ TEST_CASE("an orphan's slot that is reused under its adopter") {
 
 TEST_CASE("a consumer misses no orphan") {
   for (const Return how : {Return::kOne, Return::kAll, Return::kReaped}) {
-    check(factory_of<Returning>(how),
-          {.runs = 3000, .preemptions = 2, .without_total_order = true});
+    for (const bool again : {false, true}) {
+      check(factory_of<Returning>(how, again),
+            {.runs = 3000, .preemptions = 2, .without_total_order = true});
+    }
   }
 }
 
