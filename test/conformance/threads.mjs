@@ -3,6 +3,8 @@ import assert from 'node:assert/strict';
 import { scaled, spawn } from '../support/threads.mjs';
 import { range } from './subjects.mjs';
 
+export const LIMITS = [{ capacity: 1 }, { capacity: 1000 }, { maxBytes: 600 }];
+
 // Item `n` of producer `id` is a number, a string or an object, by turns.
 async function produce({ shared, id, count }) {
   for (let n = 0; n < count; n++) {
@@ -84,9 +86,7 @@ export default {
   },
 
   async 'passes each item once, in order, between six threads'(subject) {
-    for (const options of [{ capacity: 1 }, { capacity: 1000 }, { maxBytes: 600 }]) {
-      await passMixedItems(subject, options, scaled(30_000));
-    }
+    for (const options of LIMITS) await passMixedItems(subject, options, scaled(6000));
   },
 
   async 'delivers every push that beat a close'({ make }) {

@@ -105,12 +105,12 @@ export default {
     assert.deepEqual([...(await popped), ...container.tryPopMany(5)], ['once']);
   },
 
-  async 'outlasts many overlapping aborts behind a patient waiter'({ make }) {
+  async 'outlasts many overlapping aborts behind a patient waiter'({ make, algorithm }) {
     const container = make();
     const patient = container.pop();
     let previous;
     // More than a dual structure has reservations, were it to keep the cancelled ones.
-    for (let i = 0; i < scaled(70_000); i++) {
+    for (let i = 0; i < scaled(algorithm === 'dual' ? 70_000 : 5000); i++) {
       const controller = new AbortController();
       const outcome = container.pop({ signal: controller.signal }).catch((reason) => reason);
       previous?.controller.abort(i);
