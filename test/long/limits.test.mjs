@@ -1,9 +1,9 @@
 // Past each limit comes a refusal that names it.
 import assert from 'node:assert/strict';
 import { expect, it } from 'vitest';
-import { FreeList, Mutex, Queue, Semaphore, SharedSet } from '../dist/index.mjs';
-import { range } from './conformance/subjects.mjs';
-import { runProcess } from './support/threads.mjs';
+import { FreeList, Mutex, Queue, Semaphore, SharedSet } from '../../dist/index.mjs';
+import { range } from '../conformance/subjects.mjs';
+import { runProcess } from '../support/threads.mjs';
 
 it.each([
   [() => new Queue({ capacity: 2 ** 30 + 1 }), 2 ** 30],

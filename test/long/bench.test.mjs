@@ -1,9 +1,9 @@
 // That the benchmarks run and check their items. Their figures are not judged here.
 import { execFileSync } from 'node:child_process';
 import { expect, it } from 'vitest';
-import { AtomicsQueue, AtomicsStack } from '../bench/baselines/linked.mjs';
-import { AtomicsRing } from '../bench/baselines/ring.mjs';
-import { fill, range } from './conformance/subjects.mjs';
+import { AtomicsQueue, AtomicsStack } from '../../bench/baselines/linked.mjs';
+import { AtomicsRing } from '../../bench/baselines/ring.mjs';
+import { fill, range } from '../conformance/subjects.mjs';
 
 const bench = (...args) =>
   execFileSync(process.execPath, ['bench/run.mjs', ...args], { stdio: 'pipe' });

@@ -2,8 +2,8 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { platform } from '../dist/index.mjs';
-import { range } from './conformance/subjects.mjs';
+import { platform } from '../../dist/index.mjs';
+import { range } from '../conformance/subjects.mjs';
 
 const node = (...args) =>
   execFileSync(process.execPath, args, { encoding: 'utf8', timeout: 60_000 });

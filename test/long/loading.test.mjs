@@ -4,7 +4,7 @@ import { cpSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } fr
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { BINARY, installCopy, removeCopies, scratch } from './support/copies.mjs';
+import { BINARY, installCopy, removeCopies, scratch } from '../support/copies.mjs';
 
 afterAll(removeCopies);
 
