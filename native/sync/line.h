@@ -23,10 +23,12 @@ class Line {
   void join(const Caller& caller, Ticket& ticket, uint32_t amount) {
     if (ticket == 0) ticket = counts_->tickets.fetch_add(1) % kLastTicket + 1;
     Place& place = places_[caller.id];
-    const uint64_t word = ticket << kAmountBits | amount;
-    if (place.load() == word) return;
+    uint64_t held = place.load();
+    const uint64_t tries = (tries_in(held) + 1) % kTries;
+    const uint64_t word = ticket << kTicketShift | tries << kAmountBits | amount;
+    if (held != 0 && place.compare_exchange_strong(held, word)) return;
     counts_->waiting.fetch_add(1);  // First, so that it is never below the number of places.
-    if (place.exchange(word) != 0) counts_->waiting.fetch_sub(1);
+    place.store(word);
   }
 
   // These two return whether there was a place to give up. If so, others may have stood back.
@@ -47,7 +49,7 @@ class Line {
 
   // The first in line, among those ahead of the holder of `ticket`.
   [[nodiscard]] First first(const Caller& caller, Ticket ticket = 0) const {
-    uint64_t least = ticket == 0 ? UINT64_MAX : ticket << kAmountBits;
+    uint64_t least = ticket == 0 ? UINT64_MAX : ticket << kTicketShift;
     First found{};
     for (uint32_t id = 0; id < caller.threads->high_water(); ++id) {
       const uint64_t word = places_[id].load();
@@ -59,14 +61,17 @@ class Line {
   }
 
   // To be called every so often where threads can be stopped for long. It wakes those in line, and
-  // drops any that has not gone back to waiting two calls later. One that was only slow joins again
-  // with the same ticket. `absences` is the caller's own count for each thread.
+  // drops any that is not waiting and has not tried again, twice in a row. One that was only slow
+  // joins again with the same ticket. `absences` is the caller's own record of each thread: its
+  // count of tries, plus kTries if it was absent.
   void drop_stalled(const Caller& caller, WaitSet<M>& waiters, std::span<uint8_t> absences) {
     for (uint32_t id = 0; id < caller.threads->high_water() && !empty(); ++id) {
-      const bool in_line = places_[id].load() != 0;
-      absences[id] = in_line && !waiters.has(id) ? absences[id] + 1 : 0;
-      if (in_line) waiters.notify_thread(caller, id);
-      if (absences[id] >= 2 && drop(id)) waiters.notify_all(caller);
+      const uint64_t word = places_[id].load();
+      const uint8_t before = absences[id];
+      const bool absent = word != 0 && tries_in(word) == before % kTries && !waiters.has(id);
+      absences[id] = static_cast<uint8_t>(tries_in(word) + (absent ? kTries : 0));
+      if (word != 0) waiters.notify_thread(caller, id);
+      if (absent && before >= kTries && drop(id)) waiters.notify_all(caller);
     }
   }
 
@@ -74,8 +79,15 @@ class Line {
   using Place = typename M::template Atomic<uint64_t>;
 
   static constexpr unsigned kAmountBits = 25;
+  // Between a place's ticket and its amount is a count of its thread's tries.
+  static constexpr unsigned kTicketShift = 32;
+  static constexpr uint8_t kTries = 1 << (kTicketShift - kAmountBits);
   // When tickets start again, a few threads are served out of turn.
-  static constexpr uint64_t kLastTicket = UINT64_MAX >> kAmountBits;
+  static constexpr uint64_t kLastTicket = UINT64_MAX >> kTicketShift;
+
+  static uint8_t tries_in(uint64_t word) {
+    return static_cast<uint8_t>((word >> kAmountBits) % kTries);
+  }
 
   struct Counts {
     Place waiting;

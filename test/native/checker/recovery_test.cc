@@ -102,7 +102,7 @@ TEST_CASE("the first in line for a lock loses its turn if it is stopped, and not
     check_alone([&] {
       Locking all(true);
       all.release(0);
-      for (int round = 0; round < 2; ++round) {
+      for (int round = 0; round < 3; ++round) {
         CHECK(!all.takes(1));
         if (!stopped) all.sleep(2, Side::kTake);
         all.tend();
@@ -123,6 +123,19 @@ TEST_CASE("those who stood back for a stopped push are woken when it loses its t
     }
     CHECK(!all.is_asleep(2, Side::kGive));
     CHECK(all.pushes(2, 1));
+  });
+}
+
+TEST_CASE("a push that keeps trying keeps its turn, though it is never seen asleep") {
+  check_alone([] {
+    Queueing all;
+    CHECK(all.pushes(0, 1));
+    for (int round = 0; round < 4; ++round) {
+      CHECK(!all.pushes(1, 2));
+      all.shared.wake_all(all.locals[0].caller);
+      all.tend();
+      CHECK(!all.pushes(2, 1));
+    }
   });
 }
 
