@@ -26,28 +26,28 @@ template <class Algorithm>
 class Ours {
  public:
   Ours() {
-    for (uint32_t id = 0; id < kMaxThreads; ++id) seats_[id].caller.id = id;
+    for (uint32_t id = 0; id < kMaxThreads; ++id) records_[id].caller.id = id;
   }
 
   bool push(uint32_t thread, uint64_t value) {
-    return algorithm_.push(seats_[thread].caller, {value, 0}) == Status::kOk;
+    return algorithm_.push(records_[thread].caller, {value, 0}) == Status::kOk;
   }
 
   bool pop(uint32_t thread, uint64_t& value) {
     Item item{};
-    const Status status = algorithm_.pop(seats_[thread].caller, item, kAnything);
+    const Status status = algorithm_.pop(records_[thread].caller, item, kAnything);
     value = item.bits;
     return status == Status::kOk;
   }
 
  private:
-  struct alignas(arch::kFalseSharingRange) Seat {
+  struct alignas(arch::kFalseSharingRange) Record {
     Caller caller;
   };
 
   std::unique_ptr<Region<Algorithm>> region_ = Region<Algorithm>::create(kMaxThreads, kCapacity);
   Algorithm algorithm_ = region_->structure();
-  std::array<Seat, kMaxThreads> seats_{};
+  std::array<Record, kMaxThreads> records_{};
 };
 
 template <class Container>
@@ -75,18 +75,18 @@ struct Trying {
 
 struct Moodycamel {
   Moodycamel() {
-    for (uint32_t id = 0; id < kMaxThreads; ++id) seats.emplace_back(queue);
+    for (uint32_t id = 0; id < kMaxThreads; ++id) records.emplace_back(queue);
   }
 
   bool push(uint32_t thread, uint64_t value) {
-    return queue.enqueue(seats[thread].producer, value);
+    return queue.enqueue(records[thread].producer, value);
   }
   bool pop(uint32_t thread, uint64_t& value) {
-    return queue.try_dequeue(seats[thread].consumer, value);
+    return queue.try_dequeue(records[thread].consumer, value);
   }
 
-  struct alignas(arch::kFalseSharingRange) Seat {
-    explicit Seat(moodycamel::ConcurrentQueue<uint64_t>& queue)
+  struct alignas(arch::kFalseSharingRange) Record {
+    explicit Record(moodycamel::ConcurrentQueue<uint64_t>& queue)
         : producer(queue), consumer(queue) {}
 
     moodycamel::ProducerToken producer;
@@ -94,7 +94,7 @@ struct Moodycamel {
   };
 
   moodycamel::ConcurrentQueue<uint64_t> queue{kCapacity};
-  std::deque<Seat> seats;
+  std::deque<Record> records;
 };
 
 using Epochs = xenium::policy::reclaimer<xenium::reclamation::new_epoch_based<>>;

@@ -10,7 +10,7 @@
 #include "containers/token_queue.h"
 #include "memory/payload_store.h"
 #include "objects/copies.h"
-#include "sync/tickets.h"
+#include "sync/held_reservations.h"
 #include "tables/deadlines.h"
 
 namespace dwcas {
@@ -62,10 +62,10 @@ Napi::Object describe_protocol(Napi::Env env) {
                     {"ValueBytes", kMaxPayloadBytes},
                     {"Permits", kMaxTokens},
                     {"Leases", kMaxLeases},
-                    {"Seats", kSeats},
+                    {"Seats", kMaxParticipants},
                     {"Ttl", kLongestTtl},
                     {"Reservations", kMaxReservations},
-                    {"ReservationsPerThread", kMaxTicketsPerThread}});
+                    {"ReservationsPerThread", kMaxReservationsPerThread}});
   return protocol;
 }
 

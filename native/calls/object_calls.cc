@@ -54,22 +54,22 @@ Status open_file(Call& call, const Napi::CallbackInfo& info) {
   if (!read_description(info, wanted)) return Status::kInvalid;
   wanted.digest = copies::serving()->digest;
   const bool create = !wanted.signature.empty();
-  auto presence = std::make_unique<WatchedPresence>(call.client.thread.id());
+  auto mapping = std::make_unique<WatchedMapping>(call.client.thread.id());
   if (const Failure failure =
-          machine_objects::open(*presence, info[2].As<Napi::String>(), wanted, create)) {
+          machine_objects::open(*mapping, info[2].As<Napi::String>(), wanted, create)) {
     call.result = Napi::String::New(call.env, failure.reason);
     return failure.status;
   }
-  const Description& found = presence->description();
+  const Description& found = mapping->description();
   if (!create && found.token != wanted.token) return Status::kInvalid;
   if (const uint32_t slot = call.client.members.slot_of(found.token)) {
     call.result = Napi::String::New(call.env, found.signature);
     call[Word::kSlot] = slot;
     return Status::kOk;
   }
-  std::shared_ptr<Registered> seated;
-  const Status status = machine_objects::seat(std::move(presence), seated);
-  return status == Status::kOk ? attach(call, std::move(seated), info[0]) : status;
+  std::shared_ptr<Registered> registered;
+  const Status status = machine_objects::seat(std::move(mapping), registered);
+  return status == Status::kOk ? attach(call, std::move(registered), info[0]) : status;
 }
 
 // removeIfEnded(path, unfinished)

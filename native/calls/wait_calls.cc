@@ -59,10 +59,10 @@ Status arm(Call& call, WaitingMember& member) {
   if (!member.wakeups.expect_async()) return Status::kOutOfMemory;
   const Side side = side_of(call);
   ThreadState& thread = call.client.thread;
-  const bool enlisted = thread.loop_waits().enlist(
+  const bool registered = thread.loop_waits().register_waiter(
       thread.doorbell(), member.loop_waits[static_cast<size_t>(side)], member.waiters(side),
       member.caller(), member.moved(), side == Side::kTake && member.is(Family::kContainer));
-  return enlisted ? Status::kDeclined : Status::kOk;
+  return registered ? Status::kDeclined : Status::kOk;
 }
 
 // One of the objects that a blocked thread waits on.
@@ -77,10 +77,10 @@ void sleep(const Call& call, Wakeups& wakeups, uint32_t id) {
   wakeups.sleep(id, std::chrono::ceil<nanoseconds>(limit));
 }
 
-// Enlists the thread with every source, or sleeps if it has done that already. A thread can sleep
+// Registers the thread with every source, or sleeps if it has done that already. A thread can sleep
 // in only one place, so among several sources those of other processes reach it as they do its
 // loop.
-Status enlist_or_sleep(const Call& call, std::span<const Source> sources) {
+Status register_or_sleep(const Call& call, std::span<const Source> sources) {
   bool ready = true;
   for (const Source& source : sources) {
     WaitingMember& member = *waiting_member(call, source.slot);
@@ -117,7 +117,7 @@ Status block(Call& call) {
   WaitingMember& first = *waiting_member(call, sources[0].slot);
   const auto now = Clock::now();
   if (!first.blocked_since) first.blocked_since = now;
-  if (now - *first.blocked_since >= kSpin) return enlist_or_sleep(call, sources);
+  if (now - *first.blocked_since >= kSpin) return register_or_sleep(call, sources);
   stay_away(std::max<uint64_t>(take_run(call, first), 4) - 3);
   return Status::kOk;
 }

@@ -71,8 +71,8 @@ class DualQueue : public ReservationQueue<M, DualItems<M>> {
     }
   }
 
-  Status reserve(Caller& caller, Ticket& ticket) {
-    return this->reserve_unless(caller, ticket, [](const auto& now) {
+  Status reserve(Caller& caller, Reservation& reservation) {
+    return this->reserve_unless(caller, reservation, [](const auto& now) {
       if (has_items(now)) return Status::kDeclined;
       return now.last.link.has(kClosedFlag) ? Status::kClosed : Status::kOk;
     });

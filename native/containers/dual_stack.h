@@ -56,35 +56,35 @@ class DualStack {
     }
   }
 
-  Status reserve(Caller& caller, Ticket& ticket) {
-    if (const Status status = nodes_.prepare_request(caller, ticket); status != Status::kOk) {
+  Status reserve(Caller& caller, Reservation& reservation) {
+    if (const Status status = nodes_.prepare_request(caller, reservation); status != Status::kOk) {
       return status;
     }
     for (;;) {
       const Counted top = settled_top(caller);
       if (has_items(top) || top.has(kClosedFlag)) {
-        nodes_.end_request(caller, ticket);
+        nodes_.end_request(caller, reservation);
         return has_items(top) ? Status::kDeclined : Status::kClosed;
       }
-      nodes_.pool[ticket].link.reset(nodes_.request_flags(caller) | top.ref());
-      if (top_->replace(top, kRequestFlag | ticket)) return Status::kOk;  // Linearization point.
+      nodes_.pool[reservation].link.reset(nodes_.request_flags(caller) | top.ref());
+      if (top_->replace(top, kRequestFlag | reservation)) return Status::kOk;  // Linearization point.
     }
   }
 
-  bool filled(Ticket ticket, Ref& with) const { return nodes_.filled(ticket, with); }
+  bool filled(Reservation reservation, Ref& with) const { return nodes_.filled(reservation, with); }
 
-  void finish(Caller& caller, Ticket ticket) {
+  void finish(Caller& caller, Reservation reservation) {
     Ref filler = 0;
-    nodes_.filled(ticket, filler);
+    nodes_.filled(reservation, filler);
     // Both nodes may still be linked, and it is the filler that is on top, not the reservation.
     for (Counted top = top_->load(); top.ref() == filler; top = top_->load()) resolve(caller, top);
-    nodes_.end_request(caller, ticket);
+    nodes_.end_request(caller, reservation);
   }
 
   // Linear in the number of waiters that came later.
-  bool cancel(Caller& caller, Ticket ticket) {
-    if (!nodes_.try_cancel(ticket)) return false;  // Linearization point.
-    while (!nodes_.try_sweep(caller, *top_, ticket)) settled_top(caller);
+  bool cancel(Caller& caller, Reservation reservation) {
+    if (!nodes_.try_cancel(reservation)) return false;  // Linearization point.
+    while (!nodes_.try_sweep(caller, *top_, reservation)) settled_top(caller);
     return true;
   }
 

@@ -14,21 +14,21 @@ class ReservationQueue {
   static constexpr bool kServesOldestFirst = true;
 
   // Lock-free; linear in the number of waiters ahead.
-  bool cancel(Caller& caller, Ticket ticket) {
-    if (!nodes_.try_cancel(ticket)) return false;  // Linearization point.
-    while (!nodes_.try_sweep(caller, *ends_.head, ticket)) {
+  bool cancel(Caller& caller, Reservation reservation) {
+    if (!nodes_.try_cancel(reservation)) return false;  // Linearization point.
+    while (!nodes_.try_sweep(caller, *ends_.head, reservation)) {
     }
     return true;
   }
 
-  bool filled(Ticket ticket, Ref& with) const { return nodes_.filled(ticket, with); }
+  bool filled(Reservation reservation, Ref& with) const { return nodes_.filled(reservation, with); }
 
   // Only the first reservation is ever filled, so this one is first or already passed.
-  void finish(Caller& caller, Ticket ticket) {
-    for (Counted head = ends_.head->load(); head.ref() == ticket; head = ends_.head->load()) {
+  void finish(Caller& caller, Reservation reservation) {
+    for (Counted head = ends_.head->load(); head.ref() == reservation; head = ends_.head->load()) {
       pass(caller, nodes_.inspect(head));
     }
-    nodes_.end_request(caller, ticket);
+    nodes_.end_request(caller, reservation);
   }
 
  protected:
@@ -71,7 +71,7 @@ class ReservationQueue {
 
   // `obstacle(snapshot)` is kOk if the caller has to wait, and otherwise the answer.
   template <class Obstacle>
-  Status reserve_unless(Caller& caller, Ticket& ticket, Obstacle obstacle) {
+  Status reserve_unless(Caller& caller, Reservation& reservation, Obstacle obstacle) {
     Ref node = 0;
     if (const Status status = nodes_.prepare_request(caller, node); status != Status::kOk) {
       return status;
@@ -82,7 +82,7 @@ class ReservationQueue {
         nodes_.end_request(caller, node);
         return status;
       }
-      ticket = now.last.tail.ref();
+      reservation = now.last.tail.ref();
       // Linearization point.
       if (ends_.try_append(nodes_.pool, now.last, node, nodes_.request_flags(caller))) {
         return Status::kOk;

@@ -11,11 +11,11 @@
 //
 // A dual structure adds these members to those in item.h:
 //
-//   Status reserve(Caller&, Ticket&)      kOk, kDeclined if there is something to take instead,
+//   Status reserve(Caller&, Reservation&)      kOk, kDeclined if there is something to take instead,
 //                                         kClosed, kTooManyWaiters or kOutOfMemory
-//   bool filled(Ticket, Ref& with)        whether it has been, and with which node
-//   void finish(Caller&, Ticket)          ends a reservation that has been filled
-//   bool cancel(Caller&, Ticket)          false if it has been filled, and must be finished
+//   bool filled(Reservation, Ref& with)        whether it has been, and with which node
+//   void finish(Caller&, Reservation)          ends a reservation that has been filled
+//   bool cancel(Caller&, Reservation)          false if it has been filled, and must be finished
 //   kServesOldestFirst
 #pragma once
 
@@ -25,7 +25,7 @@
 namespace dwcas {
 
 // The node that holds a reservation's slot.
-using Ticket = Ref;
+using Reservation = Ref;
 
 inline constexpr uint32_t kMaxReservations = 65536;
 
@@ -92,14 +92,14 @@ class Reservations {
     return true;
   }
 
-  bool try_cancel(Ticket ticket) {
-    const Counted slot = pool[ticket].slot.load();
-    return slot.word == 0 && pool[ticket].slot.replace(slot, kCancelled);
+  bool try_cancel(Reservation reservation) {
+    const Counted slot = pool[reservation].slot.load();
+    return slot.word == 0 && pool[reservation].slot.replace(slot, kCancelled);
   }
 
-  // For the ticket's owner: whether it has been filled, and with what.
-  bool filled(Ticket ticket, Ref& with) const {
-    const Counted slot = pool[ticket].slot.load();
+  // For the reservation's owner: whether it has been filled, and with what.
+  bool filled(Reservation reservation, Ref& with) const {
+    const Counted slot = pool[reservation].slot.load();
     with = slot.ref();
     return slot.has(kFilled);
   }
@@ -120,7 +120,7 @@ class Reservations {
 
   // One walk from `root` that unlinks finished reservations, as far as `target`. Returns false if
   // it lost its place or met a filler, and must be repeated.
-  bool try_sweep(Caller& caller, CountedWord<M>& root, Ticket target) {
+  bool try_sweep(Caller& caller, CountedWord<M>& root, Reservation target) {
     CountedWord<M>* word = &root;
     for (Counted from = root.load(); from.ref() != 0;) {
       const Seen seen = inspect(from);

@@ -43,8 +43,8 @@ class TokenQueue : public ReservationQueue<M> {
            find_and_give(caller, memo);
   }
 
-  Status reserve(Caller& caller, Ticket& ticket) {
-    return this->reserve_unless(caller, ticket, [](const auto& now) {
+  Status reserve(Caller& caller, Reservation& reservation) {
+    return this->reserve_unless(caller, reservation, [](const auto& now) {
       return tokens(now.last.link) == 0 ? Status::kOk : Status::kDeclined;
     });
   }

@@ -14,7 +14,7 @@ struct Caller;
 enum class WaitMode : uint8_t {
   kBlocked,     // It is woken.
   kAsync,       // It is woken, whoever else is.
-  kPatrolling,  // It looks now and then by itself, so it is woken only if nobody else is.
+  kRechecking,  // It looks now and then by itself, so it is woken only if nobody else is.
   kPolling,     // It watches its own bit, and needs no waking.
 };
 inline constexpr size_t kWaitModes = 4;
@@ -81,16 +81,16 @@ struct Caller {
 template <class T>
 class PerThread {
  public:
-  explicit PerThread(Arena& arena) : seats_(arena.array<Seat>(arena.threads())) {}
+  explicit PerThread(Arena& arena) : records_(arena.array<Record>(arena.threads())) {}
 
-  T& operator[](uint32_t id) const { return seats_[id].value; }
+  T& operator[](uint32_t id) const { return records_[id].value; }
 
  private:
-  struct alignas(arch::kFalseSharingRange) Seat {
+  struct alignas(arch::kFalseSharingRange) Record {
     T value;
   };
 
-  Seat* seats_;
+  Record* records_;
 };
 
 }  // namespace dwcas

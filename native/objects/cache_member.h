@@ -16,8 +16,8 @@ struct MachineClock {
 
 class CacheMember final : public KeyedMember<Cache<Machine, MachineClock>> {
  public:
-  CacheMember(Shared& shared, const Seat& seat)
-      : KeyedMember(shared, seat), waiter_(shared.loads(), seat) {}
+  CacheMember(Shared& shared, const Participant& participant)
+      : KeyedMember(shared, participant), waiter_(shared.loads(), participant) {}
 
   // How the next get() counts, and the time to live of the next put() or add().
   Touch touch = Touch::kUse;
@@ -28,7 +28,7 @@ class CacheMember final : public KeyedMember<Cache<Machine, MachineClock>> {
 
   // When the key's entry expires, or 0 if it has none.
   uint64_t deadline_of(const Key& key) {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     EntryView entry{};
     uint64_t deadline = 0;
     table_.get(local_, key, Touch::kPeek, entry, deadline,
@@ -39,45 +39,45 @@ class CacheMember final : public KeyedMember<Cache<Machine, MachineClock>> {
   bool has(const Key& key) override { return deadline_of(key) != 0; }
 
   bool get(const Key& key, EntryView& entry, Reading& reading) override {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     uint64_t deadline = 0;
     const auto place = [&](uint32_t tag, size_t length) { return reading.place(tag, length); };
     return table_.get(local_, key, touch, entry, deadline, place);
   }
 
   Status put(const Key& key, Value value, const Version* /*expected*/) override {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     return table_.set(local_, key, value, ttl);
   }
 
   Status add(const Key& key, double& number) override {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     return table_.add(local_, key, number, ttl);
   }
 
   Status claim(const Key& key) {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     return table_.claim(local_, key);
   }
 
   void end_claim(const Key& key) {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     table_.end_claim(local_, key);
   }
 
   uint64_t purge(uint64_t most) {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     return table_.purge(local_, most);
   }
 
   void trim() override {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     table_.purge(local_, UINT64_MAX);
     table_.trim();
   }
 
   uint64_t size() override {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     return table_.size(local_);
   }
 

@@ -58,12 +58,12 @@ class ContainerMemberOf : public WaitingMemberOf<ContainerMember, Channel<Flavou
   Status push(Item item) final { return shared_.push(local_, item); }
 
   Status push_bytes(uint32_t tag, std::span<const std::byte> bytes, bool waiting) final {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     return counted(shared_.push_bytes(local_, tag, bytes, waiting), tag);
   }
 
   Status pop(Pop& request) override {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     const bool waiting = (request.mode & kModeWaiting) != 0;
     const Status status = shared_.pop(local_, request.item, request.wanted, request.to, waiting);
     return counted(status, request.item.tag);
@@ -84,7 +84,7 @@ class ContainerMemberOf : public WaitingMemberOf<ContainerMember, Channel<Flavou
   }
 
   void trim() final {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     shared_.trim();
   }
 

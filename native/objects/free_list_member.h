@@ -11,7 +11,7 @@ struct FreeListMember final : Member {
 
   static constexpr Family kFamily = Family::kFreeList;
 
-  FreeListMember(Shared& shared, const Seat& /*seat*/) : Member(kFamily), pool(shared) {}
+  FreeListMember(Shared& shared, const Participant& /*participant*/) : Member(kFamily), pool(shared) {}
 
   Shared& pool;
 };

@@ -16,7 +16,7 @@ class LeasingMember final : public ContainerMemberOf<LeasedFlavour<Machine>> {
 
   Status pop(Pop& request) override {
     if ((request.mode & kModeLease) == 0) return ContainerMemberOf::pop(request);
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     Shared::Lease lease{};
     const Status status =
         shared_.lease(local_, lease, request.wanted, request.to, name_of(request.lease));
@@ -28,7 +28,7 @@ class LeasingMember final : public ContainerMemberOf<LeasedFlavour<Machine>> {
 
   Status acknowledge(Ref slot) override {
     if (!shared_.holds(local_, slot)) return Status::kNotOwner;
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     shared_.acknowledge(local_, slot);
     return Status::kOk;
   }

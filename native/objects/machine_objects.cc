@@ -31,7 +31,7 @@ class RobustLockMember final : public WaitingMemberOf<LockMember, RobustLock<Mac
 
 class Joinable : public Contents {
  public:
-  virtual std::unique_ptr<Member> join(const Seat& seat) = 0;
+  virtual std::unique_ptr<Member> join(const Participant& participant) = 0;
 };
 
 template <class ConcreteMember, class... Arguments>
@@ -41,8 +41,8 @@ std::unique_ptr<Contents> contents_for(Arguments... arguments) {
   struct Joined final : Base {
     using Base::Base;
 
-    std::unique_ptr<Member> join(const Seat& seat) override {
-      return std::make_unique<ConcreteMember>(this->structure(), seat);
+    std::unique_ptr<Member> join(const Participant& participant) override {
+      return std::make_unique<ConcreteMember>(this->structure(), participant);
     }
   };
 
@@ -76,33 +76,33 @@ std::unique_ptr<Contents> plan(const Description& description) {
 
 class MachineObject final : public SharedObject {
  public:
-  explicit MachineObject(std::unique_ptr<WatchedPresence> presence)
-      : presence_(std::move(presence)) {}
+  explicit MachineObject(std::unique_ptr<WatchedMapping> mapping)
+      : mapping_(std::move(mapping)) {}
 
   std::unique_ptr<Member> join(uint32_t /*thread*/) override {
-    return static_cast<Joinable&>(presence_->contents())
-        .join({presence_->id(), *presence_, presence_.get()});
+    return static_cast<Joinable&>(mapping_->contents())
+        .join({mapping_->id(), *mapping_, mapping_.get()});
   }
 
  private:
-  std::unique_ptr<WatchedPresence> presence_;
+  std::unique_ptr<WatchedMapping> mapping_;
 };
 
 }  // namespace
 
-Failure open(WatchedPresence& presence, const std::string& path, const Description& wanted,
+Failure open(WatchedMapping& mapping, const std::string& path, const Description& wanted,
              bool create) {
-  return presence.open(path, wanted, create, plan);
+  return mapping.open(path, wanted, create, plan);
 }
 
-Status seat(std::unique_ptr<WatchedPresence> presence, std::shared_ptr<Registered>& seated) {
-  if (!presence->take_seat()) return Status::kFull;
-  if (!presence->start_watching()) return Status::kOutOfMemory;
-  seated = std::make_shared<Registered>();
-  seated->in_file = true;
-  seated->token = presence->description().token;
-  seated->signature = presence->description().signature;
-  seated->object = std::make_unique<MachineObject>(std::move(presence));
+Status register_mapping(std::unique_ptr<WatchedMapping> mapping, std::shared_ptr<Registered>& registered) {
+  if (!mapping->claim_id()) return Status::kFull;
+  if (!mapping->start_watching()) return Status::kOutOfMemory;
+  registered = std::make_shared<Registered>();
+  registered->in_file = true;
+  registered->token = mapping->description().token;
+  registered->signature = mapping->description().signature;
+  registered->object = std::make_unique<MachineObject>(std::move(mapping));
   return Status::kOk;
 }
 

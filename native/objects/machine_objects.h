@@ -3,15 +3,15 @@
 #pragma once
 
 #include "objects/registry.h"
-#include "processes/watched.h"
+#include "processes/watched_mapping.h"
 
 namespace dwcas::machine_objects {
 
-// As Storage::open. Nothing more has been done until seat() is called.
-Failure open(WatchedPresence& presence, const std::string& path, const Description& wanted,
+// As Storage::open. Nothing more has been done until register_mapping() is called.
+Failure open(WatchedMapping& mapping, const std::string& path, const Description& wanted,
              bool create);
 
-// kOk, kFull if every seat is taken, or kOutOfMemory.
-Status seat(std::unique_ptr<WatchedPresence> presence, std::shared_ptr<Registered>& seated);
+// kOk, kFull if every participant is taken, or kOutOfMemory.
+Status register_mapping(std::unique_ptr<WatchedMapping> mapping, std::shared_ptr<Registered>& registered);
 
 }  // namespace dwcas::machine_objects

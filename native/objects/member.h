@@ -5,7 +5,7 @@
 #include <optional>
 #include <utility>
 
-#include "processes/roster.h"
+#include "processes/participants.h"
 #include "protocol.h"
 #include "sync/sleeper.h"
 #include "threads/loop_waits.h"
@@ -17,10 +17,10 @@ namespace dwcas {
 enum class Family : uint8_t { kContainer, kLock, kTable, kFreeList };
 
 // A thread as one object knows it.
-struct Seat {
+struct Participant {
   uint32_t id;
   Wakeups& wakeups;
-  Gate* gate = nullptr;  // Only between processes.
+  SweepGate* gate = nullptr;  // Only between processes.
 };
 
 class WaitingMember;
@@ -85,9 +85,9 @@ class WaitingMemberOf : public Interface {
  public:
   using Shared = Waitable;
 
-  WaitingMemberOf(Waitable& shared, const Seat& seat)
-      : Interface(seat.wakeups), shared_(shared), gate_(seat.gate) {
-    shared_.join(local_, seat.id, seat.wakeups);
+  WaitingMemberOf(Waitable& shared, const Participant& participant)
+      : Interface(participant.wakeups), shared_(shared), gate_(participant.gate) {
+    shared_.join(local_, participant.id, participant.wakeups);
   }
 
   ~WaitingMemberOf() override {
@@ -105,7 +105,7 @@ class WaitingMemberOf : public Interface {
   // A copy, which a view allows: it saves a dependent load before every operation.
   Waitable shared_;
   typename Waitable::Local local_{};
-  Gate* gate_;
+  SweepGate* gate_;
 };
 
 }  // namespace dwcas

@@ -31,7 +31,7 @@ std::unique_ptr<SharedObject> make_shared_object(const Arguments&... arguments) 
 
     std::unique_ptr<Member> join(uint32_t thread) override {
       return std::make_unique<ConcreteMember>(region_->structure(),
-                                              Seat{thread, ThreadTable::instance()});
+                                              Participant{thread, ThreadTable::instance()});
     }
 
    private:

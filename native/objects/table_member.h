@@ -42,17 +42,17 @@ class KeyedMember : public TableMember {
  public:
   using Shared = Structure;
 
-  KeyedMember(Shared& shared, const Seat& seat) : table_(shared), gate_(seat.gate) {
-    local_.caller = {seat.id, &seat.wakeups};
+  KeyedMember(Shared& shared, const Participant& participant) : table_(shared), gate_(participant.gate) {
+    local_.caller = {participant.id, &participant.wakeups};
   }
 
   bool remove(const Key& key) final {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     return table_.remove(local_, key);
   }
 
   bool next(const Key& key, Reading& reading) final {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     return table_.next(local_, key,
                        [&](size_t length) { return reading.place(Reading::kKey, length); });
   }
@@ -62,7 +62,7 @@ class KeyedMember : public TableMember {
  protected:
   Shared table_;
   typename Shared::Local local_{};
-  Gate* gate_;
+  SweepGate* gate_;
 };
 
 template <class Index>
@@ -76,28 +76,28 @@ class TableMemberOf final : public KeyedMember<Table<Machine, Index>> {
   using Base::Base;
 
   bool has(const Key& key) override {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     return table_.has(local_, key);
   }
 
   bool get(const Key& key, EntryView& entry, Reading& reading) override {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     const auto place = [&](uint32_t tag, size_t length) { return reading.place(tag, length); };
     return table_.get(local_, key, entry, place);
   }
 
   Status put(const Key& key, Value value, const Version* expected) override {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     return table_.put(local_, key, value, expected);
   }
 
   Status add(const Key& key, double& number) override {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     return table_.add(local_, key, number);
   }
 
   void trim() override {
-    const Pass pass(gate_);
+    const GateScope inside(gate_);
     table_.trim();
   }
 

@@ -12,7 +12,7 @@
 namespace dwcas {
 
 // How many threads, of all processes, can use one object at once.
-inline constexpr uint32_t kSeats = 256;
+inline constexpr uint32_t kMaxParticipants = 256;
 
 // No function may rely on being finished, since its own process can die too.
 class Contents {
@@ -71,7 +71,7 @@ class ContentsOf : public Interface {
  private:
   std::function<Structure(Arena&)> make_;
   std::optional<Structure> structure_;
-  std::array<uint8_t, kSeats> absences_{};
+  std::array<uint8_t, kMaxParticipants> absences_{};
 };
 
 }  // namespace dwcas

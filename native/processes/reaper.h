@@ -2,7 +2,7 @@
 #pragma once
 
 #include "os/shared_file.h"
-#include "processes/roster.h"
+#include "processes/participants.h"
 #include "processes/storage.h"
 
 namespace dwcas {
@@ -14,8 +14,8 @@ class Reaper final : Sweep {
   static uint32_t lock_of(uint32_t seat) { return kSweepLock + 1 + seat; }
 
   // `caller` is the seat whose lock `file` holds.
-  Reaper(os::SharedFile& file, Roster& roster, Contents& contents, Caller caller)
-      : file_(file), roster_(roster), contents_(contents), caller_(caller) {}
+  Reaper(os::SharedFile& file, ParticipantTable& participants, Contents& contents, Caller caller)
+      : file_(file), participants_(participants), contents_(contents), caller_(caller) {}
 
   // Reaps the dead, and sweeps if that is needed and nobody else is doing so.
   void recover();
@@ -30,13 +30,13 @@ class Reaper final : Sweep {
   bool advance(uint64_t next);
 
   os::SharedFile& file_;
-  Roster& roster_;
+  ParticipantTable& participants_;
   Contents& contents_;
   Caller caller_;
-  uint64_t word_ = 0;  // What it last wrote to the roster's `sweep`.
+  uint64_t word_ = 0;  // What it last wrote to the participants's `sweep`.
   // The thread that would not leave the gate last time, and its count then.
   uint32_t stuck_id_ = 0;
-  uint32_t stuck_passes_ = 0;
+  uint32_t stuck_crossings_ = 0;
 };
 
 }  // namespace dwcas

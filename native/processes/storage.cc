@@ -76,14 +76,14 @@ Failure failure_of(const FileError& error) {
 }  // namespace
 
 Failure Storage::open(const std::string& path, const Description& wanted, bool create,
-                      const Furnish& furnish) {
+                      const MapLayout& map_layout) {
   const auto deadline = std::chrono::steady_clock::now() + kPatience;
   for (int tries = 0;; ++tries) {
     Failure failure;
     FileError error;
     file_ = SharedFile::open(path, false, error);
-    if (file_) error = attach(wanted, furnish, failure);
-    if (error.kind == Kind::kAbsent && create) error = build(path, wanted, furnish);
+    if (file_) error = attach(wanted, map_layout, failure);
+    if (error.kind == Kind::kAbsent && create) error = build(path, wanted, map_layout);
     if (!error) return {};
     release();
     file_.reset();
@@ -95,7 +95,7 @@ Failure Storage::open(const std::string& path, const Description& wanted, bool c
   }
 }
 
-FileError Storage::attach(const Description& wanted, const Furnish& furnish, Failure& failure) {
+FileError Storage::attach(const Description& wanted, const MapLayout& map_layout, Failure& failure) {
   Header header{};
   if (!read_start(*file_, header, sizeof(Magic)))
     return {Kind::kRefused, "It is not a file of dwcas's"};
@@ -118,11 +118,11 @@ FileError Storage::attach(const Description& wanted, const Furnish& furnish, Fai
   }
   description_ = {wanted.digest,    text_of(header.token), text_of(header.signature),
                   header.structure, header.count,          header.limit};
-  return furnish(*file_, description_, false);
+  return map_layout(*file_, description_, false);
 }
 
 FileError Storage::build(const std::string& path, const Description& wanted,
-                         const Furnish& furnish) {
+                         const MapLayout& map_layout) {
   Header header{kMagic, {}, {}, wanted.structure, wanted.count, wanted.limit, {}, 0};
   if (!set_text(header.digest, wanted.digest) || !set_text(header.token, wanted.token) ||
       !set_text(header.signature, wanted.signature)) {
@@ -137,7 +137,7 @@ FileError Storage::build(const std::string& path, const Description& wanted,
   if (!attached_) return {Kind::kRace, {}};
   description_ = wanted;
   error = file_->write_header(std::as_bytes(std::span(&header, 1)));
-  if (!error) error = furnish(*file_, description_, true);
+  if (!error) error = map_layout(*file_, description_, true);
   return error ? error : file_->rename(path);
 }
 

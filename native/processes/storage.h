@@ -37,7 +37,7 @@ class Storage {
   static constexpr uint32_t kFirstFreeLock = 1;
 
   // Lays the object out, or finds it laid out. It is called before anyone else can see a fresh one.
-  using Furnish = std::function<os::FileError(os::SharedFile&, const Description&, bool fresh)>;
+  using MapLayout = std::function<os::FileError(os::SharedFile&, const Description&, bool fresh)>;
 
   Storage() = default;
   Storage(const Storage&) = delete;
@@ -47,7 +47,7 @@ class Storage {
   // Attaches to the object at `path`. If there is none, it makes the `wanted` one or, unless it may
   // `create`, is kInvalid. An existing one need match only in its digest.
   Failure open(const std::string& path, const Description& wanted, bool create,
-               const Furnish& furnish);
+               const MapLayout& map_layout);
 
   // Ends the attachment, though the memory stays mapped. It may be repeated.
   void release();
@@ -58,8 +58,8 @@ class Storage {
   [[nodiscard]] const Description& description() const { return description_; }
 
  private:
-  os::FileError attach(const Description& wanted, const Furnish& furnish, Failure& failure);
-  os::FileError build(const std::string& path, const Description& wanted, const Furnish& furnish);
+  os::FileError attach(const Description& wanted, const MapLayout& map_layout, Failure& failure);
+  os::FileError build(const std::string& path, const Description& wanted, const MapLayout& map_layout);
 
   std::unique_ptr<os::SharedFile> file_;
   Description description_;

@@ -24,11 +24,11 @@ class Channel : public Flavoured {
 
   template <class... Extra>
   Channel(Arena& arena, uint32_t capacity, uint64_t max_bytes, Extra... extra)
-      : Flavoured(arena, capacity, extra...), payloads_(arena, max_bytes), line_(arena) {}
+      : Flavoured(arena, capacity, extra...), payloads_(arena, max_bytes), order_(arena) {}
 
   // For an item that has no payload.
   DWCAS_ALWAYS_INLINE Status push(Local& local, Item item) {
-    if (!line_.empty() && must_stand_back(local, 0, 0)) [[unlikely]] {
+    if (!order_.empty() && must_stand_back(local, 0, 0)) [[unlikely]] {
       return refusal(algorithm_, local.caller, Status::kFull);
     }
     const Status status = this->insert(local, item);
@@ -45,17 +45,17 @@ class Channel : public Flavoured {
     // ever with the room that each takes and gives back.
     const bool refused =
         !algorithm_.has_room(local.caller, 1) ||
-        (!line_.empty() && must_stand_back(local, waiting ? local.place : 0, granules));
+        (!order_.empty() && must_stand_back(local, waiting ? local.place : 0, granules));
     const Status status = refused ? refusal(algorithm_, local.caller, Status::kFull)
                                   : store_and_insert(local, tag, bytes);
-    if (waiting && status == Status::kFull) line_.join(local.caller, local.place, granules);
+    if (waiting && status == Status::kFull) order_.join(local.caller, local.place, granules);
     if (waiting && status != Status::kFull) stop_giving(local);
     announce_room(local.caller);
     return status;
   }
 
   void stop_giving(Local& local) {
-    if (line_.leave(local.caller, local.place)) producers_.notify_all(local.caller);
+    if (order_.leave(local.caller, local.place)) producers_.notify_all(local.caller);
   }
 
   // As the algorithm's pop(). The payload is copied and freed in the same call, so no item is ever
@@ -90,7 +90,7 @@ class Channel : public Flavoured {
   // The flavour's short cuts. They move items that have no payload, and return how many.
   template <class ItemAt>
   DWCAS_ALWAYS_INLINE size_t push_alone(Local& local, size_t most, ItemAt item_at) {
-    return line_.empty() ? this->insert_alone(local, most, item_at) : 0;
+    return order_.empty() ? this->insert_alone(local, most, item_at) : 0;
   }
 
   template <class Tags, class Receive>
@@ -143,14 +143,14 @@ class Channel : public Flavoured {
   // The rest is for a ring between processes; see processes/contents.h.
   void reap(const Caller& caller, uint32_t id) {
     this->reclaim(id);
-    line_.drop(id);
+    order_.drop(id);
     consumers_.forget(id);
     producers_.forget(id);
     wake_all(caller);
   }
 
   void tend(const Caller& caller, std::span<uint8_t> absences) {
-    line_.drop_stalled(caller, producers_, absences);
+    order_.drop_stalled(caller, producers_, absences);
   }
 
   bool sweep(Caller& caller, Sweep& sweep) {
@@ -179,7 +179,7 @@ class Channel : public Flavoured {
 
   // The size would not do: a tally is relaxed, so a push could sleep on one that a pop has lowered.
   DWCAS_NEVER_INLINE bool must_stand_back(Local& local, uint64_t place, uint32_t granules) {
-    const uint32_t ahead = line_.first(local.caller, place).amount;
+    const uint32_t ahead = order_.first(local.caller, place).amount;
     return ahead != 0 &&
            (!algorithm_.has_room(local.caller, 2) ||
             (granules != 0 && !payloads_.budget().has(local.caller, ahead + granules)));
@@ -210,7 +210,7 @@ class Channel : public Flavoured {
   }
 
   PayloadStore<M> payloads_;
-  Line<M> line_;
+  WaitOrder<M> order_;
 };
 
 }  // namespace dwcas

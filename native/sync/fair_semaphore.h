@@ -3,7 +3,7 @@
 #pragma once
 
 #include "containers/token_queue.h"
-#include "sync/tickets.h"
+#include "sync/held_reservations.h"
 #include "sync/wait_set.h"
 
 namespace dwcas {
@@ -13,7 +13,7 @@ class FairSemaphore final : HandOverListener {
  public:
   struct Local {
     Caller caller;
-    Tickets<TokenQueue<M>> tickets;
+    HeldReservations<TokenQueue<M>> reservations;
     typename TokenQueue<M>::Memo memo;
   };
 
@@ -25,9 +25,9 @@ class FairSemaphore final : HandOverListener {
 
   // kOk or kEmpty. Only a call that is `waiting` may have what the thread's reservations received.
   DWCAS_ALWAYS_INLINE Status try_acquire(Local& local, bool waiting) {
-    if (waiting && !local.tickets.empty()) {
+    if (waiting && !local.reservations.empty()) {
       Ref nothing = 0;
-      return local.tickets.collect(tokens_, local.caller, nothing, [](Ref) { return true; });
+      return local.reservations.collect(tokens_, local.caller, nothing, [](Ref) { return true; });
     }
     return tokens_.try_take(local.memo) ? Status::kOk : Status::kEmpty;
   }
@@ -42,12 +42,12 @@ class FairSemaphore final : HandOverListener {
   WaitSet<M>& waiters(Local& /*local*/, Side /*side*/) { return waiters_; }
 
   Status expect(Local& local, uint32_t takes) {
-    return local.tickets.resize(tokens_, local.caller, takes,
+    return local.reservations.resize(tokens_, local.caller, takes,
                                 [&](Ref /*token*/) { release(local); });
   }
 
   bool withdraw(Local& local, uint32_t index) {
-    return local.tickets.withdraw(tokens_, local.caller, index);
+    return local.reservations.withdraw(tokens_, local.caller, index);
   }
 
   void stop_giving(Local& /*local*/) {}

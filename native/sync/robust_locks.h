@@ -1,14 +1,14 @@
 // A mutex and a semaphore that survive a thread being stopped for good at any instruction.
 //
 // Taking either is one swap that also records who has it, so a reaper can always tell what a dead
-// thread held. Nothing is handed over. Order comes from a Line, and so is kept only among waiters
+// thread held. Nothing is handed over. Order comes from a WaitOrder, and so is kept only among waiters
 // that are running. Trying and releasing are lock-free.
 #pragma once
 
 #include <algorithm>
 
 #include "memory/status.h"
-#include "sync/line.h"
+#include "sync/wait_order.h"
 
 namespace dwcas {
 
@@ -145,20 +145,20 @@ class RobustLock {
  public:
   struct Local {
     Caller caller;
-    typename Line<M>::Ticket place = 0;
+    typename WaitOrder<M>::Ticket place = 0;
   };
 
   template <class... Arguments>
   RobustLock(Arena& arena, bool fair, Arguments... arguments)
-      : resource_(arena, arguments...), waiters_(arena), line_(arena), fair_(fair) {}
+      : resource_(arena, arguments...), waiters_(arena), order_(arena), fair_(fair) {}
 
   void join(Local& local, uint32_t id, Threads& threads) { local.caller = {id, &threads}; }
 
   Status try_acquire(Local& local, bool waiting, bool lent = false) {
     const bool in_turn =
-        line_.empty() || line_.first(local.caller, waiting ? local.place : 0).amount == 0;
+        order_.empty() || order_.first(local.caller, waiting ? local.place : 0).amount == 0;
     const Status status = in_turn ? resource_.take(local.caller.id, lent) : Status::kEmpty;
-    if (waiting && fair_ && status == Status::kEmpty) line_.join(local.caller, local.place, 1);
+    if (waiting && fair_ && status == Status::kEmpty) order_.join(local.caller, local.place, 1);
     if (waiting && status != Status::kEmpty) expect(local, 0);
     return status;
   }
@@ -175,13 +175,13 @@ class RobustLock {
 
   // None can be had while somebody is in line.
   [[nodiscard]] uint32_t available(const Local& local) const {
-    return line_.empty() || line_.first(local.caller).amount == 0 ? resource_.available() : 0;
+    return order_.empty() || order_.first(local.caller).amount == 0 ? resource_.available() : 0;
   }
 
   WaitSet<M>& waiters(Local& /*local*/, Side /*side*/) { return waiters_; }
 
   Status expect(Local& local, uint32_t takes) {
-    if (takes == 0 && line_.leave(local.caller, local.place) && resource_.available() != 0) {
+    if (takes == 0 && order_.leave(local.caller, local.place) && resource_.available() != 0) {
       wake_next(local.caller);
     }
     return Status::kOk;
@@ -194,19 +194,19 @@ class RobustLock {
   // See processes/contents.h.
   void reap(const Caller& caller, uint32_t id) {
     resource_.reclaim(id);
-    line_.drop(id);
+    order_.drop(id);
     waiters_.forget(id);
     waiters_.notify_all(caller);
   }
 
   void tend(const Caller& caller, std::span<uint8_t> absences) {
     // A waiter can hold nobody up while there is nothing to take.
-    if (resource_.available() != 0) line_.drop_stalled(caller, waiters_, absences);
+    if (resource_.available() != 0) order_.drop_stalled(caller, waiters_, absences);
   }
 
  private:
   void wake_next(const Caller& caller) {
-    const auto first = line_.empty() ? typename Line<M>::First{} : line_.first(caller);
+    const auto first = order_.empty() ? typename WaitOrder<M>::First{} : order_.first(caller);
     if (first.amount != 0) {
       waiters_.notify_thread(caller, first.id);
     } else {
@@ -216,7 +216,7 @@ class RobustLock {
 
   Resource resource_;
   WaitSet<M> waiters_;
-  Line<M> line_;
+  WaitOrder<M> order_;
   bool fair_;
 };
 

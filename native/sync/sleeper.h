@@ -13,19 +13,19 @@ class Sleeper {
  public:
   // After a try has failed. True if the thread may sleep, and false if it must try again first.
   bool prepare(WaitSet<M>& waiters, const Caller& caller, WaitMode mode = WaitMode::kBlocked) {
-    if (enlisted_ == &waiters) return true;
+    if (registered_with_ == &waiters) return true;
     woken_by_ = nullptr;  // The try has answered that.
     stop(caller, false);
-    waiters.enlist(caller, mode);
-    enlisted_ = &waiters;
+    waiters.register_waiter(caller, mode);
+    registered_with_ = &waiters;
     mode_ = mode;
     return false;
   }
 
   // After a sleep, however it ended.
   void wake_up(const Caller& caller) {
-    WaitSet<M>* waiters = std::exchange(enlisted_, nullptr);
-    if (waiters != nullptr && !waiters->strike(caller.id, mode_)) woken_by_ = waiters;
+    WaitSet<M>* waiters = std::exchange(registered_with_, nullptr);
+    if (waiters != nullptr && !waiters->unregister_waiter(caller.id, mode_)) woken_by_ = waiters;
   }
 
   // The thread will not try again. A wake-up that came before its last try is spent if that try was
@@ -37,7 +37,7 @@ class Sleeper {
   }
 
  private:
-  WaitSet<M>* enlisted_ = nullptr;
+  WaitSet<M>* registered_with_ = nullptr;
   WaitSet<M>* woken_by_ = nullptr;
   WaitMode mode_ = WaitMode::kBlocked;
 };

@@ -1,7 +1,7 @@
 // The threads that wait for one condition, as a bit each. It stores no operation and hands over
 // nothing, so a waiter that times out or dies takes nothing with it.
 //
-// A waiter tries its operation, enlists, tries again, and only then sleeps. A notifier changes the
+// A waiter tries its operation, registers, tries again, and only then sleeps. A notifier changes the
 // structure and then looks here. Both are sequentially consistent, so one of them sees the other.
 // A notifier strikes off those that it wakes, and they start over.
 //
@@ -24,8 +24,8 @@ class WaitSet {
   explicit WaitSet(Arena& arena)
       : counts_(arena.header<Counts>()), rows_(arena.array<Row>(arena.threads() / kPerRow + 1)) {}
 
-  // Returns false if the caller was enlisted already, and so has missed nothing. Wait-free.
-  bool enlist(const Caller& caller, WaitMode mode) {
+  // Returns false if the caller was registered already, and so has missed nothing. Wait-free.
+  bool register_waiter(const Caller& caller, WaitMode mode) {
     Bits& bits = bits_of(caller.id, mode);
     if ((bits.load() & bit_of(caller.id)) != 0) return false;
     counts_->waiters.fetch_add(1);  // First, so that the count is never below the number of bits.
@@ -39,14 +39,14 @@ class WaitSet {
 
   [[nodiscard]] bool has(uint32_t id) const {
     return has(id, WaitMode::kBlocked) || has(id, WaitMode::kAsync) ||
-           has(id, WaitMode::kPatrolling) || has(id, WaitMode::kPolling);
+           has(id, WaitMode::kRechecking) || has(id, WaitMode::kPolling);
   }
 
   // Changes whenever a thread that patrols has been left asleep.
-  [[nodiscard]] uint32_t passes() const { return counts_->passes.load(std::memory_order_relaxed); }
+  [[nodiscard]] uint32_t skips() const { return counts_->skips.load(std::memory_order_relaxed); }
 
   // Returns false if a notifier got there first.
-  bool strike(uint32_t id, WaitMode mode) {
+  bool unregister_waiter(uint32_t id, WaitMode mode) {
     Bits& bits = bits_of(id, mode);
     const uint64_t bit = bit_of(id);
     if ((bits.load() & bit) == 0 || (bits.fetch_and(~bit) & bit) == 0) return false;
@@ -71,7 +71,7 @@ class WaitSet {
 
   // For a thread that has gone.
   void forget(uint32_t id) {
-    for (size_t mode = 0; mode < kWaitModes; ++mode) strike(id, static_cast<WaitMode>(mode));
+    for (size_t mode = 0; mode < kWaitModes; ++mode) unregister_waiter(id, static_cast<WaitMode>(mode));
   }
 
  private:
@@ -81,7 +81,7 @@ class WaitSet {
 
   struct Counts {
     Counter waiters;
-    Counter passes;
+    Counter skips;
   };
 
   static constexpr uint32_t kPerRow = 64;
@@ -92,7 +92,7 @@ class WaitSet {
   }
 
   bool wake(const Caller& caller, uint32_t id, WaitMode mode) {
-    if (!strike(id, mode)) return false;
+    if (!unregister_waiter(id, mode)) return false;
     if (mode != WaitMode::kPolling) caller.threads->wake(id, mode);
     return true;
   }
@@ -104,8 +104,8 @@ class WaitSet {
       for (uint64_t bits = bits_of(first, mode).load(); bits != 0; bits &= bits - 1) {
         if (woken == most) {
           // Relaxed: it is only advice on how long to patrol.
-          if (mode == WaitMode::kPatrolling)
-            counts_->passes.store(passes() + 1, std::memory_order_relaxed);
+          if (mode == WaitMode::kRechecking)
+            counts_->skips.store(skips() + 1, std::memory_order_relaxed);
           return woken;
         }
         if (wake(caller, first + lowest(bits), mode)) ++woken;
@@ -118,7 +118,7 @@ class WaitSet {
     size_t woken = wake_up_to(caller, WaitMode::kPolling, SIZE_MAX);
     woken += wake_up_to(caller, WaitMode::kBlocked, items);
     woken += wake_up_to(caller, WaitMode::kAsync, SIZE_MAX);
-    wake_up_to(caller, WaitMode::kPatrolling, items - std::min(items, woken));
+    wake_up_to(caller, WaitMode::kRechecking, items - std::min(items, woken));
   }
 
   static uint32_t lowest(uint64_t bits) { return static_cast<uint32_t>(std::countr_zero(bits)); }

@@ -20,8 +20,8 @@ constexpr microseconds kLook{3};
 constexpr microseconds kEarnedByShortWait{2};
 constexpr microseconds kEarnedByPoll{8};
 
-constexpr milliseconds kPatrol{50};
-constexpr milliseconds kNoPatrols{2000};
+constexpr milliseconds kRecheckInterval{50};
+constexpr milliseconds kNoRechecks{2000};
 
 }  // namespace
 
@@ -31,16 +31,16 @@ void LoopWaits::Wait::stop_polling() {
   *std::ranges::find(poller->polled_, this) = poller->polled_[--poller->polled_count_];
 }
 
-bool LoopWaits::enlist(Doorbell& doorbell, Wait& wait, WaitSet<Machine>& waiters,
-                       const Caller& caller, uint64_t moved, bool may_patrol) {
+bool LoopWaits::register_waiter(Doorbell& doorbell, Wait& wait, WaitSet<Machine>& waiters,
+                       const Caller& caller, uint64_t moved, bool may_recheck) {
   bool fruitless = false;
   if (wait.waiters_ == &waiters) {
     if (!waiters.has(caller.id, wait.mode_)) {
-      fruitless = may_patrol && moved == wait.moved_;
-    } else if (wait.mode_ != WaitMode::kPatrolling || keeps_patrolling(doorbell, wait, moved)) {
+      fruitless = may_recheck && moved == wait.moved_;
+    } else if (wait.mode_ != WaitMode::kRechecking || keeps_rechecking(doorbell, wait, moved)) {
       return false;
     } else {
-      waiters.strike(caller.id, wait.mode_);
+      waiters.unregister_waiter(caller.id, wait.mode_);
     }
   }
   wait.stop_polling();
@@ -48,38 +48,38 @@ bool LoopWaits::enlist(Doorbell& doorbell, Wait& wait, WaitSet<Machine>& waiters
   wait.caller_ = &caller;
   wait.moved_ = moved;
   wait.mode_ = WaitMode::kAsync;
-  enlisted_at_ = Clock::now();
-  if (doorbell.can_schedule() && fruitless && enlisted_at_ > no_patrols_until_) {
-    wait.mode_ = WaitMode::kPatrolling;
-    wait.passes_ = waiters.passes();
+  registered_at_ = Clock::now();
+  if (doorbell.can_schedule() && fruitless && registered_at_ > no_rechecks_until_) {
+    wait.mode_ = WaitMode::kRechecking;
+    wait.skips_ = waiters.skips();
     set_alarm(doorbell);
   } else if (doorbell.can_schedule() && !fruitless && in_credit_ &&
              short_waits_ >= kShortWaitsBeforePolling && polled_count_ < polled_.size()) {
     wait.mode_ = WaitMode::kPolling;
     wait.poller_ = this;
     polled_[polled_count_++] = &wait;
-    poll_until_ = enlisted_at_ + kPoll;
+    poll_until_ = registered_at_ + kPoll;
     doorbell.poll(true);
   }
-  waiters.enlist(caller, wait.mode_);
+  waiters.register_waiter(caller, wait.mode_);
   return true;
 }
 
 // A patrol lasts while pushes keep passing the loop over, so an idle object costs no timer.
-bool LoopWaits::keeps_patrolling(Doorbell& doorbell, Wait& wait, uint64_t moved) {
+bool LoopWaits::keeps_rechecking(Doorbell& doorbell, Wait& wait, uint64_t moved) {
   if (alarm_set_) return true;
   if (moved != wait.moved_) {
-    no_patrols_until_ = Clock::now() + kNoPatrols;
+    no_rechecks_until_ = Clock::now() + kNoRechecks;
     return false;
   }
-  const uint32_t passes = wait.waiters_->passes();
-  if (std::exchange(wait.passes_, passes) == passes) return false;
+  const uint32_t skips = wait.waiters_->skips();
+  if (std::exchange(wait.skips_, skips) == skips) return false;
   set_alarm(doorbell);
   return true;
 }
 
 void LoopWaits::set_alarm(Doorbell& doorbell) {
-  if (!std::exchange(alarm_set_, true)) doorbell.set_alarm(kPatrol);
+  if (!std::exchange(alarm_set_, true)) doorbell.set_alarm(kRecheckInterval);
 }
 
 bool LoopWaits::look(Doorbell& doorbell) {
@@ -88,7 +88,7 @@ bool LoopWaits::look(Doorbell& doorbell) {
     return false;
   }
   auto now = Clock::now();
-  for (const auto end = now + kLook; !remove_struck(); now = Clock::now()) {
+  for (const auto end = now + kLook; !remove_notified(); now = Clock::now()) {
     if (now > poll_until_) return give_up_polling();
     if (now > end) return false;
     arch::pause();
@@ -99,7 +99,7 @@ bool LoopWaits::look(Doorbell& doorbell) {
   return true;
 }
 
-bool LoopWaits::remove_struck() {
+bool LoopWaits::remove_notified() {
   const size_t before = polled_count_;
   for (size_t i = before; i-- != 0;) {
     Wait& wait = *polled_[i];
@@ -108,7 +108,7 @@ bool LoopWaits::remove_struck() {
   return polled_count_ != before;
 }
 
-// Each wait is enlisted anew before it is struck off, so no wake-up falls between the two.
+// Each wait is registered anew before it is struck off, so no wake-up falls between the two.
 bool LoopWaits::give_up_polling() {
   earn(-kPoll);
   bool struck = false;
@@ -116,14 +116,14 @@ bool LoopWaits::give_up_polling() {
     Wait& wait = *polled_[0];
     wait.stop_polling();
     wait.mode_ = WaitMode::kAsync;
-    wait.waiters_->enlist(*wait.caller_, wait.mode_);
-    struck = !wait.waiters_->strike(wait.caller_->id, WaitMode::kPolling) || struck;
+    wait.waiters_->register_waiter(*wait.caller_, wait.mode_);
+    struck = !wait.waiters_->unregister_waiter(wait.caller_->id, WaitMode::kPolling) || struck;
   }
   return struck;
 }
 
 void LoopWaits::answering() {
-  const auto since = std::exchange(enlisted_at_, {});
+  const auto since = std::exchange(registered_at_, {});
   if (since == Clock::time_point{}) return;
   const bool is_short = Clock::now() - since < kShortWait;
   short_waits_ = is_short ? std::min(short_waits_ + 1, kShortWaitsBeforePolling) : 0;

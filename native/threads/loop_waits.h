@@ -39,13 +39,13 @@ class LoopWaits {
     WaitSet<Machine>* waiters_ = nullptr;
     const Caller* caller_ = nullptr;
     WaitMode mode_ = WaitMode::kAsync;
-    uint32_t passes_ = 0;
+    uint32_t skips_ = 0;
     uint64_t moved_ = 0;
   };
 
-  // Returns as WaitSet::enlist does. `moved` grows whenever the member gets what it waits for.
-  bool enlist(Doorbell& doorbell, Wait& wait, WaitSet<Machine>& waiters, const Caller& caller,
-              uint64_t moved, bool may_patrol);
+  // Returns as WaitSet::register_waiter does. `moved` grows whenever the member gets what it waits for.
+  bool register_waiter(Doorbell& doorbell, Wait& wait, WaitSet<Machine>& waiters, const Caller& caller,
+              uint64_t moved, bool may_recheck);
 
   // What the doorbell reports. If look() returns true, the loop must answer.
   bool look(Doorbell& doorbell);
@@ -59,16 +59,16 @@ class LoopWaits {
 
   void earn(std::chrono::microseconds time);
 
-  bool keeps_patrolling(Doorbell& doorbell, Wait& wait, uint64_t moved);
+  bool keeps_rechecking(Doorbell& doorbell, Wait& wait, uint64_t moved);
   void set_alarm(Doorbell& doorbell);
-  bool remove_struck();
+  bool remove_notified();
   bool give_up_polling();
 
   std::array<Wait*, 8> polled_{};
   size_t polled_count_ = 0;
-  Clock::time_point enlisted_at_{};
+  Clock::time_point registered_at_{};
   Clock::time_point poll_until_{};
-  Clock::time_point no_patrols_until_{};
+  Clock::time_point no_rechecks_until_{};
   uint32_t short_waits_ = 0;
   std::chrono::microseconds credit_ = kMostCredit;
   bool in_credit_ = true;

@@ -12,7 +12,7 @@ class Wakeups : public Threads {
   // Sleeps until the thread is woken, for at most `limit` and one slice.
   virtual void sleep(uint32_t id, std::chrono::nanoseconds limit) = 0;
 
-  // Called whenever the thread enlists its event loop. False if the loop could not be woken.
+  // Called whenever the thread registers its event loop. False if the loop could not be woken.
   virtual bool expect_async() { return true; }
 
   // Whether a blocked thread sleeps in the process's ThreadTable. If not, waking its event loop

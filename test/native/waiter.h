@@ -97,12 +97,12 @@ class ParkedThreads final : public Threads {
       if (source.expect(1) != Status::kOk) continue;
       WaitSet<M>& waiters = source.waiters(Side::kTake);
       const Caller& caller = source.caller();
-      if (waiters.enlist(caller, mode)) continue;
+      if (waiters.register_waiter(caller, mode)) continue;
       if (mode == WaitMode::kPolling) {
         if (!waiters.has(caller.id, mode)) continue;
         mode = WaitMode::kAsync;
-        waiters.enlist(caller, mode);
-        if (!waiters.strike(caller.id, WaitMode::kPolling)) continue;
+        waiters.register_waiter(caller, mode);
+        if (!waiters.unregister_waiter(caller.id, WaitMode::kPolling)) continue;
       }
       park(caller.id);
     }
@@ -130,7 +130,7 @@ class ParkedThreads final : public Threads {
         status = expected;
         break;
       }
-      if (!late && expected == Status::kOk && enlist_or_sleep(sources, side, patience)) {
+      if (!late && expected == Status::kOk && register_or_sleep(sources, side, patience)) {
         if (patience == Patience::kEnding) return status;
         timed_out = patience == Patience::kBrief;
       }
@@ -153,7 +153,7 @@ class ParkedThreads final : public Threads {
   }
 
   // Returns whether it slept.
-  bool enlist_or_sleep(std::span<Source<M>* const> sources, Side side, Patience patience) {
+  bool register_or_sleep(std::span<Source<M>* const> sources, Side side, Patience patience) {
     bool ready = true;
     for (Source<M>* source : sources) {
       ready = source->sleeper.prepare(source->waiters(side), source->caller()) && ready;

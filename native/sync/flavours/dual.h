@@ -4,7 +4,7 @@
 
 #include "containers/dual_items.h"
 #include "sync/flavours/linked.h"
-#include "sync/tickets.h"
+#include "sync/held_reservations.h"
 
 namespace dwcas {
 
@@ -14,20 +14,20 @@ class DualFlavour : public LinkedFlavour<M, Algorithm>, HandOverListener {
 
  public:
   struct Local : Base::Local {
-    Tickets<Algorithm> tickets;
+    HeldReservations<Algorithm> reservations;
   };
 
   void join(Local& local, uint32_t id, Threads& threads) { local.caller = {id, &threads, this}; }
 
   Status expect(Local& local, uint32_t takes) {
-    return local.tickets.resize(algorithm_, local.caller, takes, [&](Ref node) {
+    return local.reservations.resize(algorithm_, local.caller, takes, [&](Ref node) {
       algorithm_.items().give_back(node);
       consumers_.notify_all(local.caller);
     });
   }
 
   bool withdraw(Local& local, uint32_t index) {
-    return local.tickets.withdraw(algorithm_, local.caller, index);
+    return local.reservations.withdraw(algorithm_, local.caller, index);
   }
 
  protected:
@@ -41,7 +41,7 @@ class DualFlavour : public LinkedFlavour<M, Algorithm>, HandOverListener {
 
   // Only a take that is `waiting` may have what the thread's reservations have received.
   DWCAS_ALWAYS_INLINE Status take(Local& local, Item& item, Wanted wanted, bool waiting) {
-    if (waiting && !local.tickets.empty()) {
+    if (waiting && !local.reservations.empty()) {
       return this->counted_out(local, take_reserved(local, item, wanted));
     }
     return this->counted_out(local, take_stored(local.caller, item, wanted));
@@ -75,7 +75,7 @@ class DualFlavour : public LinkedFlavour<M, Algorithm>, HandOverListener {
     Status status = items.pop_returned(local.caller, item, wanted);
     if (status != Status::kEmpty) return status;
     Ref node = 0;
-    status = local.tickets.collect(algorithm_, local.caller, node, [&](Ref filled) {
+    status = local.reservations.collect(algorithm_, local.caller, node, [&](Ref filled) {
       item = items.pool[filled].item();
       return wanted.accepts(item);
     });

@@ -9,7 +9,7 @@
 #pragma once
 
 #include "containers/item.h"
-#include "sync/line.h"
+#include "sync/wait_order.h"
 #include "sync/wait_set.h"
 
 namespace dwcas {
@@ -21,7 +21,7 @@ class Flavour {
 
   struct Local {
     Caller caller;
-    typename Line<M>::Ticket place = 0;
+    typename WaitOrder<M>::Ticket place = 0;
   };
 
   void join(Local& local, uint32_t id, Threads& threads) { local.caller = {id, &threads}; }

@@ -44,8 +44,8 @@ TEST_CASE("once its waiters have gone, a notification is one load") {
     ParkedThreads<Checked> threads;
     const Caller caller{0, &threads};
     auto waiters = build<WaitSet<Checked>>();
-    waiters.enlist(caller, WaitMode::kBlocked);
-    waiters.strike(0, WaitMode::kBlocked);
+    waiters.register_waiter(caller, WaitMode::kBlocked);
+    waiters.unregister_waiter(0, WaitMode::kBlocked);
     require_within(1, [&] { waiters.notify_all(caller); });
   });
 }

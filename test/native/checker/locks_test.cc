@@ -161,7 +161,7 @@ class Signalling final : public Scenario {
       semaphore_.release(local);
       if (!acquire()) return;
     } else {
-      while (semaphore_.waiters(local, Side::kTake).enlist(local.caller, WaitMode::kBlocked),
+      while (semaphore_.waiters(local, Side::kTake).register_waiter(local.caller, WaitMode::kBlocked),
              !acquire()) {
         threads_.park(thread);
         if (kTrustsWakeUps) break;

@@ -137,7 +137,7 @@ TEST_CASE("order: credit that is drawn is not hidden for good") {
 
 TEST_CASE("order: an item in transit") {
   using Shared = DualItems<Checked>;
-  static Ticket ticket = 0;
+  static Reservation ticket = 0;
   const auto fill = [](Parties<Shared>& all) {
     all.shared.try_fill(all.changer, all.shared.inspect({ticket, 0}), 0, [] { return true; });
   };
@@ -151,7 +151,7 @@ TEST_CASE("order: a wait that uses up a signal sees what preceded it") {
 }
 
 TEST_CASE("order: the line") {
-  using Shared = Line<Checked>;
+  using Shared = WaitOrder<Checked>;
   const auto join = [](Parties<Shared>& all) {
     Shared::Ticket ticket = 1;
     all.shared.join(all.looker, ticket, 1);
@@ -169,13 +169,13 @@ TEST_CASE("order: the line") {
 
 TEST_CASE("order: a thread learns that it has been struck off") {
   using Shared = WaitSet<Checked>;
-  const auto enlists = [](Parties<Shared>& all) {
-    return all.shared.enlist(all.looker, WaitMode::kPolling);
+  const auto registers = [](Parties<Shared>& all) {
+    return all.shared.register_waiter(all.looker, WaitMode::kPolling);
   };
   const auto notify = [](Parties<Shared>& all) { all.shared.notify(all.changer, 1); };
   check_promises<Shared>({
-      {enlists, notify, enlists},
-      {enlists, notify, [](auto& all) { return !all.shared.has(1, WaitMode::kPolling); }},
+      {registers, notify, registers},
+      {registers, notify, [](auto& all) { return !all.shared.has(1, WaitMode::kPolling); }},
   });
 }
 

@@ -17,7 +17,7 @@ struct Company {
   }
 
   void sleep(uint32_t id, Side side) {
-    shared.waiters(locals[id], side).enlist(locals[id].caller, WaitMode::kBlocked);
+    shared.waiters(locals[id], side).register_waiter(locals[id].caller, WaitMode::kBlocked);
   }
 
   bool is_asleep(uint32_t id, Side side) { return shared.waiters(locals[id], side).has(id); }

@@ -48,9 +48,9 @@ class Scripted : public Scenario {
     if constexpr (kDual) {
       require(!algorithm_.items().any_in_transit(), "an item is still counted as in transit");
       if (algorithm_.closed(callers_[kMain])) return;
-      Ticket ticket = 0;
+      Reservation reservation = 0;
       uint32_t places = 0;
-      while (algorithm_.reserve(callers_[kMain], ticket) == Status::kOk) ++places;
+      while (algorithm_.reserve(callers_[kMain], reservation) == Status::kOk) ++places;
       require(places == kWaiters, "a reservation leaked or was freed twice");
     }
   }
@@ -61,7 +61,7 @@ class Scripted : public Scenario {
 
  private:
   struct Pending {
-    Ticket ticket;
+    Reservation reservation;
     uint64_t waiter;
   };
 
@@ -123,9 +123,9 @@ class Scripted : public Scenario {
   void reserve(Caller& caller, Operation& operation) {
     operation.action = Action::kReserve;
     operation.waiter = history_.size();
-    Ticket ticket = 0;
-    operation.status = algorithm_.reserve(caller, ticket);
-    if (operation.status == Status::kOk) pending_[caller.id].push_back({ticket, operation.waiter});
+    Reservation reservation = 0;
+    operation.status = algorithm_.reserve(caller, reservation);
+    if (operation.status == Status::kOk) pending_[caller.id].push_back({reservation, operation.waiter});
   }
 
   void cancel(Caller& caller, Operation& operation, Item& item) {
@@ -133,13 +133,13 @@ class Scripted : public Scenario {
     pending_[caller.id].erase(pending_[caller.id].begin());
     operation.action = Action::kCancel;
     operation.waiter = oldest.waiter;
-    if (algorithm_.cancel(caller, oldest.ticket)) return;
+    if (algorithm_.cancel(caller, oldest.reservation)) return;
     operation.status = Status::kDeclined;
     Ref node = 0;
-    require(algorithm_.filled(oldest.ticket, node), "neither cancelled nor filled");
+    require(algorithm_.filled(oldest.reservation, node), "neither cancelled nor filled");
     item = algorithm_.items().pool[node].item();
     receive(item);
-    algorithm_.finish(caller, oldest.ticket);
+    algorithm_.finish(caller, oldest.reservation);
     algorithm_.items().deliver(caller, node);
   }
 

@@ -90,16 +90,16 @@ class Refilling final : public Stalling<DualStack<Checked>> {
     shared_.items().prepare_request(callers_[2], unlinked_);
   }
 
-  Ticket newest_ = 0;
-  Ticket unlinked_ = 0;
+  Reservation newest_ = 0;
+  Reservation unlinked_ = 0;
 };
 
 // The reservation ahead of one that is being cancelled goes too, and its node is prepared again.
 class Cancelling final : public Stalling<DualQueue<Checked>> {
  public:
   Cancelling() : Stalling(0, 1U, 2U) {
-    shared_.reserve(callers_[1], tickets_[1]);
-    shared_.reserve(callers_[0], tickets_[0]);
+    shared_.reserve(callers_[1], held_[1]);
+    shared_.reserve(callers_[0], held_[0]);
   }
 
   void verify() override {
@@ -109,14 +109,14 @@ class Cancelling final : public Stalling<DualQueue<Checked>> {
   }
 
  private:
-  void read() override { shared_.cancel(callers_[0], tickets_[0]); }
+  void read() override { shared_.cancel(callers_[0], held_[0]); }
 
   void reuse() override {
-    shared_.cancel(callers_[1], tickets_[1]);
-    shared_.items().prepare_request(callers_[1], tickets_[1]);
+    shared_.cancel(callers_[1], held_[1]);
+    shared_.items().prepare_request(callers_[1], held_[1]);
   }
 
-  std::array<Ticket, 2> tickets_{};
+  std::array<Reservation, 2> held_{};
 };
 
 template <class Subject, class... Arguments>

@@ -162,7 +162,7 @@ class Traffic final : public Scenario {
     const Status status = letter == 'a'   ? threads_.await(port, WaitMode::kAsync, attempt)
                           : letter == 'p' ? threads_.await(port, WaitMode::kPolling, attempt)
                           : letter == 'w'
-                              ? threads_.await(port, WaitMode::kPatrolling, attempt)
+                              ? threads_.await(port, WaitMode::kRechecking, attempt)
                               : threads_.block(port, Side::kTake, attempt, patience_of(letter));
     lane.wishes[id] = {};
     if (status == Status::kDeclined) {

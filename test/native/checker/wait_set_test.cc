@@ -12,11 +12,11 @@ struct Bench final : Threads {
     woken += {static_cast<char>('0' + id), kLetters[static_cast<size_t>(mode)]};
   }
 
-  void enlist(std::string_view modes) {
+  void register_waiter(std::string_view modes) {
     for (uint32_t id = 0; id < modes.size(); ++id) {
       const auto mode = static_cast<WaitMode>(kLetters.find(modes[id]));
-      require(waiters.enlist({id, this}, mode) && !waiters.enlist({id, this}, mode),
-              "enlist() is wrong about who is enlisted");
+      require(waiters.register_waiter({id, this}, mode) && !waiters.register_waiter({id, this}, mode),
+              "register_waiter() is wrong about who is registered");
     }
   }
 
@@ -37,7 +37,7 @@ struct Bench final : Threads {
 TEST_CASE("an item wakes one blocked thread, and every event loop that does not patrol") {
   check_alone([] {
     Bench bench;
-    bench.enlist("bbaap");
+    bench.register_waiter("bbaap");
     CHECK(bench.notify(1) == "0b2a3a");
     CHECK(!bench.waiters.has(4, WaitMode::kPolling));
     CHECK(bench.notify(1) == "1b");
@@ -48,19 +48,19 @@ TEST_CASE("an item wakes one blocked thread, and every event loop that does not 
 TEST_CASE("a loop that patrols is woken only if nobody else is, and learns that it was passed") {
   check_alone([] {
     Bench bench;
-    bench.enlist("wwb");
+    bench.register_waiter("wwb");
     CHECK(bench.notify(1) == "2b");
-    CHECK(bench.waiters.passes() == 1);
+    CHECK(bench.waiters.skips() == 1);
     CHECK(bench.notify(1) == "0w");
     CHECK(bench.notify(1) == "1w");
-    CHECK(bench.waiters.passes() == 2);
+    CHECK(bench.waiters.skips() == 2);
   });
 }
 
 TEST_CASE("a thread that is forgotten is not woken") {
   check_alone([] {
     Bench bench;
-    bench.enlist("bawb");
+    bench.register_waiter("bawb");
     for (const uint32_t id : {0, 1, 2}) bench.waiters.forget(id);
     CHECK(bench.notify(SIZE_MAX) == "3b");
   });

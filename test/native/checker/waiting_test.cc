@@ -140,7 +140,7 @@ TEST_CASE("a push that stands back learns of a pop that leaves a place for it to
 
 TEST_CASE("waiting for leases") { check_all(Kind::kLeased, kLeases, 3000, Kind::kRing); }
 
-TEST_CASE("caught: a waiter that does not try again after it enlists") {
+TEST_CASE("caught: a waiter that does not try again after it registers") {
   struct Hasty final : Scenario {
     [[nodiscard]] int threads() const override { return 2; }
     void verify() override {}
@@ -151,7 +151,7 @@ TEST_CASE("caught: a waiter that does not try again after it enlists") {
         ready.store(1);
         waiters.notify_all(caller);
       } else if (ready.load() == 0) {
-        waiters.enlist(caller, WaitMode::kBlocked);
+        waiters.register_waiter(caller, WaitMode::kBlocked);
         parked.park(0);
       }
     }

@@ -8,7 +8,7 @@ set(native ${root}/native)
 find_package(Threads REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
-set(product objects/machine_objects processes/presence processes/reaper processes/storage
+set(product objects/machine_objects processes/file_mapping processes/reaper processes/storage
             os/linux os/shared_file_posix)
 list(TRANSFORM product REPLACE "(.+)" "${native}/\\1.cc")
 # The product comes first, so that the linker keeps its copy of each inline function.

@@ -76,7 +76,7 @@ void check(const std::string& name, Shape shape, const Act& prelude, const Act& 
            const std::vector<std::string>& outcomes, size_t recoveries = 0) {
   check_kills(name, outcomes, recoveries, [&](Trial& trial) {
     Survivors peers(trial, object_in(trial, shape.structure, shape.count, shape.limit));
-    peers.survivor.enlist(Side::kTake, WaitMode::kBlocked);
+    peers.survivor.register_waiter(Side::kTake, WaitMode::kBlocked);
     peers.kill(prelude, operation);
     return (shape.structure == Structure::kMutex ? judge_mutex : judge_permits)(trial, peers);
   });

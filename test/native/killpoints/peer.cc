@@ -3,11 +3,11 @@
 namespace dwcas::test {
 namespace {
 
-std::unique_ptr<WatchedPresence> open(const Object& object) {
-  auto presence = std::make_unique<WatchedPresence>(0);
-  const Failure failure = machine_objects::open(*presence, object.path, object.description, true);
+std::unique_ptr<WatchedMapping> open(const Object& object) {
+  auto mapping = std::make_unique<WatchedMapping>(0);
+  const Failure failure = machine_objects::open(*mapping, object.path, object.description, true);
   if (failure) fail("it cannot be opened: " + failure.reason);
-  return presence;
+  return mapping;
 }
 
 }  // namespace
@@ -20,21 +20,21 @@ Object object_in(const Trial& trial, Structure structure, uint32_t count, uint64
 Object fresh(const Object& like) { return {like.path + "-fresh", like.description}; }
 
 Peer::Peer(const Object& object) {
-  auto presence = open(object);
-  presence_ = presence.get();
-  require(machine_objects::seat(std::move(presence), seated_) == Status::kOk, "there is no seat");
-  member_ = seated_->object->join(0);
+  auto mapping = open(object);
+  mapping_ = mapping.get();
+  require(machine_objects::register_mapping(std::move(mapping), registered_) == Status::kOk, "there is no seat");
+  member_ = registered_->object->join(0);
 }
 
 void Peer::recover() {
-  if (recovery_is_on()) presence_->recover();
+  if (recovery_is_on()) mapping_->recover();
 }
 
-void Peer::enlist(Side side, WaitMode mode) {
-  member_->waiting()->waiters(side).enlist(member_->waiting()->caller(), mode);
+void Peer::register_waiter(Side side, WaitMode mode) {
+  member_->waiting()->waiters(side).register_waiter(member_->waiting()->caller(), mode);
 }
 
-bool Peer::is_enlisted(Side side, uint32_t id) { return member_->waiting()->waiters(side).has(id); }
+bool Peer::is_registered(Side side, uint32_t id) { return member_->waiting()->waiters(side).has(id); }
 
 void Peer::doze(Side side) {
   WaitingMember& member = *member_->waiting();
@@ -59,8 +59,8 @@ void Survivors::kill(const Act& prelude, const Act& operation) {
 
 void Survivors::kill(const std::function<void()>& body) {
   trial_.kill(body, [&] {
-    auto presence = open(object);
-    stepped([&] { presence->take_seat(); });
+    auto mapping = open(object);
+    stepped([&] { mapping->claim_id(); });
   });
 }
 
@@ -72,15 +72,15 @@ void Survivors::recover() {
 }
 
 void Survivors::require_no_waits(Side side) {
-  require(!survivor.is_enlisted(side, kVictim), "the dead still wait");
+  require(!survivor.is_registered(side, kVictim), "the dead still wait");
   // Without recovery this would fail before any harm was done, and hide the other checks.
-  require(!recovery_is_on() || !survivor.is_enlisted(side, survivor.id()), "a waiter sleeps on");
+  require(!recovery_is_on() || !survivor.is_registered(side, survivor.id()), "a waiter sleeps on");
 }
 
 void Survivors::require_wakes(Side side, const std::function<void()>& action) {
-  survivor.enlist(side, WaitMode::kBlocked);
+  survivor.register_waiter(side, WaitMode::kBlocked);
   action();
-  require(!survivor.is_enlisted(side, survivor.id()), "a later waiter is not woken");
+  require(!survivor.is_registered(side, survivor.id()), "a later waiter is not woken");
 }
 
 }  // namespace dwcas::test

@@ -26,21 +26,21 @@ class Peer {
     return static_cast<Kind&>(*member_);
   }
 
-  [[nodiscard]] uint32_t id() const { return presence_->id(); }
+  [[nodiscard]] uint32_t id() const { return mapping_->id(); }
 
   // Does nothing while recovery is off.
   void recover();
 
   // These are for an object that can be waited on.
-  void enlist(Side side, WaitMode mode);
-  bool is_enlisted(Side side, uint32_t id);
+  void register_waiter(Side side, WaitMode mode);
+  bool is_registered(Side side, uint32_t id);
 
   // What a blocked thread does between two tries.
   void doze(Side side);
 
  private:
-  Presence* presence_;
-  std::shared_ptr<Registered> seated_;
+  FileMapping* mapping_;
+  std::shared_ptr<Registered> registered_;
   std::unique_ptr<Member> member_;
 };
 

@@ -72,7 +72,7 @@ class Judge {
         trial_(trial),
         leased_(shape.structure == Structure::kLeasedRing) {
     for (const Side side : {Side::kTake, Side::kGive})
-      peers.survivor.enlist(side, WaitMode::kAsync);
+      peers.survivor.register_waiter(side, WaitMode::kAsync);
   }
 
   std::string outcome() {
@@ -171,7 +171,7 @@ void check(const std::string& name, Shape shape, const Act& prelude, const Act& 
           prelude(victim);
           // The prelude has woken the survivor, which waits again.
           for (const Side side : {Side::kTake, Side::kGive}) {
-            queue(victim).waiters(side).enlist({judge.peers.survivor.id()}, WaitMode::kAsync);
+            queue(victim).waiters(side).register_waiter({judge.peers.survivor.id()}, WaitMode::kAsync);
           }
         },
         operation);
@@ -197,7 +197,7 @@ void wait_for_room(Peer& peer) {
 
 void wait_for_item(Peer& peer) {
   peer.doze(Side::kTake);
-  peer.enlist(Side::kTake, WaitMode::kAsync);
+  peer.register_waiter(Side::kTake, WaitMode::kAsync);
 }
 
 }  // namespace

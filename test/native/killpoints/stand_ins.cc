@@ -1,14 +1,14 @@
 // Takes the place of what needs Node or a helper thread. So recovery happens only on request.
 #include "killpoints/trial.h"
 #include "objects/registry.h"
-#include "processes/watched.h"
+#include "processes/watched_mapping.h"
 #include "threads/thread_table.h"
 
 namespace dwcas {
 
-WatchedPresence::~WatchedPresence() = default;
-bool WatchedPresence::start_watching() { return true; }
-bool WatchedPresence::expect_async() { return true; }
+WatchedMapping::~WatchedMapping() = default;
+bool WatchedMapping::start_watching() { return true; }
+bool WatchedMapping::expect_async() { return true; }
 
 // Nothing here has a name in the registry, or an event loop.
 Registered::~Registered() = default;

@@ -87,7 +87,7 @@ class TailFirstQueue : public NeverClosed {
 struct UncheckedHeadQueue : DualQueue<Checked> {
   using DualQueue::DualQueue;
 
-  Status reserve(Caller& caller, Ticket& ticket) {
+  Status reserve(Caller& caller, Reservation& reservation) {
     auto& nodes = this->ReservationQueue::nodes_;
     auto& ends = this->ReservationQueue::ends_;
     const Counted head = ends.head->load();
@@ -95,13 +95,13 @@ struct UncheckedHeadQueue : DualQueue<Checked> {
     if (last.tail.ref() == head.ref()) {
       Ref node = 0;
       if (nodes.prepare_request(caller, node) != Status::kOk) return Status::kTooManyWaiters;
-      ticket = head.ref();
+      reservation = head.ref();
       if (ends.try_append(nodes.pool, last, node, Reservations<Checked>::request_flags(caller))) {
         return Status::kOk;
       }
       nodes.end_request(caller, node);
     }
-    return DualQueue::reserve(caller, ticket);
+    return DualQueue::reserve(caller, reservation);
   }
 };
 
@@ -119,22 +119,22 @@ class TicketRing : public NeverClosed {
         capacity_(capacity) {}
 
   Status push(Caller& /*caller*/, Item item) {
-    uint64_t ticket = 0;
+    uint64_t reservation = 0;
     do {
-      ticket = ends_[1].load();
-      if (ticket == ends_[0].load() + capacity_) return Status::kFull;
-    } while (!ends_[1].compare_exchange_strong(ticket, ticket + 1));
-    take_turn(ticket, 0, item.bits);
+      reservation = ends_[1].load();
+      if (reservation == ends_[0].load() + capacity_) return Status::kFull;
+    } while (!ends_[1].compare_exchange_strong(reservation, reservation + 1));
+    take_turn(reservation, 0, item.bits);
     return Status::kOk;
   }
 
   Status pop(Caller& /*caller*/, Item& item, Wanted /*wanted*/) {
-    uint64_t ticket = 0;
+    uint64_t reservation = 0;
     do {
-      ticket = ends_[0].load();
-      if (ticket == ends_[1].load()) return Status::kEmpty;
-    } while (!ends_[0].compare_exchange_strong(ticket, ticket + 1));
-    item = restored(take_turn(ticket, 1, 0));
+      reservation = ends_[0].load();
+      if (reservation == ends_[1].load()) return Status::kEmpty;
+    } while (!ends_[0].compare_exchange_strong(reservation, reservation + 1));
+    item = restored(take_turn(reservation, 1, 0));
     return Status::kOk;
   }
 
@@ -144,9 +144,9 @@ class TicketRing : public NeverClosed {
     Atomic<uint64_t> value;
   };
 
-  uint64_t take_turn(uint64_t ticket, uint64_t side, uint64_t value) {
-    Cell& cell = cells_[ticket % capacity_];
-    while (cell.turn.load() != ticket / capacity_ * 2 + side) {
+  uint64_t take_turn(uint64_t reservation, uint64_t side, uint64_t value) {
+    Cell& cell = cells_[reservation % capacity_];
+    while (cell.turn.load() != reservation / capacity_ * 2 + side) {
     }
     const uint64_t old = cell.value.exchange(value);
     cell.turn.fetch_add(1);

@@ -9,12 +9,12 @@
 namespace dwcas {
 
 template <class M>
-class Line {
+class WaitOrder {
  public:
   // A thread's own record of its place. Zero is none.
   using Ticket = uint64_t;
 
-  explicit Line(Arena& arena)
+  explicit WaitOrder(Arena& arena)
       : counts_(arena.header<Counts>()), places_(arena.array<Place>(arena.threads())) {}
 
   [[nodiscard]] bool empty() const { return counts_->waiting.load() == 0; }

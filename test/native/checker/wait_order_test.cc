@@ -1,7 +1,7 @@
 // A large waiting push gets in within a bounded number of pops, however eager the others are.
 #include "checker/channels.h"
 // After the checked machine.
-#include "sync/line.h"
+#include "sync/wait_order.h"
 
 namespace dwcas::test {
 namespace {
@@ -59,40 +59,40 @@ class Queueing final : public Scenario {
 
   void run(int thread) override {
     const Caller caller{static_cast<uint32_t>(thread), &threads_};
-    Line<Checked>::Ticket ticket = 0;
+    WaitOrder<Checked>::Ticket ticket = 0;
     for (const uint32_t amount : {1, 2}) {
-      line_.join(caller, ticket, amount);
-      require(!line_.empty() && line_.first(caller).amount != 0, "a place was not counted");
+      order_.join(caller, ticket, amount);
+      require(!order_.empty() && order_.first(caller).amount != 0, "a place was not counted");
     }
-    tickets_[thread] = ticket;
-    require(line_.leave(caller, ticket), "a place was lost");
+    held_[thread] = ticket;
+    require(order_.leave(caller, ticket), "a place was lost");
   }
 
   void verify() override {
-    require(line_.empty(), "a place is still counted");
-    require(tickets_[0] != tickets_[1], "a ticket was given out twice");
+    require(order_.empty(), "a place is still counted");
+    require(held_[0] != held_[1], "a ticket was given out twice");
   }
 
  private:
   ParkedThreads<Checked> threads_;
-  Line<Checked> line_ = build<Line<Checked>>();
-  std::array<Line<Checked>::Ticket, 2> tickets_{};
+  WaitOrder<Checked> order_ = build<WaitOrder<Checked>>();
+  std::array<WaitOrder<Checked>::Ticket, 2> held_{};
 };
 
 // The same, while another thread takes it to have been stopped.
 class Dropping final : public Scenario {
  public:
   [[nodiscard]] int threads() const override { return 2; }
-  void verify() override { require(line_.empty(), "the count is wrong"); }
+  void verify() override { require(order_.empty(), "the count is wrong"); }
 
   void run(int thread) override {
-    Line<Checked>::Ticket ticket = 0;
-    for (uint32_t amount = 1; thread == 0 && amount <= 2; ++amount) line_.join({}, ticket, amount);
-    line_.drop(0);
+    WaitOrder<Checked>::Ticket ticket = 0;
+    for (uint32_t amount = 1; thread == 0 && amount <= 2; ++amount) order_.join({}, ticket, amount);
+    order_.drop(0);
   }
 
  private:
-  Line<Checked> line_ = build<Line<Checked>>();
+  WaitOrder<Checked> order_ = build<WaitOrder<Checked>>();
 };
 
 }  // namespace

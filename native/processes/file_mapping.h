@@ -1,4 +1,4 @@
-// One thread's presence in a shared file: its mapping, its seat, and its part in recovery.
+// One thread's mapping in a shared file: its mapping, its seat, and its part in recovery.
 //
 // Each thread has a file description and a mapping of its own, so the threads of one process treat
 // each other exactly as they do those of another.
@@ -12,21 +12,21 @@
 
 namespace dwcas {
 
-class Presence : public Wakeups, public Gate, Backing {
+class FileMapping : public Wakeups, public SweepGate, Backing {
  public:
   // Null if the description is of nothing that processes can share.
   using Plan = std::function<std::unique_ptr<Contents>(const Description&)>;
 
-  Presence() = default;
-  Presence(const Presence&) = delete;
-  Presence& operator=(const Presence&) = delete;
-  virtual ~Presence();
+  FileMapping() = default;
+  FileMapping(const FileMapping&) = delete;
+  FileMapping& operator=(const FileMapping&) = delete;
+  virtual ~FileMapping();
 
   // As Storage::open.
   Failure open(const std::string& path, const Description& wanted, bool create, const Plan& plan);
 
   // After that. False if every seat is taken.
-  bool take_seat();
+  bool claim_id();
 
   [[nodiscard]] const Description& description() const { return storage_.description(); }
   [[nodiscard]] uint32_t id() const { return id_; }
@@ -47,8 +47,8 @@ class Presence : public Wakeups, public Gate, Backing {
   void nudge_bell();
 
  private:
-  os::FileError furnish(os::SharedFile& file, bool fresh);
-  bool try_seat(uint32_t id);
+  os::FileError map_layout(os::SharedFile& file, bool fresh);
+  bool try_claim(uint32_t id);
   bool outwait_readers();
 
   bool commit(void* start, size_t bytes) override;
@@ -57,9 +57,9 @@ class Presence : public Wakeups, public Gate, Backing {
 
   Storage storage_;
   os::SharedFile* file_ = nullptr;
-  Roster* roster_ = nullptr;
+  ParticipantTable* participants_ = nullptr;
   std::unique_ptr<Contents> contents_;
-  uint32_t id_ = kSeats;
+  uint32_t id_ = kMaxParticipants;
   std::mutex recovering_;
   std::optional<Reaper> reaper_;
 };

@@ -15,21 +15,21 @@
 
 namespace dwcas {
 
-struct Roster {
+struct ParticipantTable {
   enum class State : uint32_t { kFree, kTaken, kQuarantined };
 
-  struct Seat {
+  struct Record {
     // Odd while the thread is inside the gate. It alone writes this, so it has a line of its own.
-    alignas(arch::kFalseSharingRange) std::atomic<uint32_t> passes;
+    alignas(arch::kFalseSharingRange) std::atomic<uint32_t> crossings;
     alignas(arch::kCacheLine) std::atomic<State> state;
     Parker<Machine> parker;
     Parker<Machine> bell;  // For the thread that forwards wake-ups to its event loop.
 
-    [[nodiscard]] bool is_inside() const { return passes.load() % 2 != 0; }
+    [[nodiscard]] bool is_inside() const { return crossings.load() % 2 != 0; }
 
     // Whether it may be alive, and has been inside ever since its count was `seen`.
     [[nodiscard]] bool lingers(uint32_t seen) const {
-      return seen % 2 != 0 && passes.load() == seen && state.load() == State::kTaken;
+      return seen % 2 != 0 && crossings.load() == seen && state.load() == State::kTaken;
     }
   };
 
@@ -41,16 +41,16 @@ struct Roster {
 
   alignas(arch::kFalseSharingRange) std::atomic<uint64_t> sweep;
   std::atomic<uint32_t> high_water;
-  std::array<Seat, kSeats> seats;
+  std::array<Record, kMaxParticipants> records;
 };
 
-// A thread passes through this around whatever touches a pool, a budget or a tally.
-class Gate {
+// A thread crossings through this around whatever touches a pool, a budget or a tally.
+class SweepGate {
  public:
   // Each side writes and then reads, so either the sweeper sees the thread or the thread the sweep.
   void enter() {
     for (;;) {
-      passes_->store(passes_->load(std::memory_order_relaxed) + 1);
+      crossings_->store(crossings_->load(std::memory_order_relaxed) + 1);
       if (sweep_->load() == 0) [[likely]] {
         return;
       }
@@ -61,40 +61,40 @@ class Gate {
 
   // Release, paired with the sweeper's load in is_inside().
   void leave() {
-    passes_->store(passes_->load(std::memory_order_relaxed) + 1, std::memory_order_release);
+    crossings_->store(crossings_->load(std::memory_order_relaxed) + 1, std::memory_order_release);
   }
 
  protected:
-  ~Gate() = default;
+  ~SweepGate() = default;
 
-  void place_gate(Roster& roster, uint32_t id) {
-    passes_ = &roster.seats[id].passes;
-    sweep_ = &roster.sweep;
+  void place_gate(ParticipantTable& participants, uint32_t id) {
+    crossings_ = &participants.records[id].crossings;
+    sweep_ = &participants.sweep;
   }
 
   virtual void wait_for_sweep() = 0;
 
  private:
-  std::atomic<uint32_t>* passes_ = nullptr;
+  std::atomic<uint32_t>* crossings_ = nullptr;
   std::atomic<uint64_t>* sweep_ = nullptr;
 };
 
 // Inside a gate for one scope. An object of one process has no gate.
-class Pass {
+class GateScope {
  public:
-  explicit Pass(Gate* gate) : gate_(gate) {
+  explicit GateScope(SweepGate* gate) : gate_(gate) {
     if (gate_ != nullptr) gate_->enter();
   }
 
-  Pass(const Pass&) = delete;
-  Pass& operator=(const Pass&) = delete;
+  GateScope(const GateScope&) = delete;
+  GateScope& operator=(const GateScope&) = delete;
 
-  ~Pass() {
+  ~GateScope() {
     if (gate_ != nullptr) gate_->leave();
   }
 
  private:
-  Gate* gate_;
+  SweepGate* gate_;
 };
 
 }  // namespace dwcas

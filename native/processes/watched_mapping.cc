@@ -1,4 +1,4 @@
-#include "processes/watched.h"
+#include "processes/watched_mapping.h"
 
 #include <cstdlib>
 #include <set>
@@ -14,7 +14,7 @@ constexpr uint32_t kTicksPerProbe = 3;
 
 struct Watcher {
   std::mutex mutex;
-  std::set<WatchedPresence*> presences;
+  std::set<WatchedMapping*> mappings;
   bool running = false;
   bool hooked = false;
 };
@@ -29,10 +29,10 @@ void watch() {
   for (uint32_t ticks = 0;; ++ticks) {
     std::this_thread::sleep_for(kTick);
     const std::lock_guard lock(watcher().mutex);
-    watcher().running = !watcher().presences.empty();
+    watcher().running = !watcher().mappings.empty();
     if (!watcher().running) return;
-    for (WatchedPresence* presence : watcher().presences)
-      presence->tick(ticks % kTicksPerProbe == 0);
+    for (WatchedMapping* mapping : watcher().mappings)
+      mapping->tick(ticks % kTicksPerProbe == 0);
   }
 }
 
@@ -43,8 +43,8 @@ void release_files() {
     if (tries == 200) return;
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
-  for (WatchedPresence* presence : watcher().presences) presence->release_file();
-  watcher().presences.clear();
+  for (WatchedMapping* mapping : watcher().mappings) mapping->release_file();
+  watcher().mappings.clear();
   watcher().mutex.unlock();
 }
 
@@ -61,10 +61,10 @@ bool start(std::thread& thread, Body body) {
 
 }  // namespace
 
-WatchedPresence::~WatchedPresence() {
+WatchedMapping::~WatchedMapping() {
   if (watched_) {
     const std::lock_guard lock(watcher().mutex);
-    watcher().presences.erase(this);
+    watcher().mappings.erase(this);
   }
   if (!forwarder_.joinable()) return;
   ending_.store(true);
@@ -73,7 +73,7 @@ WatchedPresence::~WatchedPresence() {
   forwarder_.join();
 }
 
-bool WatchedPresence::start_watching() {
+bool WatchedMapping::start_watching() {
   const std::lock_guard lock(watcher().mutex);
   if (!std::exchange(watcher().hooked, true)) std::atexit(release_files);
   if (std::thread thread; !watcher().running) {
@@ -81,12 +81,12 @@ bool WatchedPresence::start_watching() {
     thread.detach();
     watcher().running = true;
   }
-  watcher().presences.insert(this);
+  watcher().mappings.insert(this);
   watched_ = true;
   return true;
 }
 
-bool WatchedPresence::expect_async() {
+bool WatchedMapping::expect_async() {
   if (!awaiting_.load()) awaiting_.store(true);
   return forwarder_.joinable() || start(forwarder_, [this] {
            while (!ending_.load()) {
@@ -98,7 +98,7 @@ bool WatchedPresence::expect_async() {
          });
 }
 
-void WatchedPresence::tick(bool probing) {
+void WatchedMapping::tick(bool probing) {
   if (probing) recover();
   tend();
   // Whoever owed the loop a wake-up may have died or stopped.

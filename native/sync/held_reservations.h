@@ -10,10 +10,10 @@
 namespace dwcas {
 
 // A thread's further waiting calls get their reservations as these end.
-inline constexpr uint32_t kMaxTicketsPerThread = 1024;
+inline constexpr uint32_t kMaxReservationsPerThread = 1024;
 
 template <class Dual>
-class Tickets {
+class HeldReservations {
  public:
   [[nodiscard]] bool empty() const { return count_ == 0; }
 
@@ -22,14 +22,14 @@ class Tickets {
   template <class GiveBack>
   Status resize(Dual& dual, Caller& caller, uint32_t wanted, GiveBack give_back) {
     while (count_ > wanted) {
-      const Ticket ticket = tickets_[--count_];
+      const Reservation reservation = held_[--count_];
       Ref node = 0;
-      if (dual.cancel(caller, ticket) || !dual.filled(ticket, node)) continue;
-      dual.finish(caller, ticket);
+      if (dual.cancel(caller, reservation) || !dual.filled(reservation, node)) continue;
+      dual.finish(caller, reservation);
       give_back(node);
     }
-    for (; count_ < std::min(wanted, kMaxTicketsPerThread); ++count_) {
-      const Status status = dual.reserve(caller, tickets_[count_]);
+    for (; count_ < std::min(wanted, kMaxReservationsPerThread); ++count_) {
+      const Status status = dual.reserve(caller, held_[count_]);
       if (status == Status::kOk) continue;
       // A thread with one reservation will be woken. So will any thread, once the structure closes.
       const bool can_wait =
@@ -43,9 +43,9 @@ class Tickets {
   template <class Accepts>
   Status collect(Dual& dual, Caller& caller, Ref& node, Accepts accepts) {
     for (uint32_t index = Dual::kServesOldestFirst ? std::min(count_, 1U) : count_; index-- != 0;) {
-      if (!dual.filled(tickets_[index], node)) continue;
+      if (!dual.filled(held_[index], node)) continue;
       if (!accepts(node)) return Status::kDeclined;
-      dual.finish(caller, tickets_[index]);
+      dual.finish(caller, held_[index]);
       erase(index);
       return Status::kOk;
     }
@@ -54,19 +54,19 @@ class Tickets {
 
   bool withdraw(Dual& dual, Caller& caller, uint32_t index) {
     if (index >= count_) return true;
-    if (!dual.cancel(caller, tickets_[index])) return false;
+    if (!dual.cancel(caller, held_[index])) return false;
     erase(index);
     return true;
   }
 
  private:
   void erase(uint32_t index) {
-    std::copy(tickets_.begin() + index + 1, tickets_.begin() + count_, tickets_.begin() + index);
+    std::copy(held_.begin() + index + 1, held_.begin() + count_, held_.begin() + index);
     --count_;
   }
 
   uint32_t count_ = 0;
-  std::array<Ticket, kMaxTicketsPerThread> tickets_{};
+  std::array<Reservation, kMaxReservationsPerThread> held_{};
 };
 
 }  // namespace dwcas

@@ -1,4 +1,4 @@
-#include "processes/presence.h"
+#include "processes/file_mapping.h"
 
 #include <thread>
 
@@ -9,9 +9,9 @@ using std::chrono::microseconds;
 using std::chrono::milliseconds;
 using Clock = std::chrono::steady_clock;
 using Lock = os::SharedFile::Lock;
-using State = Roster::State;
+using State = ParticipantTable::State;
 
-static_assert(2 * kSeats <= os::SharedFile::kSignals);
+static_assert(2 * kMaxParticipants <= os::SharedFile::kSignals);
 
 // Another process may die or stop between a push and its wake-up, so no sleep is longer than this.
 constexpr milliseconds kSlice{50};
@@ -33,17 +33,17 @@ struct Signal {
 
 }  // namespace
 
-Presence::~Presence() {
-  if (id_ == kSeats) return;
+FileMapping::~FileMapping() {
+  if (id_ == kMaxParticipants) return;
   if (file_->is_whole()) {
     contents_->reap({id_, this}, id_);
-    roster_->seats[id_].state.store(State::kFree);
+    participants_->records[id_].state.store(State::kFree);
   }
   // Closing would not do, while a child process that is starting still shares the description.
   file_->unlock(Reaper::lock_of(id_));
 }
 
-Failure Presence::open(const std::string& path, const Description& wanted, bool create,
+Failure FileMapping::open(const std::string& path, const Description& wanted, bool create,
                        const Plan& plan) {
   return storage_.open(path, wanted, create,
                        [&](os::SharedFile& file, const Description& found, bool fresh) {
@@ -51,101 +51,101 @@ Failure Presence::open(const std::string& path, const Description& wanted, bool 
                          if (!contents_)
                            return os::FileError{os::FileError::Kind::kRefused,
                                                 "It holds nothing that can be shared"};
-                         return furnish(file, fresh);
+                         return map_layout(file, fresh);
                        });
 }
 
-os::FileError Presence::furnish(os::SharedFile& file, bool fresh) {
+os::FileError FileMapping::map_layout(os::SharedFile& file, bool fresh) {
   file_ = &file;
-  Arena measured(kSeats);
-  measured.header<Roster>();
+  Arena measured(kMaxParticipants);
+  measured.header<ParticipantTable>();
   contents_->carve(measured);
   std::byte* start = nullptr;
   if (auto error = file.map(measured.measured_bytes(), description().token, fresh, start))
     return error;
   Arena arena(measured, start, *this, fresh ? Arena::Contents::kZeroes : Arena::Contents::kBuilt);
-  roster_ = arena.header<Roster>();
+  participants_ = arena.header<ParticipantTable>();
   contents_->carve(arena);
   if (arena.failed()) return {os::FileError::Kind::kNoSpace, "No space left on device"};
-  count_with(roster_->high_water);
-  if (roster_->high_water.load() <= kSeats) return {};
+  count_with(participants_->high_water);
+  if (participants_->high_water.load() <= kMaxParticipants) return {};
   return {os::FileError::Kind::kRefused, "It is damaged"};
 }
 
-bool Presence::take_seat() {
-  for (uint32_t id = 0; id < kSeats && id_ == kSeats; ++id) {
-    if (try_seat(id)) id_ = id;
+bool FileMapping::claim_id() {
+  for (uint32_t id = 0; id < kMaxParticipants && id_ == kMaxParticipants; ++id) {
+    if (try_claim(id)) id_ = id;
   }
-  if (id_ == kSeats) return false;
-  place_gate(*roster_, id_);
-  reaper_.emplace(*file_, *roster_, *contents_, Caller{id_, this});
+  if (id_ == kMaxParticipants) return false;
+  place_gate(*participants_, id_);
+  reaper_.emplace(*file_, *participants_, *contents_, Caller{id_, this});
   recover();
   return true;
 }
 
-bool Presence::try_seat(uint32_t id) {
-  std::atomic<State>& state = roster_->seats[id].state;
+bool FileMapping::try_claim(uint32_t id) {
+  std::atomic<State>& state = participants_->records[id].state;
   if (state.load() != State::kFree || !file_->try_lock(Reaper::lock_of(id), Lock::kExclusive))
     return false;
   if (state.load() != State::kFree) {
     file_->unlock(Reaper::lock_of(id));
     return false;
   }
-  for (uint32_t used = roster_->high_water.load(); used <= id;) {
-    if (roster_->high_water.compare_exchange_strong(used, id + 1)) break;
+  for (uint32_t used = participants_->high_water.load(); used <= id;) {
+    if (participants_->high_water.compare_exchange_strong(used, id + 1)) break;
   }
   state.store(State::kTaken);
   return true;
 }
 
-void Presence::recover() {
+void FileMapping::recover() {
   const std::unique_lock lock(recovering_, std::try_to_lock);
   if (lock && file_->is_whole()) reaper_->recover();
 }
 
-void Presence::tend() {
+void FileMapping::tend() {
   const std::unique_lock lock(recovering_, std::try_to_lock);
   if (lock && file_->is_whole()) contents_->tend({id_, this});
 }
 
-void Presence::wake(uint32_t id, WaitMode mode) {
+void FileMapping::wake(uint32_t id, WaitMode mode) {
   if (mode == WaitMode::kBlocked) {
-    roster_->seats[id].parker.signal(Signal{*file_, id});
+    participants_->records[id].parker.signal(Signal{*file_, id});
   } else {
-    roster_->seats[id].bell.signal(Signal{*file_, kSeats + id});
+    participants_->records[id].bell.signal(Signal{*file_, kMaxParticipants + id});
   }
 }
 
-void Presence::sleep(uint32_t id, std::chrono::nanoseconds limit) {
-  roster_->seats[id].parker.wait(std::min<std::chrono::nanoseconds>(limit, kSlice),
+void FileMapping::sleep(uint32_t id, std::chrono::nanoseconds limit) {
+  participants_->records[id].parker.wait(std::min<std::chrono::nanoseconds>(limit, kSlice),
                                  Signal{*file_, id});
 }
 
-void Presence::wait_for_bell() {
-  roster_->seats[id_].bell.wait(std::chrono::hours(1), Signal{*file_, kSeats + id_});
+void FileMapping::wait_for_bell() {
+  participants_->records[id_].bell.wait(std::chrono::hours(1), Signal{*file_, kMaxParticipants + id_});
 }
 
-void Presence::nudge_bell() { roster_->seats[id_].bell.nudge(Signal{*file_, kSeats + id_}); }
+void FileMapping::nudge_bell() { participants_->records[id_].bell.nudge(Signal{*file_, kMaxParticipants + id_}); }
 
-bool Presence::commit(void* start, size_t bytes) {
+bool FileMapping::commit(void* start, size_t bytes) {
   return !testing::refuses_commit() && file_->commit(start, bytes);
 }
 
 // A stale reader of a hole would need a page, and die if the file system had none. A sweeper reads
 // from outside the gate, so its lock is needed too.
-void Presence::discard(void* start, size_t bytes) {
+void FileMapping::discard(void* start, size_t bytes) {
   const std::unique_lock lock(recovering_, std::try_to_lock);
   if (!lock || !file_->try_lock(Reaper::kSweepLock, Lock::kShared)) return;
   if (outwait_readers()) file_->discard(start, bytes);
   file_->unlock(Reaper::kSweepLock);
 }
 
-bool Presence::outwait_readers() {
+bool FileMapping::outwait_readers() {
   const auto deadline = Clock::now() + kLongestRead;
   for (uint32_t id = 0; id < high_water(); ++id) {
-    const Roster::Seat& seat = roster_->seats[id];
-    const uint32_t passes = seat.passes.load();
-    while (id != id_ && seat.lingers(passes)) {
+    const ParticipantTable::Record& record = participants_->records[id];
+    const uint32_t crossings = record.crossings.load();
+    while (id != id_ && record.lingers(crossings)) {
       if (Clock::now() > deadline) return false;
       std::this_thread::sleep_for(microseconds(20));
     }
@@ -153,15 +153,15 @@ bool Presence::outwait_readers() {
   return true;
 }
 
-void Presence::wait_for_sweep() {
+void FileMapping::wait_for_sweep() {
   uint64_t last = 0;
   auto heard = Clock::now();
   for (uint32_t naps = 1;; ++naps) {
-    uint64_t word = roster_->sweep.load();
+    uint64_t word = participants_->sweep.load();
     if (word == 0) return;
     if (std::exchange(last, word) != word) heard = Clock::now();
-    if (word % Roster::kBeat == Roster::kMarking && Clock::now() - heard > kLongestSilence) {
-      roster_->sweep.compare_exchange_strong(word, 0);
+    if (word % ParticipantTable::kBeat == ParticipantTable::kMarking && Clock::now() - heard > kLongestSilence) {
+      participants_->sweep.compare_exchange_strong(word, 0);
     }
     if (naps % 16 == 0) recover();  // The sweeper may have died.
     std::this_thread::sleep_for(microseconds(200));

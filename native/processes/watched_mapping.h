@@ -1,0 +1,37 @@
+// A FileMapping with the two helper threads that a JavaScript thread needs beside it.
+//
+// One watcher for the whole process looks for dead peers, and ends with the process's last
+// mapping. No system can wake an event loop from another process as cheaply as it can a futex, so
+// a mapping whose thread awaits also has a forwarder, which sleeps on its bell and rings its
+// doorbell.
+#pragma once
+
+#include <thread>
+
+#include "processes/file_mapping.h"
+
+namespace dwcas {
+
+class WatchedMapping final : public FileMapping {
+ public:
+  // `thread` is its id in the ThreadTable.
+  explicit WatchedMapping(uint32_t thread) : thread_(thread) {}
+  ~WatchedMapping() override;
+
+  // Once it has a record. False if the system refuses a thread.
+  bool start_watching();
+
+  bool expect_async() override;
+
+  // For the watcher.
+  void tick(bool probing);
+
+ private:
+  uint32_t thread_;
+  bool watched_ = false;
+  std::atomic<bool> awaiting_{false};
+  std::atomic<bool> ending_{false};
+  std::thread forwarder_;
+};
+
+}  // namespace dwcas
