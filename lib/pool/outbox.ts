@@ -3,14 +3,14 @@ import { Queue } from '../containers/queue.js';
 import type { Parcel } from '../values/parcel.js';
 import { Board, nextId, SLOTS, slotOf } from './board.js';
 import { asCargo, type Cargo, isCargo, pack, packMoved, unpack } from './cargo.js';
-import { Line } from './line.js';
 import type { Ticket } from './messages.js';
 import { isMoved } from './moved.js';
+import { QueueEnd } from './queue-end.js';
 import type { Task } from './task.js';
 
 export class Outbox {
   readonly board = new Board();
-  readonly line = new Line(new Queue<Ticket>({ capacity: SLOTS, leases: true }));
+  readonly line = new QueueEnd(new Queue<Ticket>({ capacity: SLOTS, leases: true }));
   /** By slot. */
   private readonly tasks: (Task | undefined)[] = [];
   /** The last id of each slot that is free. */

@@ -9,7 +9,6 @@ import { ownerOf, SLOTS, startedBy, takenBy } from './board.js';
 import { asCargo, type Cargo, pack, unpack } from './cargo.js';
 import { Crew, type Employer } from './crew.js';
 import { Errands } from './errands.js';
-import { Line } from './line.js';
 import { Outcome, type Reply, type Report } from './messages.js';
 import { isMoved, withTransfers } from './moved.js';
 import {
@@ -21,6 +20,7 @@ import {
   type Terms,
 } from './options.js';
 import { Outbox } from './outbox.js';
+import { QueueEnd } from './queue-end.js';
 import { offer, ship, withdrawOffer } from './shipping.js';
 import { Task } from './task.js';
 import { findWorkerFile, type Thread } from './thread.js';
@@ -43,7 +43,7 @@ export class Scheduler implements Employer {
   /** The places in workers that they need. One that runs alone needs all of a worker's. */
   private load = 0;
   private readonly outbox: Outbox;
-  private readonly replies: Line<Reply>;
+  private readonly replies: QueueEnd<Reply>;
   private readonly errands = new Errands(() => this.checkIdle());
   private closed: Promise<void> | undefined = undefined;
   /** Set while the pool is closing, until it has told its workers to end. */
@@ -57,7 +57,7 @@ export class Scheduler implements Employer {
     const file = findWorkerFile();
     this.timing = this.settings.recordTiming ? new Timing() : undefined;
     this.outbox = new Outbox(this.settings.concurrency, (task, error) => this.fail(task, error));
-    this.replies = new Line(new Queue<Reply>({ capacity: SLOTS }).unref());
+    this.replies = new QueueEnd(new Queue<Reply>({ capacity: SLOTS }).unref());
     const shared = {
       tickets: this.outbox.line.queue.handle,
       replies: this.replies.queue.handle,

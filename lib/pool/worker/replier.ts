@@ -4,13 +4,13 @@ import { Queue } from '../../containers/queue.js';
 import { now } from '../../waiting/loop.js';
 import type { Board } from '../board.js';
 import { asCargo, type Cargo, isCargo, pack, packMoved } from '../cargo.js';
-import { Line } from '../line.js';
 import { type FromWorker, Outcome, type Reply, type Report, type Setup } from '../messages.js';
 import { isMoved } from '../moved.js';
+import { QueueEnd } from '../queue-end.js';
 import { packThrown } from '../thrown.js';
 
 export class Replier {
-  private readonly line: Line<unknown>;
+  private readonly line: QueueEnd<unknown>;
   private readonly port: MessagePort;
   private readonly serial: number;
   private readonly recordTiming: boolean;
@@ -19,7 +19,7 @@ export class Replier {
     setup: Setup,
     private readonly board: Board,
   ) {
-    this.line = new Line(Queue.from(setup.replies));
+    this.line = new QueueEnd(Queue.from(setup.replies));
     this.port = setup.port;
     this.serial = setup.serial;
     this.recordTiming = setup.recordTiming;

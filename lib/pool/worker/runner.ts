@@ -7,7 +7,6 @@ import { turnIsOverdue } from '../../waiting/turn.js';
 import { Board, isLone, startedBy, takenBy } from '../board.js';
 import { type Cargo, unpack } from '../cargo.js';
 import { Desk } from '../desk.js';
-import { Line } from '../line.js';
 import {
   type Errand,
   type Order,
@@ -16,6 +15,7 @@ import {
   type Ticket,
   type ToWorker,
 } from '../messages.js';
+import { QueueEnd } from '../queue-end.js';
 import type { Handler, Handlers } from './handlers.js';
 import { Hold } from './hold.js';
 import { IdleWatch } from './idle.js';
@@ -31,7 +31,7 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 export class Runner {
-  private readonly tickets: Line<Ticket>;
+  private readonly tickets: QueueEnd<Ticket>;
   private readonly board: Board;
   private readonly desk: Desk;
   private readonly replier: Replier;
@@ -57,7 +57,7 @@ export class Runner {
     private readonly setup: Setup,
     private readonly handlers: Handlers,
   ) {
-    this.tickets = new Line(Queue.from(setup.tickets as QueueHandle<Ticket>));
+    this.tickets = new QueueEnd(Queue.from(setup.tickets as QueueHandle<Ticket>));
     this.board = new Board(setup.board);
     this.desk = new Desk(setup.desk);
     this.replier = new Replier(setup, this.board);

@@ -12,7 +12,7 @@ import { countPending, updateLoop, type Waiter, waiters } from '../waiting/loop.
 // As constants of this module, the compiler builds their addresses into the code.
 const { addon, floats, words } = connection;
 
-export class Line<T> {
+export class QueueEnd<T> {
   private readonly attachment: Attachment;
   private waiter: Waiter | undefined = undefined;
 
