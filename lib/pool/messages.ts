@@ -4,7 +4,7 @@
 // a port, for what a queue cannot carry and for what is meant for that worker alone.
 import type { MessagePort } from 'node:worker_threads';
 import type { QueueHandle } from '../containers/queue.js';
-import type { Cargo } from './cargo.js';
+import type { PortPayload } from './port-payload.js';
 
 /** The function that a task runs. `filename` is a file: URL. */
 export interface Route {
@@ -13,27 +13,27 @@ export interface Route {
 }
 
 /** An absent field has the pool's default. */
-export interface Order {
+export interface TaskRequest {
   readonly id: number;
   readonly input: unknown;
   readonly name?: string;
   readonly filename?: string | undefined;
   /** It can be stopped, which ends its worker, so it shares that with no other task. */
-  readonly alone?: boolean;
+  readonly exclusive?: boolean;
   /** The pool wants to hear when it starts. */
-  readonly announced?: boolean;
+  readonly reportStart?: boolean;
   /** The input comes as cargo. */
-  readonly shipped?: boolean;
+  readonly inputByPort?: boolean;
 }
 
 /** A bare id stands for the default function, with the input that is on the board. */
-export type Ticket = number | Order;
+export type TaskMessage = number | TaskRequest;
 
 export const enum Outcome {
   Returned,
   Threw,
   Starting,
-  WantsCargo,
+  WantsPayload,
 }
 
 export interface Report {
@@ -53,29 +53,29 @@ export interface Report {
 export type Reply = number | Report;
 
 /** A broadcast's task for one worker. Its id is negative, and has no place on the board. */
-export interface Errand extends Route {
+export interface BroadcastCall extends Route {
   readonly id: number;
-  readonly cargo: Cargo;
+  readonly payload: PortPayload;
 }
 
 export type ToWorker =
-  | { readonly type: 'cargo'; readonly id: number; readonly cargo: Cargo }
-  | { readonly type: 'forget'; readonly id: number }
-  | { readonly type: 'errand'; readonly errand: Errand }
-  | { readonly type: 'look' | 'retire' };
+  | { readonly type: 'payload'; readonly id: number; readonly payload: PortPayload }
+  | { readonly type: 'discard'; readonly id: number }
+  | { readonly type: 'broadcast'; readonly call: BroadcastCall }
+  | { readonly type: 'resume' | 'retire' };
 
 export type FromWorker =
-  | { readonly type: 'reply'; readonly reply: Reply; readonly cargo?: Cargo }
-  | { readonly type: 'ready' | 'idle' | 'spent' };
+  | { readonly type: 'reply'; readonly reply: Reply; readonly payload?: PortPayload }
+  | { readonly type: 'ready' | 'idle' | 'retiring' };
 
 /** A worker's first message. It is not `workerData`, which is the user's. */
 export interface Setup {
-  readonly serial: number;
+  readonly workerId: number;
   readonly port: MessagePort;
-  readonly tickets: QueueHandle;
+  readonly tasks: QueueHandle;
   readonly replies: QueueHandle;
-  readonly board: SharedArrayBuffer;
-  readonly desk: SharedArrayBuffer;
+  readonly table: SharedArrayBuffer;
+  readonly activity: SharedArrayBuffer;
   readonly filename: string | undefined;
   readonly name: string;
   readonly concurrency: number;

@@ -5,8 +5,8 @@ import type { ResourceLimits, TransferListItem, WorkerOptions } from 'node:worke
 import { checkBoolean, checkInteger, checkOptions, outOfRange, wrongType } from '../arguments.js';
 import { Limit } from '../bridge/protocol.js';
 import { readWaitOptions } from '../waiting/options.js';
-import { SLOTS } from './board.js';
 import { checkTransferList } from './moved.js';
+import { SLOTS } from './task-table.js';
 
 /** Options of a `WorkerPool`. */
 export interface WorkerPoolOptions<Name extends string = string> {
@@ -73,7 +73,7 @@ export interface Settings {
 }
 
 /** A task's checked options. A name or filename that is undefined is the pool's. */
-export class Terms {
+export class TaskOptions {
   name: string | undefined = undefined;
   filename: string | undefined = undefined;
   signal: AbortSignal | undefined = undefined;
@@ -82,7 +82,7 @@ export class Terms {
   transferList: readonly object[] | undefined = undefined;
 }
 
-export const USUAL_TERMS: Readonly<Terms> = new Terms();
+export const DEFAULT_TASK_OPTIONS: Readonly<TaskOptions> = new TaskOptions();
 
 const WORKER_OPTIONS = ['workerData', 'resourceLimits', 'env', 'argv', 'execArgv'] as const;
 const POOL_OPTIONS = [
@@ -178,20 +178,20 @@ export function readSettings(options: unknown): Settings {
 }
 
 /** Throws the signal's reason if it has been aborted already. */
-export function readTerms(options: unknown, known: readonly string[]): Readonly<Terms> {
-  if (options === undefined) return USUAL_TERMS;
+export function readTaskOptions(options: unknown, known: readonly string[]): Readonly<TaskOptions> {
+  if (options === undefined) return DEFAULT_TASK_OPTIONS;
   const given = checkOptions(options, known);
-  const terms = new Terms();
+  const checked = new TaskOptions();
   for (const key of Object.keys(given)) {
     const value = given[key];
     if (value === undefined) continue;
-    if (key === 'timeout') terms.timeout = checkTime(key, value);
-    else if (key === 'retries') terms.retries = checkInteger(key, value, 0, MOST);
-    else if (key === 'transferList') terms.transferList = checkTransferList(value);
+    if (key === 'timeout') checked.timeout = checkTime(key, value);
+    else if (key === 'retries') checked.retries = checkInteger(key, value, 0, MOST);
+    else if (key === 'transferList') checked.transferList = checkTransferList(value);
     else if (value === null) continue;
-    else if (key === 'name') terms.name = checkName(value);
-    else if (key === 'filename') terms.filename = checkFilename(value);
-    else terms.signal = readWaitOptions({ signal: value }).signal;
+    else if (key === 'name') checked.name = checkName(value);
+    else if (key === 'filename') checked.filename = checkFilename(value);
+    else checked.signal = readWaitOptions({ signal: value }).signal;
   }
-  return terms;
+  return checked;
 }

@@ -80,7 +80,7 @@ export class WorkerPool<
    */
   async close(options?: { force?: boolean | undefined }): Promise<void> {
     const force = checkBoolean('force', checkOptions(options, ['force']).force ?? false);
-    if (force) this.#scheduler.shed();
+    if (force) this.#scheduler.rejectExcess();
     return this.#scheduler.close();
   }
 
@@ -111,7 +111,7 @@ export class WorkerPool<
 
   /** The part of {@link duration} for which {@link maxThreads} workers had a task, from 0 to 1. */
   get utilization(): number {
-    return Math.min(this.#scheduler.crew.busyTime / (this.duration * this.maxThreads), 1);
+    return Math.min(this.#scheduler.workers.busyTime / (this.duration * this.maxThreads), 1);
   }
 
   /** Whether another task would have to wait. `drain` is emitted when that ends. */
@@ -121,7 +121,7 @@ export class WorkerPool<
 
   /** The workers, without those that are ending. */
   get threads(): Worker[] {
-    return this.#scheduler.crew.active.map(({ worker }) => worker);
+    return this.#scheduler.workers.active.map(({ thread }) => thread);
   }
 
   /** How many of {@link threads} the unfinished tasks do not need. */

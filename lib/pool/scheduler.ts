@@ -5,34 +5,34 @@ import { Queue } from '../containers/queue.js';
 import { DwcasError } from '../errors.js';
 import { afterAbort, afterTimeout } from '../waiting/alarms.js';
 import { afterTurn, now, soon } from '../waiting/loop.js';
-import { ownerOf, SLOTS, startedBy, takenBy } from './board.js';
-import { asCargo, type Cargo, pack, unpack } from './cargo.js';
-import { Crew, type Employer } from './crew.js';
-import { Errands } from './errands.js';
+import { Broadcasts } from './broadcasts.js';
 import { Outcome, type Reply, type Report } from './messages.js';
 import { isMoved, withTransfers } from './moved.js';
 import {
   BROADCAST_OPTIONS,
   RUN_OPTIONS,
   readSettings,
-  readTerms,
+  readTaskOptions,
   type Settings,
-  type Terms,
+  type TaskOptions,
 } from './options.js';
-import { Outbox } from './outbox.js';
+import { discardPayloadCopies, sendPayload, sendPayloadAhead } from './payload-delivery.js';
+import { findWorkerFile, type PoolWorker } from './pool-worker.js';
+import { asPortPayload, type PortPayload, pack, unpack } from './port-payload.js';
 import { QueueEnd } from './queue-end.js';
-import { offer, ship, withdrawOffer } from './shipping.js';
 import { Task } from './task.js';
-import { findWorkerFile, type Thread } from './thread.js';
+import { TaskQueue } from './task-queue.js';
+import { claimedBy, ownerOf, SLOTS, startedBy } from './task-table.js';
 import { type Thrown, unpackThrown } from './thrown.js';
 import { Timing } from './timing.js';
+import { WorkerSet, type WorkerSetListener } from './worker-set.js';
 
 // The event loop gets a turn after this many replies in a row.
 const LONGEST_RUN = 1024;
 
-export class Scheduler implements Employer {
+export class Scheduler implements WorkerSetListener {
   readonly settings: Settings;
-  readonly crew: Crew;
+  readonly workers: WorkerSet;
   readonly timing: Timing | undefined;
   readonly created = now();
   completed = 0;
@@ -42,30 +42,30 @@ export class Scheduler implements Employer {
   private pending = 0;
   /** The places in workers that they need. One that runs alone needs all of a worker's. */
   private load = 0;
-  private readonly outbox: Outbox;
+  private readonly queue: TaskQueue;
   private readonly replies: QueueEnd<Reply>;
-  private readonly errands = new Errands(() => this.checkIdle());
+  private readonly broadcasts = new Broadcasts(() => this.checkIdle());
   private closed: Promise<void> | undefined = undefined;
   /** Set while the pool is closing, until it has told its workers to end. */
   private finish: (() => void) | undefined = undefined;
 
   constructor(
-    options: unknown,
+    given: unknown,
     private readonly events: EventEmitter,
   ) {
-    this.settings = readSettings(options);
+    this.settings = readSettings(given);
     const file = findWorkerFile();
     this.timing = this.settings.recordTiming ? new Timing() : undefined;
-    this.outbox = new Outbox(this.settings.concurrency, (task, error) => this.fail(task, error));
+    this.queue = new TaskQueue(this.settings.concurrency, (task, error) => this.fail(task, error));
     this.replies = new QueueEnd(new Queue<Reply>({ capacity: SLOTS }).unref());
     const shared = {
-      tickets: this.outbox.line.queue.handle,
+      tasks: this.queue.end.queue.handle,
       replies: this.replies.queue.handle,
-      board: this.outbox.board.buffer,
+      table: this.queue.table.buffer,
     };
-    this.crew = new Crew(file, this.settings, shared, this, events);
+    this.workers = new WorkerSet(file, this.settings, shared, this, events);
     try {
-      while (this.crew.active.length < this.settings.minThreads) this.crew.start();
+      while (this.workers.active.length < this.settings.minThreads) this.workers.start();
     } catch (error) {
       this.close();
       throw error;
@@ -75,11 +75,11 @@ export class Scheduler implements Employer {
   }
 
   get queueSize(): number {
-    return this.excess(this.pending, this.load, this.crew.active.length);
+    return this.excess(this.pending, this.load, this.workers.active.length);
   }
 
   get idleThreads(): number {
-    return Math.max(this.crew.active.length - this.demand(), 0);
+    return Math.max(this.workers.active.length - this.demand(), 0);
   }
 
   demand(): number {
@@ -87,22 +87,22 @@ export class Scheduler implements Employer {
   }
 
   /** It throws if it does not accept the task. */
-  run(given: unknown, options: unknown): Promise<unknown> {
-    const terms = readTerms(options, RUN_OPTIONS);
-    const input = terms.transferList?.length ? withTransfers(given, terms.transferList) : given;
-    this.checkAccepts(terms);
-    if (terms.retries > 0 && isMoved(input))
+  run(value: unknown, given: unknown): Promise<unknown> {
+    const options = readTaskOptions(given, RUN_OPTIONS);
+    const input = options.transferList?.length ? withTransfers(value, options.transferList) : value;
+    this.checkAccepts(options);
+    if (options.retries > 0 && isMoved(input))
       throw new TypeError('A task with transfers cannot have retries: its input can go only once');
-    const task = new Task(terms, this.accepted++);
+    const task = new Task(options, this.accepted++);
     const { concurrency, maxThreads, maxQueue } = this.settings;
-    const load = this.load + (task.alone ? concurrency : 1);
+    const load = this.load + (task.exclusive ? concurrency : 1);
     if (maxQueue !== Infinity && this.excess(this.pending + 1, load, maxThreads) > maxQueue)
       throw new DwcasError('ERR_QUEUE_FULL', `The pool's queue is at its limit of ${maxQueue}`);
     if (this.timing !== undefined) task.accepted = now();
     this.load = load;
-    const lone = ++this.pending === 1;
+    const poolWasIdle = ++this.pending === 1;
     try {
-      this.outbox.add(task, input, lone);
+      this.queue.add(task, input, poolWasIdle);
     } catch (error) {
       this.fail(task, error);
     }
@@ -110,24 +110,24 @@ export class Scheduler implements Employer {
     if (this.closed !== undefined && this.finish === undefined) this.fail(task, poolClosed());
     if (task.settled) return task.promise;
     this.replies.queue.ref();
-    const { length } = this.crew.active;
+    const { length } = this.workers.active;
     if (length < maxThreads && (load > length * concurrency || length < this.settings.minThreads))
-      this.crew.fill(true);
-    if (task.cargo !== undefined && this.queueSize === 0) offer(task, this.crew);
-    if (terms.signal !== undefined) this.watch(task, terms.signal);
+      this.workers.startNeeded(true);
+    if (task.payload !== undefined && this.queueSize === 0) sendPayloadAhead(task, this.workers);
+    if (options.signal !== undefined) this.watch(task, options.signal);
     if (!this.needsDrain && this.load >= maxThreads * concurrency) this.setNeedsDrain(true);
     return task.promise;
   }
 
-  broadcast(input: unknown, options: unknown): Promise<unknown[]> {
-    const terms = readTerms(options, BROADCAST_OPTIONS);
+  broadcast(input: unknown, given: unknown): Promise<unknown[]> {
+    const options = readTaskOptions(given, BROADCAST_OPTIONS);
     if (isMoved(input)) throw new TypeError('A broadcast cannot transfer its input');
-    const cargo = asCargo(pack({ input }));
-    this.checkAccepts(terms);
-    const { name = this.settings.name, filename = this.settings.filename as string } = terms;
-    this.crew.fill(true);
-    this.crew.checkStaffed();
-    const results = this.errands.send(this.crew.active, { name, filename }, cargo);
+    const payload = asPortPayload(pack({ input }));
+    this.checkAccepts(options);
+    const { name = this.settings.name, filename = this.settings.filename as string } = options;
+    this.workers.startNeeded(true);
+    this.workers.checkHasWorkers();
+    const results = this.broadcasts.send(this.workers.active, { name, filename }, payload);
     if (results.length > 0) this.replies.queue.ref();
     return Promise.all(results);
   }
@@ -143,8 +143,8 @@ export class Scheduler implements Employer {
       this.finish = () => {
         this.finish = undefined;
         cancel?.();
-        this.crew.dismiss().then(() => {
-          this.outbox.line.dispose();
+        this.workers.terminateAll().then(() => {
+          this.queue.end.dispose();
           this.replies.dispose();
           soon(() => this.events.emit('close'));
           resolve();
@@ -156,9 +156,9 @@ export class Scheduler implements Employer {
   }
 
   /** Rejects the newest tasks, until the workers have room for the rest. */
-  shed(): void {
+  rejectExcess(): void {
     const reason = poolClosed();
-    for (const task of this.outbox.all().sort((a, b) => b.serial - a.serial)) {
+    for (const task of this.queue.all().sort((a, b) => b.sequence - a.sequence)) {
       if (this.queueSize === 0) break;
       this.withdraw(task, reason);
     }
@@ -170,48 +170,48 @@ export class Scheduler implements Employer {
     if (this.finish === undefined) return closed;
     this.collect();
     const reason = new DwcasError('ERR_CLOSED', 'The pool was destroyed');
-    this.errands.rejectAll(reason);
-    for (const task of this.outbox.all()) {
-      if (task.id !== 0) this.outbox.board.cancel(task.id);
+    this.broadcasts.rejectAll(reason);
+    for (const task of this.queue.all()) {
+      if (task.id !== 0) this.queue.table.cancel(task.id);
       this.fail(task, reason);
     }
     this.finish?.();
     return closed;
   }
 
-  replied(reply: Reply, cargo: Cargo | undefined): void {
+  onReply(reply: Reply, payload: PortPayload | undefined): void {
     if (typeof reply !== 'number') {
-      this.readReport(reply, cargo);
+      this.readReport(reply, payload);
     } else {
-      const task = reply === 0 ? undefined : this.outbox.find(Math.abs(reply));
-      const result = reply > 0 ? this.outbox.board.number(reply) : undefined;
+      const task = reply === 0 ? undefined : this.queue.find(Math.abs(reply));
+      const result = reply > 0 ? this.queue.table.number(reply) : undefined;
       if (task !== undefined) this.complete(task, false, result);
     }
-    this.outbox.flush();
+    this.queue.flush();
   }
 
-  recover(thread: Thread, death: DwcasError): boolean {
+  onWorkerDeath(worker: PoolWorker, death: DwcasError): boolean {
     // Whatever it had finished is in the queue by now.
     this.collect();
-    let noticed = this.errands.recover(thread, death, this.crew);
-    for (const task of this.outbox.seated()) {
-      const word = this.outbox.board.read(task.id);
-      const started = word === startedBy(thread.serial);
-      if (!started && word !== takenBy(thread.serial)) continue;
-      if (task.spent || (started && ++task.deaths > task.terms.retries)) {
+    let noticed = this.broadcasts.recover(worker, death, this.workers);
+    for (const task of this.queue.withSlots()) {
+      const word = this.queue.table.read(task.id);
+      const started = word === startedBy(worker.id);
+      if (!started && word !== claimedBy(worker.id)) continue;
+      if (task.spent || (started && ++task.deaths > task.options.retries)) {
         this.complete(task, true, death);
         noticed = true;
       } else {
         this.rerun(task, started);
       }
     }
-    this.outbox.flush();
+    this.queue.flush();
     return noticed;
   }
 
-  strand(reason: DwcasError): void {
+  onNoWorkers(reason: DwcasError): void {
     // A worker that is leaving still finishes what it has.
-    for (const task of this.outbox.all()) this.withdraw(task, reason);
+    for (const task of this.queue.all()) this.withdraw(task, reason);
   }
 
   /** With no listener it is a warning, so that one task's stray error does not end the process. */
@@ -222,9 +222,9 @@ export class Scheduler implements Employer {
     });
   }
 
-  private checkAccepts(terms: Readonly<Terms>): void {
+  private checkAccepts(options: Readonly<TaskOptions>): void {
     if (this.closed !== undefined) throw poolClosed();
-    if (terms.filename === undefined && this.settings.filename === undefined)
+    if (options.filename === undefined && this.settings.filename === undefined)
       throw new TypeError('filename must be provided to run() or in options object');
   }
 
@@ -237,7 +237,7 @@ export class Scheduler implements Employer {
   private serve(): void {
     for (let run = 0; run < LONGEST_RUN; run++) {
       const reply = this.replies.queue.tryPop();
-      if (reply !== undefined) this.replied(reply, undefined);
+      if (reply !== undefined) this.onReply(reply, undefined);
       else if (this.replies.arm()) return;
     }
     afterTurn();
@@ -246,29 +246,29 @@ export class Scheduler implements Employer {
   /** Reads the replies that have come, before judging a task by the lack of one. */
   private collect(): void {
     const { queue } = this.replies;
-    for (let left = queue.size; left > 0; left--) this.replied(queue.tryPop() ?? 0, undefined);
-    for (const thread of this.crew.all.values()) thread.drain();
+    for (let left = queue.size; left > 0; left--) this.onReply(queue.tryPop() ?? 0, undefined);
+    for (const worker of this.workers.all.values()) worker.drain();
   }
 
-  private readReport(report: Report, cargo: Cargo | undefined): void {
+  private readReport(report: Report, payload: PortPayload | undefined): void {
     const { id, outcome } = report;
-    const task = id > 0 ? this.outbox.find(id) : undefined;
+    const task = id > 0 ? this.queue.find(id) : undefined;
     if (outcome === Outcome.Starting) {
       if (task !== undefined) this.starting(task, report.value as number);
-      else this.errands.markStarted(id);
-    } else if (outcome === Outcome.WantsCargo) {
+      else this.broadcasts.markStarted(id);
+    } else if (outcome === Outcome.WantsPayload) {
       if (task !== undefined) this.supply(task, report.value as number);
     } else {
       let { value } = report;
       let failed = outcome === Outcome.Threw;
       try {
-        if (cargo !== undefined) value = unpack(cargo, 'value');
+        if (payload !== undefined) value = unpack(payload, 'value');
         if (failed) value = unpackThrown(value as Thrown);
       } catch (error) {
         [failed, value] = [true, error];
       }
       if (task === undefined) {
-        this.errands.settle(id, failed, value);
+        this.broadcasts.settle(id, failed, value);
         return;
       }
       const { began = 0, ended = 0 } = report;
@@ -277,22 +277,22 @@ export class Scheduler implements Employer {
     }
   }
 
-  private starting(task: Task, serial: number): void {
-    const { timeout } = task.terms;
+  private starting(task: Task, workerId: number): void {
+    const { timeout } = task.options;
     this.unblockWorkers();
     task.cancelTimeout?.();
     if (timeout === Infinity) return;
-    task.cancelTimeout = afterTimeout(timeout, () => this.expire(task, serial));
+    task.cancelTimeout = afterTimeout(timeout, () => this.expire(task, workerId));
   }
 
-  private expire(task: Task, serial: number): void {
+  private expire(task: Task, workerId: number): void {
     const { cancelTimeout } = task;
     this.collect();
     if (task.settled || task.cancelTimeout !== cancelTimeout) return;
-    if (this.outbox.board.read(task.id) === startedBy(serial))
-      this.stop(task, timedOut(task.terms.timeout));
+    if (this.queue.table.read(task.id) === startedBy(workerId))
+      this.stop(task, timedOut(task.options.timeout));
     // A start is announced just before it. If the worker died between, the next announces it again.
-    else if (this.crew.all.has(serial)) this.starting(task, serial);
+    else if (this.workers.all.has(workerId)) this.starting(task, workerId);
   }
 
   private watch(task: Task, signal: AbortSignal): void {
@@ -304,48 +304,48 @@ export class Scheduler implements Employer {
 
   /** Takes a task back, unless a worker has it. */
   private withdraw(task: Task, reason: unknown): void {
-    if (task.id === 0 || this.outbox.board.advance(task.id, task.id, 0)) this.fail(task, reason);
+    if (task.id === 0 || this.queue.table.advance(task.id, task.id, 0)) this.fail(task, reason);
   }
 
   /** Takes a task back, wherever it is. */
   private stop(task: Task, reason: unknown): void {
     const { id } = task;
-    const word = id === 0 ? 0 : this.outbox.board.cancel(id);
-    const thread = word < 0 ? this.crew.all.get(ownerOf(word)) : undefined;
-    if (thread?.desk.condemn(id)) this.crew.kill(thread);
+    const word = id === 0 ? 0 : this.queue.table.cancel(id);
+    const worker = word < 0 ? this.workers.all.get(ownerOf(word)) : undefined;
+    if (worker?.activity.markForTermination(id)) this.workers.terminate(worker);
     this.fail(task, reason);
     if (word > 0) this.unblockWorkers();
-    this.crew.fill(false);
+    this.workers.startNeeded(false);
   }
 
   private rerun(task: Task, started: boolean): void {
     task.cancelTimeout?.();
     task.cancelTimeout = undefined;
-    withdrawOffer(task, this.crew);
+    discardPayloadCopies(task, this.workers);
     // Another task may have been the cause, or this one may be the end of others again.
-    if (started && !task.alone) {
-      task.alone = true;
+    if (started && !task.exclusive) {
+      task.exclusive = true;
       this.load += this.settings.concurrency - 1;
     }
     try {
-      this.outbox.resend(task);
+      this.queue.resend(task);
     } catch (error) {
       this.fail(task, error);
     }
   }
 
-  private supply(task: Task, serial: number): void {
-    const thread = this.crew.all.get(serial);
-    if (thread === undefined || this.outbox.board.read(task.id) !== takenBy(serial)) return;
+  private supply(task: Task, workerId: number): void {
+    const worker = this.workers.all.get(workerId);
+    if (worker === undefined || this.queue.table.read(task.id) !== claimedBy(workerId)) return;
     try {
-      ship(task, thread);
+      sendPayload(task, worker);
     } catch (error) {
       this.stop(task, error);
     }
   }
 
   private unblockWorkers(): void {
-    if (this.settings.concurrency > 1) this.crew.tellAll({ type: 'look' });
+    if (this.settings.concurrency > 1) this.workers.postToAll({ type: 'resume' });
   }
 
   private fail(task: Task, reason: unknown): void {
@@ -366,15 +366,15 @@ export class Scheduler implements Employer {
     task.settled = true;
     task.cancelTimeout?.();
     task.cancelAbort?.();
-    withdrawOffer(task, this.crew);
-    this.outbox.remove(task);
-    this.load -= task.alone ? concurrency : 1;
+    discardPayloadCopies(task, this.workers);
+    this.queue.remove(task);
+    this.load -= task.exclusive ? concurrency : 1;
     if (this.needsDrain && this.load < maxThreads * concurrency) this.setNeedsDrain(false);
     if (--this.pending === 0) this.checkIdle();
   }
 
   private checkIdle(): void {
-    if (this.pending > 0 || this.errands.size > 0) return;
+    if (this.pending > 0 || this.broadcasts.size > 0) return;
     this.replies.queue.unref();
     this.finish?.();
   }

@@ -1,7 +1,8 @@
 // A task as its pool sees it, from `run` until its promise settles.
-import type { Cargo } from './cargo.js';
-import type { Order } from './messages.js';
-import type { Terms } from './options.js';
+
+import type { TaskRequest } from './messages.js';
+import type { TaskOptions } from './options.js';
+import type { PortPayload } from './port-payload.js';
 
 type Settle = (value: unknown) => void;
 
@@ -21,7 +22,7 @@ export class Task {
   id = 0;
   settled = false;
   /** As in {@link Order}. */
-  alone: boolean;
+  exclusive: boolean;
   /** How many workers have died under it. */
   deaths = 0;
   /** When it was accepted, with `recordTiming`. */
@@ -29,7 +30,7 @@ export class Task {
   /** A copy of the input, if it may have to be sent later or again. */
   input: unknown = undefined;
   /** The same, for an input that a queue cannot carry. */
-  cargo: Cargo | undefined = undefined;
+  payload: PortPayload | undefined = undefined;
   /** Whether every worker was sent the cargo. */
   offered = false;
   /** Whether its transfers have gone to a worker, and so cannot be sent again. */
@@ -38,26 +39,28 @@ export class Task {
   cancelAbort: (() => void) | undefined = undefined;
 
   constructor(
-    readonly terms: Readonly<Terms>,
-    readonly serial: number,
+    readonly options: Readonly<TaskOptions>,
+    readonly sequence: number,
   ) {
-    this.alone = terms.signal !== undefined || terms.timeout !== Infinity;
+    this.exclusive = options.signal !== undefined || options.timeout !== Infinity;
   }
 
   /** Whether a bare id can be its ticket, if its input is a number. */
-  get usual(): boolean {
-    return !this.alone && this.terms.name === undefined && this.terms.filename === undefined;
+  get hasDefaults(): boolean {
+    return (
+      !this.exclusive && this.options.name === undefined && this.options.filename === undefined
+    );
   }
 
   /** The smallest of three shapes that will do. */
-  order(input: unknown, concurrency: number): Order {
-    const { id, alone } = this;
-    const { name, filename, timeout } = this.terms;
-    const shipped = this.cargo !== undefined;
-    if (!alone && !shipped && filename === undefined)
+  request(input: unknown, concurrency: number): TaskRequest {
+    const { id, exclusive } = this;
+    const { name, filename, timeout } = this.options;
+    const inputByPort = this.payload !== undefined;
+    if (!exclusive && !inputByPort && filename === undefined)
       return name === undefined ? { id, input } : { id, input, name };
     // Workers that were too busy to run it alone are waiting for it to leave the queue.
-    const announced = timeout !== Infinity || (alone && concurrency > 1);
-    return { id, input, name, filename, alone, announced, shipped };
+    const reportStart = timeout !== Infinity || (exclusive && concurrency > 1);
+    return { id, input, name, filename, exclusive, reportStart, inputByPort };
   }
 }

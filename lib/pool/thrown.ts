@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import { describe } from '../arguments.js';
 import { ERRORS } from '../encoding/format.js';
 import { DwcasError } from '../errors.js';
-import { clone } from './cargo.js';
+import { clone } from './port-payload.js';
 
 interface PackedError {
   readonly base: string;

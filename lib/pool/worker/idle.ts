@@ -1,7 +1,7 @@
 // Tells the pool when a worker has had nothing to do for a while. A busy worker sets no timer.
 import { afterTimeout } from '../../waiting/alarms.js';
 import { now } from '../../waiting/loop.js';
-import type { Desk } from '../desk.js';
+import type { WorkerActivity } from '../worker-activity.js';
 
 export class IdleWatch {
   private since = 0.5;
@@ -9,7 +9,7 @@ export class IdleWatch {
 
   constructor(
     private readonly timeout: number,
-    private readonly desk: Desk,
+    private readonly activity: WorkerActivity,
     private readonly report: () => void,
   ) {}
 
@@ -23,7 +23,7 @@ export class IdleWatch {
     afterTimeout(time, () => {
       const left = this.since + this.timeout - now();
       this.set = false;
-      if (this.desk.busy) return;
+      if (this.activity.busy) return;
       if (left > 0) this.wait(left);
       else this.report();
     });

@@ -4,23 +4,23 @@ import type { Lease } from '../../containers/leases.js';
 import { Queue, type QueueHandle } from '../../containers/queue.js';
 import { afterTurn, now } from '../../waiting/loop.js';
 import { turnIsOverdue } from '../../waiting/turn.js';
-import { Board, isLone, startedBy, takenBy } from '../board.js';
-import { type Cargo, unpack } from '../cargo.js';
-import { Desk } from '../desk.js';
 import {
-  type Errand,
-  type Order,
+  type BroadcastCall,
   Outcome,
   type Setup,
-  type Ticket,
+  type TaskMessage,
+  type TaskRequest,
   type ToWorker,
 } from '../messages.js';
+import { type PortPayload, unpack } from '../port-payload.js';
 import { QueueEnd } from '../queue-end.js';
+import { cameToIdlePool, claimedBy, startedBy, TaskTable } from '../task-table.js';
+import { WorkerActivity } from '../worker-activity.js';
 import type { Handler, Handlers } from './handlers.js';
-import { Hold } from './hold.js';
 import { IdleWatch } from './idle.js';
 import { flushOutput, hasOutput } from './output.js';
-import { Replier } from './replier.js';
+import { PendingPayloads } from './pending-payloads.js';
+import { ReplyWriter } from './reply-writer.js';
 
 // Before a task can replace it.
 const exit = process.exit.bind(process);
@@ -31,21 +31,21 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 export class Runner {
-  private readonly tickets: QueueEnd<Ticket>;
-  private readonly board: Board;
-  private readonly desk: Desk;
-  private readonly replier: Replier;
+  private readonly tasks: QueueEnd<TaskMessage>;
+  private readonly table: TaskTable;
+  private readonly activity: WorkerActivity;
+  private readonly replies: ReplyWriter;
   private readonly idle: IdleWatch;
-  private readonly hold = new Hold();
-  private readonly errands: Errand[] = [];
-  private readonly usualHandler: Handler;
+  private readonly payloads = new PendingPayloads();
+  private readonly broadcasts: BroadcastCall[] = [];
+  private readonly defaultHandler: Handler;
   /** This worker's word on the board. */
   private readonly started: number;
   /** Tasks that have been claimed and have not replied. */
   private running = 0;
   private taken = 0;
   /** The id of the task that it runs alone, or 0. */
-  private alone = 0;
+  private exclusive = 0;
   /** The next ticket is for a task that runs alone, so it is left to other workers for now. */
   private blocked = false;
   /** The next push will ring the doorbell. */
@@ -57,14 +57,14 @@ export class Runner {
     private readonly setup: Setup,
     private readonly handlers: Handlers,
   ) {
-    this.tickets = new QueueEnd(Queue.from(setup.tickets as QueueHandle<Ticket>));
-    this.board = new Board(setup.board);
-    this.desk = new Desk(setup.desk);
-    this.replier = new Replier(setup, this.board);
-    const report = (): void => this.replier.tell({ type: 'idle' });
-    this.idle = new IdleWatch(setup.idleTimeout, this.desk, report);
-    this.started = startedBy(setup.serial);
-    this.usualHandler = this.handlerOf(setup.filename as string, setup.name);
+    this.tasks = new QueueEnd(Queue.from(setup.tasks as QueueHandle<TaskMessage>));
+    this.table = new TaskTable(setup.table);
+    this.activity = new WorkerActivity(setup.activity);
+    this.replies = new ReplyWriter(setup, this.table);
+    const report = (): void => this.replies.post({ type: 'idle' });
+    this.idle = new IdleWatch(setup.idleTimeout, this.activity, report);
+    this.started = startedBy(setup.workerId);
+    this.defaultHandler = this.handlerOf(setup.filename as string, setup.name);
   }
 
   start(): void {
@@ -76,17 +76,17 @@ export class Runner {
     this.setup.port.on('messageerror', (error) => {
       throw error;
     });
-    this.replier.tell({ type: 'ready' });
+    this.replies.post({ type: 'ready' });
     this.idle.idleFrom(now());
     this.readPort();
-    this.tickets.listen(() => this.serve());
+    this.tasks.listen(() => this.serve());
     this.serve();
   }
 
   private hear(message: ToWorker): void {
-    if (message.type === 'cargo') this.hold.receive(message.id, message.cargo);
-    else if (message.type === 'forget') this.hold.receive(message.id, undefined);
-    else if (message.type === 'errand') this.errands.push(message.errand);
+    if (message.type === 'payload') this.payloads.receive(message.id, message.payload);
+    else if (message.type === 'discard') this.payloads.receive(message.id, undefined);
+    else if (message.type === 'broadcast') this.broadcasts.push(message.call);
     else if (message.type === 'retire') this.retiring = true;
     else this.blocked = false;
   }
@@ -102,15 +102,15 @@ export class Runner {
     this.serving = true;
     this.armed = false;
     try {
-      while (this.alone === 0 && this.running < this.setup.concurrency && this.step());
+      while (this.exclusive === 0 && this.running < this.setup.concurrency && this.step());
     } finally {
       this.serving = false;
     }
-    if (this.running > 0 || this.alone !== 0) return;
-    if (this.retiring && this.errands.length === 0) exit(0);
-    if (!this.desk.busy) return;
+    if (this.running > 0 || this.exclusive !== 0) return;
+    if (this.retiring && this.broadcasts.length === 0) exit(0);
+    if (!this.activity.busy) return;
     const time = now();
-    this.desk.clockOut(time);
+    this.activity.endBusy(time);
     this.idle.idleFrom(time);
   }
 
@@ -120,25 +120,25 @@ export class Runner {
       afterTurn();
       return false;
     }
-    if (this.errands.length > 0) {
-      this.runErrand(this.errands.shift() as Errand);
+    if (this.broadcasts.length > 0) {
+      this.runBroadcast(this.broadcasts.shift() as BroadcastCall);
       return true;
     }
     if (this.retiring || this.blocked) return false;
-    const lease = this.tickets.queue.tryLease();
-    if (lease === undefined) return !this.armed && !this.tickets.arm();
+    const lease = this.tasks.queue.tryLease();
+    if (lease === undefined) return !this.armed && !this.tasks.arm();
     this.armed = false;
-    const ticket = lease.value;
-    if (!this.desk.busy) this.desk.clockIn(now());
-    if (typeof ticket === 'number')
-      this.runPlain(lease, ticket, this.usualHandler, this.board.number(ticket));
-    else if (ticket.alone !== undefined) this.runSpecial(lease, ticket);
-    else this.runPlain(lease, ticket.id, this.handlerFor(ticket), ticket.input);
+    const message = lease.value;
+    if (!this.activity.busy) this.activity.beginBusy(now());
+    if (typeof message === 'number')
+      this.runPlain(lease, message, this.defaultHandler, this.table.number(message));
+    else if (message.exclusive !== undefined) this.runSpecial(lease, message);
+    else this.runPlain(lease, message.id, this.handlerFor(message), message.input);
     return true;
   }
 
-  private handlerFor({ filename, name }: Order): Handler {
-    if (filename === undefined && name === undefined) return this.usualHandler;
+  private handlerFor({ filename, name }: TaskRequest): Handler {
+    if (filename === undefined && name === undefined) return this.defaultHandler;
     return this.handlerOf(filename ?? (this.setup.filename as string), name ?? this.setup.name);
   }
 
@@ -151,82 +151,87 @@ export class Runner {
     return async (input) => (await this.handlers.load(filename, name))(input);
   }
 
-  private runPlain(lease: Lease<Ticket>, id: number, handler: Handler, input: unknown): void {
-    if (this.board.advance(id, id, this.started)) this.call(id, handler, input, lease);
+  private runPlain(lease: Lease<TaskMessage>, id: number, handler: Handler, input: unknown): void {
+    if (this.table.advance(id, id, this.started)) this.call(id, handler, input, lease);
     else this.discard(lease);
   }
 
-  private runSpecial(lease: Lease<Ticket>, order: Order): void {
-    const { id } = order;
-    const handler = this.handlerFor(order);
-    if (this.board.read(id) !== id) {
+  private runSpecial(lease: Lease<TaskMessage>, request: TaskRequest): void {
+    const { id } = request;
+    const handler = this.handlerFor(request);
+    if (this.table.read(id) !== id) {
       this.discard(lease);
       return;
     }
-    if (order.alone && this.running > 0) {
+    if (request.exclusive && this.running > 0) {
       this.blocked = true;
       lease.nack();
       return;
     }
-    if (order.alone) {
-      this.alone = id;
-      this.desk.enter(id);
+    if (request.exclusive) {
+      this.exclusive = id;
+      this.activity.enterExclusive(id);
     }
-    if (order.shipped) this.readPort();
-    const cargo = order.shipped ? this.hold.take(id) : undefined;
-    if (order.shipped && cargo === undefined) {
-      this.fetch(lease, order, handler);
-    } else if (!this.begin(order, id, handler, cargo, lease)) {
+    if (request.inputByPort) this.readPort();
+    const payload = request.inputByPort ? this.payloads.take(id) : undefined;
+    if (request.inputByPort && payload === undefined) {
+      this.fetch(lease, request, handler);
+    } else if (!this.begin(request, id, handler, payload, lease)) {
       this.leave(id);
       this.discard(lease);
     }
   }
 
-  private async fetch(lease: Lease<Ticket>, order: Order, handler: Handler): Promise<void> {
-    const { id } = order;
-    const taken = takenBy(this.setup.serial);
-    if (!this.board.advance(id, id, taken)) {
+  private async fetch(
+    lease: Lease<TaskMessage>,
+    request: TaskRequest,
+    handler: Handler,
+  ): Promise<void> {
+    const { id } = request;
+    const taken = claimedBy(this.setup.workerId);
+    if (!this.table.advance(id, id, taken)) {
       this.leave(id);
       this.discard(lease);
       return;
     }
     lease.ack();
     this.running++;
-    const expected = this.hold.expect(id);
-    this.replier.notify(id, Outcome.WantsCargo);
-    const cargo = await expected;
+    const expected = this.payloads.expect(id);
+    this.replies.notify(id, Outcome.WantsPayload);
+    const payload = await expected;
     this.running--;
     this.blocked = false;
-    if (cargo === undefined || !this.begin(order, taken, handler, cargo, undefined)) this.leave(id);
+    if (payload === undefined || !this.begin(request, taken, handler, payload, undefined))
+      this.leave(id);
     this.serve();
   }
 
   /** False if the pool has taken the task back. */
   private begin(
-    { id, input, announced }: Order,
+    { id, input, reportStart }: TaskRequest,
     from: number,
     handler: Handler,
-    cargo: Cargo | undefined,
-    lease: Lease<Ticket> | undefined,
+    payload: PortPayload | undefined,
+    lease: Lease<TaskMessage> | undefined,
   ): boolean {
-    if (announced) this.replier.notify(id, Outcome.Starting);
-    if (!this.board.advance(id, from, this.started)) return false;
-    this.call(id, cargo === undefined ? handler : unpacking(handler, cargo), input, lease);
+    if (reportStart) this.replies.notify(id, Outcome.Starting);
+    if (!this.table.advance(id, from, this.started)) return false;
+    this.call(id, payload === undefined ? handler : unpacking(handler, payload), input, lease);
     return true;
   }
 
-  private runErrand({ id, filename, name, cargo }: Errand): void {
-    if (!this.desk.busy) this.desk.clockIn(now());
-    this.replier.notify(id, Outcome.Starting);
-    this.call(id, unpacking(this.handlerOf(filename, name), cargo), undefined, undefined);
+  private runBroadcast({ id, filename, name, payload }: BroadcastCall): void {
+    if (!this.activity.busy) this.activity.beginBusy(now());
+    this.replies.notify(id, Outcome.Starting);
+    this.call(id, unpacking(this.handlerOf(filename, name), payload), undefined, undefined);
   }
 
-  private discard(lease: Lease<Ticket>): void {
+  private discard(lease: Lease<TaskMessage>): void {
     lease.ack();
-    this.replier.bare(0);
+    this.replies.bare(0);
   }
 
-  private call(id: number, handler: Handler, input: unknown, lease?: Lease<Ticket>): void {
+  private call(id: number, handler: Handler, input: unknown, lease?: Lease<TaskMessage>): void {
     const began = this.setup.recordTiming ? now() : 0;
     let result: unknown;
     let failed = false;
@@ -243,7 +248,7 @@ export class Runner {
     else this.reply(id, failed, result, began);
     if (id > 0 && ++this.taken === this.setup.maxTasks) {
       this.retiring = true;
-      this.replier.tell({ type: 'spent' });
+      this.replies.post({ type: 'retiring' });
     }
   }
 
@@ -267,21 +272,21 @@ export class Runner {
   private reply(id: number, failed: boolean, result: unknown, began: number): void {
     // The caller's next task may come at once. If this worker is known to be looking, that push
     // wakes no other.
-    if (id > 0 && isLone(id) && this.tickets.queue.size === 0) {
-      while (!this.tickets.arm());
+    if (id > 0 && cameToIdlePool(id) && this.tasks.queue.size === 0) {
+      while (!this.tasks.arm());
       this.armed = true;
     }
-    this.replier.result(id, id > 0 && this.alone === 0, failed, result, began);
+    this.replies.result(id, id > 0 && this.exclusive === 0, failed, result, began);
     this.leave(id);
   }
 
   // A worker that the pool is ending stays alone, and so takes nothing more.
   private leave(id: number): void {
-    if (this.alone === id && this.desk.leave(id)) this.alone = 0;
+    if (this.exclusive === id && this.activity.leaveExclusive(id)) this.exclusive = 0;
   }
 }
 
 // Inside the task, so that an input too large for the heap is that task's death.
-function unpacking(handler: Handler, cargo: Cargo): Handler {
-  return () => handler(unpack(cargo, 'input'));
+function unpacking(handler: Handler, payload: PortPayload): Handler {
+  return () => handler(unpack(payload, 'input'));
 }

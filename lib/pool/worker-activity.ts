@@ -1,30 +1,30 @@
 // Shared memory that says what one worker is doing.
 
-const CONDEMNED = -1;
+const MARKED_FOR_TERMINATION = -1;
 
-export class Desk {
+export class WorkerActivity {
   /** The id of the task that it runs alone, or 0. */
-  private readonly guard: Int32Array;
+  private readonly exclusiveId: Int32Array;
   /** Its busy milliseconds. While it is busy the clock is subtracted, so one read tells all. */
   private readonly time: Float64Array;
 
   constructor(readonly buffer = new SharedArrayBuffer(16)) {
-    this.guard = new Int32Array(buffer, 0, 1);
+    this.exclusiveId = new Int32Array(buffer, 0, 1);
     this.time = new Float64Array(buffer, 8, 1);
   }
 
-  enter(id: number): void {
-    Atomics.store(this.guard, 0, id);
+  enterExclusive(id: number): void {
+    Atomics.store(this.exclusiveId, 0, id);
   }
 
   /** False if the pool is ending the worker, which must then start nothing more. */
-  leave(id: number): boolean {
-    return Atomics.compareExchange(this.guard, 0, id, 0) === id;
+  leaveExclusive(id: number): boolean {
+    return Atomics.compareExchange(this.exclusiveId, 0, id, 0) === id;
   }
 
   /** False if the worker has left that task, so that ending it could harm another. */
-  condemn(id: number): boolean {
-    return Atomics.compareExchange(this.guard, 0, id, CONDEMNED) === id;
+  markForTermination(id: number): boolean {
+    return Atomics.compareExchange(this.exclusiveId, 0, id, MARKED_FOR_TERMINATION) === id;
   }
 
   get busy(): boolean {
@@ -32,15 +32,15 @@ export class Desk {
   }
 
   /** Whether it has ever had a task. */
-  get used(): boolean {
+  get hasWorked(): boolean {
     return this.time[0] !== 0;
   }
 
-  clockIn(now: number): void {
+  beginBusy(now: number): void {
     this.time[0] -= now;
   }
 
-  clockOut(now: number): void {
+  endBusy(now: number): void {
     this.time[0] += now;
   }
 

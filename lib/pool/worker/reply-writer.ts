@@ -2,45 +2,51 @@
 import type { MessagePort } from 'node:worker_threads';
 import { Queue } from '../../containers/queue.js';
 import { now } from '../../waiting/loop.js';
-import type { Board } from '../board.js';
-import { asCargo, type Cargo, isCargo, pack, packMoved } from '../cargo.js';
 import { type FromWorker, Outcome, type Reply, type Report, type Setup } from '../messages.js';
 import { isMoved } from '../moved.js';
+import {
+  asPortPayload,
+  isPortPayload,
+  type PortPayload,
+  pack,
+  packMoved,
+} from '../port-payload.js';
 import { QueueEnd } from '../queue-end.js';
+import type { TaskTable } from '../task-table.js';
 import { packThrown } from '../thrown.js';
 
-export class Replier {
-  private readonly line: QueueEnd<unknown>;
+export class ReplyWriter {
+  private readonly end: QueueEnd<unknown>;
   private readonly port: MessagePort;
-  private readonly serial: number;
+  private readonly workerId: number;
   private readonly recordTiming: boolean;
 
   constructor(
     setup: Setup,
-    private readonly board: Board,
+    private readonly table: TaskTable,
   ) {
-    this.line = new QueueEnd(Queue.from(setup.replies));
+    this.end = new QueueEnd(Queue.from(setup.replies));
     this.port = setup.port;
-    this.serial = setup.serial;
+    this.workerId = setup.workerId;
     this.recordTiming = setup.recordTiming;
   }
 
-  tell(message: FromWorker): void {
+  post(message: FromWorker): void {
     this.port.postMessage(message);
   }
 
   notify(id: number, outcome: Outcome): void {
-    this.report({ id, value: this.serial, outcome });
+    this.report({ id, value: this.workerId, outcome });
   }
 
   bare(reply: number): void {
-    if (!this.line.sendNumber(reply)) this.post(reply, undefined);
+    if (!this.end.sendNumber(reply)) this.replyByPort(reply, undefined);
   }
 
-  /** `seated` says that the task's slot is its own until the pool has the reply. */
-  result(id: number, seated: boolean, failed: boolean, value: unknown, began: number): void {
-    if (seated && !failed && !this.recordTiming) {
-      if (typeof value === 'number') this.board.setNumber(id, value);
+  /** `ownsSlot` says that the task's slot is its own until the pool has the reply. */
+  result(id: number, ownsSlot: boolean, failed: boolean, value: unknown, began: number): void {
+    if (ownsSlot && !failed && !this.recordTiming) {
+      if (typeof value === 'number') this.table.setNumber(id, value);
       if (typeof value === 'number' || value === undefined) {
         this.bare(value === undefined ? -id : id);
         return;
@@ -62,11 +68,11 @@ export class Replier {
 
   private report(report: Report): void {
     const packed = isMoved(report.value) ? packMoved(report.value) : pack(report);
-    if (isCargo(packed) || !this.line.send(packed))
-      this.post({ ...report, value: this.serial }, asCargo(packed));
+    if (isPortPayload(packed) || !this.end.send(packed))
+      this.replyByPort({ ...report, value: this.workerId }, asPortPayload(packed));
   }
 
-  private post(reply: Reply, cargo: Cargo | undefined): void {
-    this.port.postMessage({ type: 'reply', reply, cargo }, cargo?.transfers);
+  private replyByPort(reply: Reply, payload: PortPayload | undefined): void {
+    this.port.postMessage({ type: 'reply', reply, payload }, payload?.transfers);
   }
 }

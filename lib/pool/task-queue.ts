@@ -1,16 +1,23 @@
 // Gets tasks into the queue of tickets, in order, and finds them again by id.
 import { Queue } from '../containers/queue.js';
 import type { Parcel } from '../values/parcel.js';
-import { Board, nextId, SLOTS, slotOf } from './board.js';
-import { asCargo, type Cargo, isCargo, pack, packMoved, unpack } from './cargo.js';
-import type { Ticket } from './messages.js';
+import type { TaskMessage } from './messages.js';
 import { isMoved } from './moved.js';
+import {
+  asPortPayload,
+  isPortPayload,
+  type PortPayload,
+  pack,
+  packMoved,
+  unpack,
+} from './port-payload.js';
 import { QueueEnd } from './queue-end.js';
 import type { Task } from './task.js';
+import { nextId, SLOTS, slotOf, TaskTable } from './task-table.js';
 
-export class Outbox {
-  readonly board = new Board();
-  readonly line = new QueueEnd(new Queue<Ticket>({ capacity: SLOTS, leases: true }));
+export class TaskQueue {
+  readonly table = new TaskTable();
+  readonly end = new QueueEnd(new Queue<TaskMessage>({ capacity: SLOTS, leases: true }));
   /** By slot. */
   private readonly tasks: (Task | undefined)[] = [];
   /** The last id of each slot that is free. */
@@ -31,35 +38,40 @@ export class Outbox {
     return task?.id === id ? task : undefined;
   }
 
-  seated(): Task[] {
+  withSlots(): Task[] {
     return this.tasks.filter((task) => task !== undefined);
   }
 
   all(): Task[] {
-    return [...this.seated(), ...this.backlog];
+    return [...this.withSlots(), ...this.backlog];
   }
 
   /** Takes the input as it is now. Its getters run once, and may do anything. */
-  add(task: Task, input: unknown, lone: boolean): void {
+  add(task: Task, input: unknown, poolWasIdle: boolean): void {
     if (typeof input !== 'object' || input === null) {
       if (typeof input === 'function' || typeof input === 'symbol') pack({ input }); // It throws.
       task.input = input;
     } else if (isMoved(input)) {
-      task.cargo = packMoved(input);
-    } else if (task.terms.retries === 0 && this.backlog.size === 0 && this.seat(task, lone)) {
-      const packed = pack(task.order(input, this.concurrency));
-      if (task.settled || (!isCargo(packed) && this.line.send(packed))) return;
-      this.unseat(task);
+      task.payload = packMoved(input);
+    } else if (
+      task.options.retries === 0 &&
+      this.backlog.size === 0 &&
+      this.assignSlot(task, poolWasIdle)
+    ) {
+      const packed = pack(task.request(input, this.concurrency));
+      if (task.settled || (!isPortPayload(packed) && this.end.send(packed))) return;
+      this.releaseSlot(task);
       this.keep(task, packed);
     } else {
       this.keep(task, pack({ input }));
     }
-    if (!task.settled && (this.backlog.size > 0 || !this.send(task, lone))) this.backlog.add(task);
+    if (!task.settled && (this.backlog.size > 0 || !this.send(task, poolWasIdle)))
+      this.backlog.add(task);
   }
 
   /** For a task whose worker has died. */
   resend(task: Task): void {
-    this.unseat(task);
+    this.releaseSlot(task);
     if (!this.send(task, false)) this.backlog.add(task);
   }
 
@@ -79,7 +91,7 @@ export class Outbox {
   }
 
   remove(task: Task): void {
-    if (task.id !== 0) this.unseat(task);
+    if (task.id !== 0) this.releaseSlot(task);
     if (this.backlog.size > 0) this.leaveBacklog(task);
   }
 
@@ -89,45 +101,46 @@ export class Outbox {
     if (this.backlog.size === 0) this.cursor = undefined;
   }
 
-  private keep(task: Task, packed: Parcel | Cargo): void {
-    if (isCargo(packed)) task.cargo = packed;
-    else task.input = unpack(asCargo(packed), 'input');
+  private keep(task: Task, packed: Parcel | PortPayload): void {
+    if (isPortPayload(packed)) task.payload = packed;
+    else task.input = unpack(asPortPayload(packed), 'input');
   }
 
   /** Sends what the task has kept. No user code runs. */
-  private send(task: Task, lone: boolean): boolean {
-    if (!this.seat(task, lone)) return false;
+  private send(task: Task, poolWasIdle: boolean): boolean {
+    if (!this.assignSlot(task, poolWasIdle)) return false;
     const { id, input } = task;
     let sent: boolean;
-    if (typeof input === 'number' && task.usual) {
-      this.board.setNumber(id, input);
-      sent = this.line.sendNumber(id);
+    if (typeof input === 'number' && task.hasDefaults) {
+      this.table.setNumber(id, input);
+      sent = this.end.sendNumber(id);
     } else {
-      sent = this.line.send(this.packTicket(task));
+      sent = this.end.send(this.packMessage(task));
     }
-    if (!sent) this.unseat(task);
+    if (!sent) this.releaseSlot(task);
     return sent;
   }
 
-  private packTicket(task: Task): Parcel {
-    const packed = pack(task.order(task.input, this.concurrency));
-    if (!isCargo(packed)) return packed;
-    task.cargo = packed;
+  private packMessage(task: Task): Parcel {
+    const packed = pack(task.request(task.input, this.concurrency));
+    if (!isPortPayload(packed)) return packed;
+    task.payload = packed;
     task.input = undefined;
-    const ticket = pack(task.order(undefined, this.concurrency));
-    if (isCargo(ticket)) throw new RangeError('The name or filename of the task is too long');
-    return ticket;
+    const message = pack(task.request(undefined, this.concurrency));
+    if (isPortPayload(message))
+      throw new RangeError('The name or filename of the task is too long');
+    return message;
   }
 
-  private seat(task: Task, lone: boolean): boolean {
+  private assignSlot(task: Task, poolWasIdle: boolean): boolean {
     if (this.free.length === 0 && this.tasks.length === SLOTS) return false;
-    task.id = nextId(this.free.pop() ?? 2 * this.tasks.length, lone);
+    task.id = nextId(this.free.pop() ?? 2 * this.tasks.length, poolWasIdle);
     this.tasks[slotOf(task.id)] = task;
-    this.board.open(task.id);
+    this.table.open(task.id);
     return true;
   }
 
-  private unseat(task: Task): void {
+  private releaseSlot(task: Task): void {
     this.tasks[slotOf(task.id)] = undefined;
     this.free.push(task.id);
     task.id = 0;

@@ -1,39 +1,39 @@
 // Broadcasts. Each is an errand for every worker, sent through its port.
 import type { DwcasError } from '../errors.js';
-import type { Cargo } from './cargo.js';
-import type { Crew } from './crew.js';
-import type { Errand, Route } from './messages.js';
-import type { Thread } from './thread.js';
+import type { BroadcastCall, Route } from './messages.js';
+import type { PoolWorker } from './pool-worker.js';
+import type { PortPayload } from './port-payload.js';
+import type { WorkerSet } from './worker-set.js';
 
 interface Entry {
-  readonly errand: Errand;
+  readonly call: BroadcastCall;
   readonly resolve: (value: unknown) => void;
   readonly reject: (reason: unknown) => void;
   /** Every worker that has been sent an errand of the same broadcast. */
-  readonly addressees: Set<Thread>;
-  thread: Thread;
+  readonly recipients: Set<PoolWorker>;
+  worker: PoolWorker;
   started: boolean;
 }
 
-export class Errands {
+export class Broadcasts {
   private readonly entries = new Map<number, Entry>();
   private lastId = 0;
 
   /** `ended` is called after each errand. */
-  constructor(private readonly ended: () => void) {}
+  constructor(private readonly onSettled: () => void) {}
 
   get size(): number {
     return this.entries.size;
   }
 
-  send(threads: readonly Thread[], route: Route, cargo: Cargo): Promise<unknown>[] {
-    const addressees = new Set(threads);
-    return threads.map((thread) => {
-      const errand = { ...route, id: --this.lastId, cargo };
+  send(workers: readonly PoolWorker[], route: Route, payload: PortPayload): Promise<unknown>[] {
+    const recipients = new Set(workers);
+    return workers.map((worker) => {
+      const call = { ...route, id: --this.lastId, payload };
       return new Promise((resolve, reject) => {
-        thread.tell({ type: 'errand', errand });
-        const entry = { errand, resolve, reject, addressees, thread, started: false };
-        this.entries.set(errand.id, entry);
+        worker.post({ type: 'broadcast', call });
+        const entry = { call, resolve, reject, recipients, worker, started: false };
+        this.entries.set(call.id, entry);
       });
     });
   }
@@ -48,7 +48,7 @@ export class Errands {
     if (entry === undefined) return;
     this.entries.delete(id);
     (failed ? entry.reject : entry.resolve)(value);
-    this.ended();
+    this.onSettled();
   }
 
   rejectAll(reason: unknown): void {
@@ -56,18 +56,18 @@ export class Errands {
   }
 
   /** What a dead worker had not started goes to its heir, if it has one. True if any failed. */
-  recover(dead: Thread, death: DwcasError, crew: Crew): boolean {
+  recover(dead: PoolWorker, death: DwcasError, workers: WorkerSet): boolean {
     let failed = false;
     for (const [id, entry] of this.entries) {
-      if (entry.thread !== dead) continue;
-      const heir = entry.started ? undefined : crew.findHeir(entry.addressees);
-      if (heir === undefined) {
+      if (entry.worker !== dead) continue;
+      const replacement = entry.started ? undefined : workers.findReplacement(entry.recipients);
+      if (replacement === undefined) {
         this.settle(id, true, death);
         failed = true;
       } else {
-        entry.thread = heir;
-        entry.addressees.add(heir);
-        heir.tell({ type: 'errand', errand: entry.errand });
+        entry.worker = replacement;
+        entry.recipients.add(replacement);
+        replacement.post({ type: 'broadcast', call: entry.call });
       }
     }
     return failed;

@@ -9,7 +9,7 @@ import { type Moved, transfersOf } from './moved.js';
 // A ticket is decoded before its task is known, so it must be too small to exhaust a worker's heap.
 const LARGEST_QUEUED = 2 ** 20;
 
-export interface Cargo {
+export interface PortPayload {
   /** An encoded message, one field of which is the value. Without it, the value is the one aside. */
   readonly bytes: Uint8Array | undefined;
   readonly asides: readonly unknown[];
@@ -28,11 +28,11 @@ export function clone<T>(value: T, transfers: readonly TransferListItem[] = []):
   throw new DOMException('The value could not be cloned.', 'DataCloneError');
 }
 
-export function isCargo(packed: Parcel | Cargo): packed is Cargo {
+export function isPortPayload(packed: Parcel | PortPayload): packed is PortPayload {
   return 'asides' in packed;
 }
 
-function toCargo({ bytes, length }: Parcel, asides: object[]): Cargo {
+function toPortPayload({ bytes, length }: Parcel, asides: object[]): PortPayload {
   return {
     bytes: new Uint8Array(bytes.subarray(0, length)),
     asides: asides.length === 0 ? [] : clone(asides),
@@ -41,28 +41,28 @@ function toCargo({ bytes, length }: Parcel, asides: object[]): Cargo {
 }
 
 /** Walks the message once. A parcel is borrowed, and must be pushed before other code runs. */
-export function pack(message: object): Parcel | Cargo {
+export function pack(message: object): Parcel | PortPayload {
   // A getter may come here again.
   const asides = spare.asides ?? [];
   spare.asides = undefined;
   const parcel = stageStructured(message, Limit.ValueBytes, asides);
-  if (asides.length > 0 || parcel.length > LARGEST_QUEUED) return toCargo(parcel, asides);
+  if (asides.length > 0 || parcel.length > LARGEST_QUEUED) return toPortPayload(parcel, asides);
   spare.asides = asides;
   return parcel;
 }
 
 /** A form that stays as it is, and that a port can carry. */
-export function asCargo(packed: Parcel | Cargo): Cargo {
-  return isCargo(packed) ? packed : toCargo(packed, []);
+export function asPortPayload(packed: Parcel | PortPayload): PortPayload {
+  return isPortPayload(packed) ? packed : toPortPayload(packed, []);
 }
 
 /** The caller's objects are detached at once, as postMessage would leave them. */
-export function packMoved(moved: Moved): Cargo {
+export function packMoved(moved: Moved): PortPayload {
   const transfers = transfersOf(moved) as TransferListItem[];
   return clone({ bytes: undefined, asides: [moved.value], transfers }, transfers);
 }
 
-export function unpack({ bytes, asides }: Cargo, field: 'input' | 'value'): unknown {
+export function unpack({ bytes, asides }: PortPayload, field: 'input' | 'value'): unknown {
   if (bytes === undefined) return asides[0];
   const decoder = new Decoder(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
   decoder.asides = asides as object[];

@@ -12,7 +12,7 @@
 export const SLOTS = 2 ** 14;
 
 // From the top, an id is the number of its slot's use, the slot, and a bit for `isLone`.
-const ONE_USE = 2 * SLOTS;
+const ONE_GENERATION = 2 * SLOTS;
 // Larger integers are not small to V8.
 const ID_LIMIT = 2 ** 30;
 
@@ -21,23 +21,23 @@ export function slotOf(id: number): number {
 }
 
 /** Whether the pool had no other task when this one came. */
-export function isLone(id: number): boolean {
+export function cameToIdlePool(id: number): boolean {
   return (id & 1) === 1;
 }
 
 /** The id that follows `last` in its slot. A stale ticket is long gone when its id comes round. */
-export function nextId(last: number, lone: boolean): number {
-  const id = (last & ~1) + ONE_USE;
-  return (id < ID_LIMIT ? id : id - ID_LIMIT + ONE_USE) | (lone ? 1 : 0);
+export function nextId(last: number, poolWasIdle: boolean): number {
+  const id = (last & ~1) + ONE_GENERATION;
+  return (id < ID_LIMIT ? id : id - ID_LIMIT + ONE_GENERATION) | (poolWasIdle ? 1 : 0);
 }
 
-export const takenBy = (serial: number): number => -2 * serial - 1;
-export const startedBy = (serial: number): number => -2 * serial;
+export const claimedBy = (workerId: number): number => -2 * workerId - 1;
+export const startedBy = (workerId: number): number => -2 * workerId;
 /** The serial number in a negative word. */
 export const ownerOf = (word: number): number => -word >> 1;
 
 /** A slot has 16 bytes: its word, and a number that is the task's input and then its result. */
-export class Board {
+export class TaskTable {
   private readonly words: Int32Array;
   private readonly numbers: Float64Array;
 

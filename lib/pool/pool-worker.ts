@@ -10,12 +10,12 @@ import {
   type WorkerOptions,
 } from 'node:worker_threads';
 import { DwcasError } from '../errors.js';
-import { Desk } from './desk.js';
 import type { FromWorker, Setup, ToWorker } from './messages.js';
+import { WorkerActivity } from './worker-activity.js';
 
-export interface Overseer {
-  heard(thread: Thread, message: FromWorker): void;
-  exited(thread: Thread, death: DwcasError): void;
+export interface WorkerListener {
+  onMessage(worker: PoolWorker, message: FromWorker): void;
+  onExit(worker: PoolWorker, death: DwcasError): void;
 }
 
 export function findWorkerFile(): string {
@@ -27,10 +27,10 @@ export function findWorkerFile(): string {
   );
 }
 
-export class Thread {
-  readonly worker: Worker;
-  readonly desk = new Desk();
-  readonly serial: number;
+export class PoolWorker {
+  readonly thread: Worker;
+  readonly activity = new WorkerActivity();
+  readonly id: number;
   /** When it finished loading the pool's file, or 0. */
   readyAt = 0;
   /** It was told to end, or has said that it will. */
@@ -42,32 +42,32 @@ export class Thread {
   constructor(
     file: string,
     options: WorkerOptions,
-    setup: Omit<Setup, 'port' | 'desk'>,
-    private readonly overseer: Overseer,
+    setup: Omit<Setup, 'port' | 'activity'>,
+    private readonly listener: WorkerListener,
   ) {
-    this.serial = setup.serial;
-    this.worker = new Worker(file, options);
+    this.id = setup.workerId;
+    this.thread = new Worker(file, options);
     const { port1, port2 } = new MessageChannel();
     this.port = port1;
-    this.worker.postMessage({ ...setup, port: port2, desk: this.desk.buffer }, [port2]);
-    port1.on('message', (message) => overseer.heard(this, message));
+    this.thread.postMessage({ ...setup, port: port2, activity: this.activity.buffer }, [port2]);
+    port1.on('message', (message) => listener.onMessage(this, message));
     // There is no telling whose reply that was, so only the worker's end can settle the task.
     port1.on('messageerror', (cause) => {
       this.failure ??= { cause };
-      this.worker.terminate();
+      this.thread.terminate();
     });
     port1.unref();
-    this.worker.on('error', (cause) => {
+    this.thread.on('error', (cause) => {
       this.failure ??= { cause };
     });
-    this.worker.once('exit', (code) => {
+    this.thread.once('exit', (code) => {
       this.drain();
       port1.close();
-      overseer.exited(this, this.death(code));
+      listener.onExit(this, this.death(code));
     });
   }
 
-  tell(message: ToWorker, transfers?: readonly TransferListItem[]): void {
+  post(message: ToWorker, transfers?: readonly TransferListItem[]): void {
     this.port.postMessage(message, transfers);
   }
 
@@ -75,7 +75,7 @@ export class Thread {
   drain(): void {
     try {
       for (let got = receiveMessageOnPort(this.port); got; got = receiveMessageOnPort(this.port))
-        this.overseer.heard(this, got.message);
+        this.listener.onMessage(this, got.message);
     } catch (cause) {
       this.port.emit('messageerror', cause);
     }
