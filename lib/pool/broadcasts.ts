@@ -56,7 +56,7 @@ export class Broadcasts {
   }
 
   /** What a dead worker had not started goes to its heir, if it has one. True if any failed. */
-  recover(dead: PoolWorker, death: DwcasError, workers: WorkerSet): boolean {
+  reassign(dead: PoolWorker, death: DwcasError, workers: WorkerSet): boolean {
     let failed = false;
     for (const [id, entry] of this.entries) {
       if (entry.worker !== dead) continue;

@@ -61,7 +61,7 @@ export class PoolWorker {
       this.failure ??= { cause };
     });
     this.thread.once('exit', (code) => {
-      this.drain();
+      this.readPort();
       port1.close();
       listener.onExit(this, this.death(code));
     });
@@ -72,7 +72,7 @@ export class PoolWorker {
   }
 
   /** Hears at once whatever it has said. */
-  drain(): void {
+  readPort(): void {
     try {
       for (let got = receiveMessageOnPort(this.port); got; got = receiveMessageOnPort(this.port))
         this.listener.onMessage(this, got.message);

@@ -106,7 +106,7 @@ export class WorkerPool<
 
   /** Milliseconds since the pool was made. */
   get duration(): number {
-    return now() - this.#scheduler.created;
+    return now() - this.#scheduler.createdAt;
   }
 
   /** The part of {@link duration} for which {@link maxThreads} workers had a task, from 0 to 1. */
@@ -116,7 +116,7 @@ export class WorkerPool<
 
   /** Whether another task would have to wait. `drain` is emitted when that ends. */
   get needsDrain(): boolean {
-    return this.#scheduler.needsDrain;
+    return this.#scheduler.load.needsDrain;
   }
 
   /** The workers, without those that are ending. */

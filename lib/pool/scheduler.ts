@@ -1,12 +1,30 @@
-// Follows each task from `run` until its promise settles.
+// Accepts tasks and settles them. It is the centre of a pool, and joins the other parts:
+//
+//   run --> TaskQueue --> workers --> ReplyReader --> onFinished ----+
+//               ^            |                                       |
+//               +-- resend --+-- onWorkerDeath --> no retry left ----+--> release
+//                                                                    |
+//           time-out, abort or close --> Canceller --> fail ---------+
+//
+// The invariant: a task that `run` accepts is counted in `Load` until it settles, which it does
+// exactly once, through `release`. Between calls, each such task either has a slot or is in the
+// backlog. The pool keeps the event loop alive while any task or broadcast is unsettled.
+//
+// The getters of an input are user code that runs in the middle of `run`. They may call the pool, so
+// the task may be settled, and the pool closed, by the time that the input has been copied.
+//
+// The states are drawn where they are kept: a task's in task.ts and task-table.ts, a worker's in
+// pool-worker.ts and worker/admission.ts, and the pool's in shutdown.ts.
 import type { EventEmitter } from 'node:events';
+import { assert, CHECKS } from '../assert.js';
 import { timedOut } from '../bridge/status.js';
 import { Queue } from '../containers/queue.js';
 import { DwcasError } from '../errors.js';
-import { afterAbort, afterTimeout } from '../waiting/alarms.js';
-import { afterTurn, now, soon } from '../waiting/loop.js';
+import { now, soon } from '../waiting/loop.js';
 import { Broadcasts } from './broadcasts.js';
-import { Outcome, type Reply, type Report } from './messages.js';
+import { Canceller } from './canceller.js';
+import { Load } from './load.js';
+import type { Reply } from './messages.js';
 import { isMoved, withTransfers } from './moved.js';
 import {
   BROADCAST_OPTIONS,
@@ -18,104 +36,107 @@ import {
 } from './options.js';
 import { discardPayloadCopies, sendPayload, sendPayloadAhead } from './payload-delivery.js';
 import { findWorkerFile, type PoolWorker } from './pool-worker.js';
-import { asPortPayload, type PortPayload, pack, unpack } from './port-payload.js';
+import { asPortPayload, type PortPayload, pack } from './port-payload.js';
 import { QueueEnd } from './queue-end.js';
-import { Task } from './task.js';
+import { type ReplyListener, ReplyReader } from './reply-reader.js';
+import { PoolState, Shutdown } from './shutdown.js';
+import { PayloadState, Task, TaskState } from './task.js';
 import { TaskQueue } from './task-queue.js';
-import { claimedBy, ownerOf, SLOTS, startedBy } from './task-table.js';
-import { type Thrown, unpackThrown } from './thrown.js';
+import { claimedBy, SLOTS, startedBy } from './task-table.js';
 import { Timing } from './timing.js';
 import { WorkerSet, type WorkerSetListener } from './worker-set.js';
 
-// The event loop gets a turn after this many replies in a row.
-const LONGEST_RUN = 1024;
-
-export class Scheduler implements WorkerSetListener {
+export class Scheduler implements WorkerSetListener, ReplyListener {
   readonly settings: Settings;
   readonly workers: WorkerSet;
+  readonly load: Load;
   readonly timing: Timing | undefined;
-  readonly created = now();
+  readonly createdAt = now();
   completed = 0;
-  needsDrain = false;
-  private accepted = 0;
-  /** Tasks that have not settled. */
-  private pending = 0;
-  /** The places in workers that they need. One that runs alone needs all of a worker's. */
-  private load = 0;
+  private nextSequence = 0;
   private readonly queue: TaskQueue;
-  private readonly replies: QueueEnd<Reply>;
-  private readonly broadcasts = new Broadcasts(() => this.checkIdle());
-  private closed: Promise<void> | undefined = undefined;
-  /** Set while the pool is closing, until it has told its workers to end. */
-  private finish: (() => void) | undefined = undefined;
+  /** Its `ref` and `unref` decide whether the pool keeps the event loop alive. */
+  private readonly replyQueue: Queue<Reply>;
+  private readonly replies: ReplyReader;
+  private readonly broadcasts = new Broadcasts(() => this.releaseLoopIfIdle());
+  private readonly canceller: Canceller;
+  private readonly shutdown: Shutdown;
 
   constructor(
-    given: unknown,
+    options: unknown,
     private readonly events: EventEmitter,
   ) {
-    this.settings = readSettings(given);
+    const settings = readSettings(options);
     const file = findWorkerFile();
-    this.timing = this.settings.recordTiming ? new Timing() : undefined;
-    this.queue = new TaskQueue(this.settings.concurrency, (task, error) => this.fail(task, error));
-    this.replies = new QueueEnd(new Queue<Reply>({ capacity: SLOTS }).unref());
+    const fail = (task: Task, reason: unknown): void => this.fail(task, reason);
+    this.settings = settings;
+    this.load = new Load(settings, events);
+    this.timing = settings.recordTiming ? new Timing() : undefined;
+    this.queue = new TaskQueue(settings.concurrency, fail);
+    this.replyQueue = new Queue<Reply>({ capacity: SLOTS }).unref();
+    const { queue, broadcasts, timing } = this;
+    const replyEnd = new QueueEnd(this.replyQueue);
     const shared = {
-      tasks: this.queue.end.queue.handle,
-      replies: this.replies.queue.handle,
-      table: this.queue.table.buffer,
+      tasks: queue.end.queue.handle,
+      replies: this.replyQueue.handle,
+      table: queue.table.buffer,
     };
-    this.workers = new WorkerSet(file, this.settings, shared, this, events);
+    const workers = new WorkerSet(file, settings, shared, this, events);
+    this.workers = workers;
+    this.replies = new ReplyReader(replyEnd, queue, workers, broadcasts, timing, this);
+    this.canceller = new Canceller(queue, workers, this.replies, fail);
+    this.shutdown = new Shutdown(workers, [queue.end, replyEnd], events);
     try {
-      while (this.workers.active.length < this.settings.minThreads) this.workers.start();
+      while (workers.active.length < settings.minThreads) workers.start();
     } catch (error) {
       this.close();
       throw error;
     }
-    this.replies.listen(() => this.serve());
-    this.serve();
+    this.replies.start();
   }
 
   get queueSize(): number {
-    return this.excess(this.pending, this.load, this.workers.active.length);
+    return this.load.waiting(this.workers.active.length);
   }
 
   get idleThreads(): number {
-    return Math.max(this.workers.active.length - this.demand(), 0);
+    return Math.max(this.workers.active.length - this.workersNeeded(), 0);
   }
 
-  demand(): number {
-    return Math.ceil(this.load / this.settings.concurrency);
+  workersNeeded(): number {
+    return this.load.workersNeeded;
   }
 
-  /** It throws if it does not accept the task. */
+  /** Throws if it does not accept the task. Any later failure rejects the promise. */
   run(value: unknown, given: unknown): Promise<unknown> {
+    const { load, workers } = this;
+    const { concurrency, minThreads, maxThreads, maxQueue } = this.settings;
     const options = readTaskOptions(given, RUN_OPTIONS);
     const input = options.transferList?.length ? withTransfers(value, options.transferList) : value;
     this.checkAccepts(options);
     if (options.retries > 0 && isMoved(input))
       throw new TypeError('A task with transfers cannot have retries: its input can go only once');
-    const task = new Task(options, this.accepted++);
-    const { concurrency, maxThreads, maxQueue } = this.settings;
-    const load = this.load + (task.exclusive ? concurrency : 1);
-    if (maxQueue !== Infinity && this.excess(this.pending + 1, load, maxThreads) > maxQueue)
+    const task = new Task(options, this.nextSequence++);
+    if (load.wouldOverflow(task))
       throw new DwcasError('ERR_QUEUE_FULL', `The pool's queue is at its limit of ${maxQueue}`);
-    if (this.timing !== undefined) task.accepted = now();
-    this.load = load;
-    const poolWasIdle = ++this.pending === 1;
+    if (this.timing !== undefined) task.acceptedAt = now();
+    load.add(task);
+    const { places } = load;
     try {
-      this.queue.add(task, input, poolWasIdle);
+      this.queue.add(task, input, load.tasks === 1);
     } catch (error) {
       this.fail(task, error);
     }
-    // A getter of the input may have destroyed the pool.
-    if (this.closed !== undefined && this.finish === undefined) this.fail(task, poolClosed());
+    // A getter of the input may have destroyed the pool, which misses a task that has no slot yet.
+    if (this.shutdown.state === PoolState.Closed) this.fail(task, poolClosed());
     if (task.settled) return task.promise;
-    this.replies.queue.ref();
-    const { length } = this.workers.active;
-    if (length < maxThreads && (load > length * concurrency || length < this.settings.minThreads))
-      this.workers.startNeeded(true);
-    if (task.payload !== undefined && this.queueSize === 0) sendPayloadAhead(task, this.workers);
-    if (options.signal !== undefined) this.watch(task, options.signal);
-    if (!this.needsDrain && this.load >= maxThreads * concurrency) this.setNeedsDrain(true);
+    this.replyQueue.ref();
+    const { length } = workers.active;
+    if (length < maxThreads && (places > length * concurrency || length < minThreads))
+      workers.startNeeded(true);
+    if (task.payload !== undefined && this.queueSize === 0) sendPayloadAhead(task, workers);
+    if (options.signal !== undefined) this.canceller.watchSignal(task, options.signal);
+    load.raiseNeedsDrainIfFull();
     return task.promise;
   }
 
@@ -128,31 +149,18 @@ export class Scheduler implements WorkerSetListener {
     this.workers.startNeeded(true);
     this.workers.checkHasWorkers();
     const results = this.broadcasts.send(this.workers.active, { name, filename }, payload);
-    if (results.length > 0) this.replies.queue.ref();
+    if (results.length > 0) this.replyQueue.ref();
     return Promise.all(results);
   }
 
   close(): Promise<void> {
-    this.closed ??= new Promise((resolve) => {
-      const { closeTimeout } = this.settings;
-      const giveUp = (): void => {
-        this.warn(timedOut(closeTimeout));
-        this.destroy();
-      };
-      const cancel = closeTimeout === Infinity ? undefined : afterTimeout(closeTimeout, giveUp);
-      this.finish = () => {
-        this.finish = undefined;
-        cancel?.();
-        this.workers.terminateAll().then(() => {
-          this.queue.end.dispose();
-          this.replies.dispose();
-          soon(() => this.events.emit('close'));
-          resolve();
-        });
-      };
+    const { closeTimeout } = this.settings;
+    const closed = this.shutdown.begin(closeTimeout, () => {
+      this.warn(timedOut(closeTimeout));
+      this.destroy();
     });
-    this.checkIdle();
-    return this.closed;
+    this.releaseLoopIfIdle();
+    return closed;
   }
 
   /** Rejects the newest tasks, until the workers have room for the rest. */
@@ -160,61 +168,79 @@ export class Scheduler implements WorkerSetListener {
     const reason = poolClosed();
     for (const task of this.queue.all().sort((a, b) => b.sequence - a.sequence)) {
       if (this.queueSize === 0) break;
-      this.withdraw(task, reason);
+      this.canceller.cancelIfWaiting(task, reason);
     }
-    this.unblockWorkers();
+    this.workers.resumeDeferring();
   }
 
   destroy(): Promise<void> {
     const closed = this.close();
-    if (this.finish === undefined) return closed;
-    this.collect();
+    if (this.shutdown.state !== PoolState.Closing) return closed;
+    this.replies.catchUp();
     const reason = new DwcasError('ERR_CLOSED', 'The pool was destroyed');
     this.broadcasts.rejectAll(reason);
     for (const task of this.queue.all()) {
-      if (task.id !== 0) this.queue.table.cancel(task.id);
+      if (task.hasSlot) this.queue.table.cancel(task.id);
       this.fail(task, reason);
     }
-    this.finish?.();
+    this.shutdown.finishIfClosing();
     return closed;
   }
 
   onReply(reply: Reply, payload: PortPayload | undefined): void {
-    if (typeof reply !== 'number') {
-      this.readReport(reply, payload);
-    } else {
-      const task = reply === 0 ? undefined : this.queue.find(Math.abs(reply));
-      const result = reply > 0 ? this.queue.table.number(reply) : undefined;
-      if (task !== undefined) this.complete(task, false, result);
+    this.replies.read(reply, payload);
+  }
+
+  onStarting(task: Task, workerId: number): void {
+    this.canceller.onStarting(task, workerId);
+  }
+
+  onPayloadWanted(task: Task, workerId: number): void {
+    const worker = this.workers.all.get(workerId);
+    if (worker === undefined || this.queue.table.read(task.id) !== claimedBy(workerId)) return;
+    try {
+      sendPayload(task, worker);
+    } catch (error) {
+      this.canceller.cancel(task, error);
     }
-    this.queue.flush();
+  }
+
+  onFinished(task: Task, failed: boolean, value: unknown): void {
+    if (CHECKS) assert(task.state === TaskState.Sent, 'only a task that was sent can finish');
+    this.completed++;
+    if (failed) task.reject(value);
+    else task.resolve(value);
+    this.release(task);
   }
 
   onWorkerDeath(worker: PoolWorker, death: DwcasError): boolean {
-    // Whatever it had finished is in the queue by now.
-    this.collect();
-    let noticed = this.broadcasts.recover(worker, death, this.workers);
+    // A task that the worker finished before it died keeps its result.
+    this.replies.catchUp();
+    let reported = this.broadcasts.reassign(worker, death, this.workers);
     for (const task of this.queue.withSlots()) {
       const word = this.queue.table.read(task.id);
       const started = word === startedBy(worker.id);
       if (!started && word !== claimedBy(worker.id)) continue;
-      if (task.spent || (started && ++task.deaths > task.options.retries)) {
-        this.complete(task, true, death);
-        noticed = true;
+      const inputLost = task.payloadState === PayloadState.Transferred;
+      if (inputLost || (started && task.retriesUsed >= task.options.retries)) {
+        this.onFinished(task, true, death);
+        reported = true;
       } else {
-        this.rerun(task, started);
+        if (started) this.load.countRetry(task);
+        this.resend(task);
       }
     }
     this.queue.flush();
-    return noticed;
+    if (CHECKS) this.load.checkAgainst(this.queue.all());
+    return reported;
   }
 
   onNoWorkers(reason: DwcasError): void {
-    // A worker that is leaving still finishes what it has.
-    for (const task of this.queue.all()) this.withdraw(task, reason);
+    // A worker that is leaving still finishes the tasks that it has, so reject only the others.
+    for (const task of this.queue.all()) this.canceller.cancelIfWaiting(task, reason);
   }
 
-  /** With no listener it is a warning, so that one task's stray error does not end the process. */
+  /** Emits `error`, or with no listener a warning, so that a stray error does not end the process. */
   warn(error: Error): void {
     soon(() => {
       if (this.events.listenerCount('error') > 0) this.events.emit('error', error);
@@ -223,110 +249,15 @@ export class Scheduler implements WorkerSetListener {
   }
 
   private checkAccepts(options: Readonly<TaskOptions>): void {
-    if (this.closed !== undefined) throw poolClosed();
+    if (this.shutdown.state !== PoolState.Open) throw poolClosed();
     if (options.filename === undefined && this.settings.filename === undefined)
       throw new TypeError('filename must be provided to run() or in options object');
   }
 
-  /** How many of those tasks that many workers have no place for. */
-  private excess(tasks: number, load: number, threads: number): number {
-    const over = load - threads * this.settings.concurrency;
-    return over > 0 ? Math.ceil((over * tasks) / load) : 0;
-  }
-
-  private serve(): void {
-    for (let run = 0; run < LONGEST_RUN; run++) {
-      const reply = this.replies.queue.tryPop();
-      if (reply !== undefined) this.onReply(reply, undefined);
-      else if (this.replies.arm()) return;
-    }
-    afterTurn();
-  }
-
-  /** Reads the replies that have come, before judging a task by the lack of one. */
-  private collect(): void {
-    const { queue } = this.replies;
-    for (let left = queue.size; left > 0; left--) this.onReply(queue.tryPop() ?? 0, undefined);
-    for (const worker of this.workers.all.values()) worker.drain();
-  }
-
-  private readReport(report: Report, payload: PortPayload | undefined): void {
-    const { id, outcome } = report;
-    const task = id > 0 ? this.queue.find(id) : undefined;
-    if (outcome === Outcome.Starting) {
-      if (task !== undefined) this.starting(task, report.value as number);
-      else this.broadcasts.markStarted(id);
-    } else if (outcome === Outcome.WantsPayload) {
-      if (task !== undefined) this.supply(task, report.value as number);
-    } else {
-      let { value } = report;
-      let failed = outcome === Outcome.Threw;
-      try {
-        if (payload !== undefined) value = unpack(payload, 'value');
-        if (failed) value = unpackThrown(value as Thrown);
-      } catch (error) {
-        [failed, value] = [true, error];
-      }
-      if (task === undefined) {
-        this.broadcasts.settle(id, failed, value);
-        return;
-      }
-      const { began = 0, ended = 0 } = report;
-      this.timing?.record(began - task.accepted, ended - began);
-      this.complete(task, failed, value);
-    }
-  }
-
-  private starting(task: Task, workerId: number): void {
-    const { timeout } = task.options;
-    this.unblockWorkers();
-    task.cancelTimeout?.();
-    if (timeout === Infinity) return;
-    task.cancelTimeout = afterTimeout(timeout, () => this.expire(task, workerId));
-  }
-
-  private expire(task: Task, workerId: number): void {
-    const { cancelTimeout } = task;
-    this.collect();
-    if (task.settled || task.cancelTimeout !== cancelTimeout) return;
-    if (this.queue.table.read(task.id) === startedBy(workerId))
-      this.stop(task, timedOut(task.options.timeout));
-    // A start is announced just before it. If the worker died between, the next announces it again.
-    else if (this.workers.all.has(workerId)) this.starting(task, workerId);
-  }
-
-  private watch(task: Task, signal: AbortSignal): void {
-    const abort = (): void => this.stop(task, signal.reason);
-    // A getter of the input may have aborted it.
-    if (signal.aborted) abort();
-    else if (!task.settled) task.cancelAbort = afterAbort(signal, abort);
-  }
-
-  /** Takes a task back, unless a worker has it. */
-  private withdraw(task: Task, reason: unknown): void {
-    if (task.id === 0 || this.queue.table.advance(task.id, task.id, 0)) this.fail(task, reason);
-  }
-
-  /** Takes a task back, wherever it is. */
-  private stop(task: Task, reason: unknown): void {
-    const { id } = task;
-    const word = id === 0 ? 0 : this.queue.table.cancel(id);
-    const worker = word < 0 ? this.workers.all.get(ownerOf(word)) : undefined;
-    if (worker?.activity.markForTermination(id)) this.workers.terminate(worker);
-    this.fail(task, reason);
-    if (word > 0) this.unblockWorkers();
-    this.workers.startNeeded(false);
-  }
-
-  private rerun(task: Task, started: boolean): void {
+  private resend(task: Task): void {
     task.cancelTimeout?.();
     task.cancelTimeout = undefined;
     discardPayloadCopies(task, this.workers);
-    // Another task may have been the cause, or this one may be the end of others again.
-    if (started && !task.exclusive) {
-      task.exclusive = true;
-      this.load += this.settings.concurrency - 1;
-    }
     try {
       this.queue.resend(task);
     } catch (error) {
@@ -334,60 +265,31 @@ export class Scheduler implements WorkerSetListener {
     }
   }
 
-  private supply(task: Task, workerId: number): void {
-    const worker = this.workers.all.get(workerId);
-    if (worker === undefined || this.queue.table.read(task.id) !== claimedBy(workerId)) return;
-    try {
-      sendPayload(task, worker);
-    } catch (error) {
-      this.stop(task, error);
-    }
-  }
-
-  private unblockWorkers(): void {
-    if (this.settings.concurrency > 1) this.workers.postToAll({ type: 'resume' });
-  }
-
+  /** Rejects a task that did not run to its end, and so does not count as completed. */
   private fail(task: Task, reason: unknown): void {
     if (task.settled) return;
     task.reject(reason);
-    this.forget(task);
+    this.release(task);
   }
 
-  private complete(task: Task, failed: boolean, value: unknown): void {
-    this.completed++;
-    if (failed) task.reject(value);
-    else task.resolve(value);
-    this.forget(task);
-  }
-
-  private forget(task: Task): void {
-    const { concurrency, maxThreads } = this.settings;
-    task.settled = true;
+  /** Frees all that a task holds, once its promise has been settled. */
+  private release(task: Task): void {
+    const { load, queue } = this;
+    task.moveTo(TaskState.Settled);
     task.cancelTimeout?.();
     task.cancelAbort?.();
     discardPayloadCopies(task, this.workers);
-    this.queue.remove(task);
-    this.load -= task.exclusive ? concurrency : 1;
-    if (this.needsDrain && this.load < maxThreads * concurrency) this.setNeedsDrain(false);
-    if (--this.pending === 0) this.checkIdle();
+    queue.remove(task);
+    load.remove(task);
+    if (CHECKS) assert(queue.size <= load.tasks, 'no settled task has a slot or is in the backlog');
+    if (load.tasks === 0) this.releaseLoopIfIdle();
   }
 
-  private checkIdle(): void {
-    if (this.pending > 0 || this.broadcasts.size > 0) return;
-    this.replies.queue.unref();
-    this.finish?.();
-  }
-
-  private setNeedsDrain(needed: boolean): void {
-    this.needsDrain = needed;
-    const event = needed ? 'needsDrain' : 'drain';
-    if (this.events.listenerCount(event) > 0) this.emitSoon(event, needed);
-  }
-
-  // Not at once: a listener may throw, or call the pool in the middle of its work.
-  private emitSoon(event: string, needed: boolean): void {
-    soon(() => this.needsDrain === needed && this.events.emit(event));
+  /** With nothing unsettled, lets the process exit, and lets a pool that is closing finish. */
+  private releaseLoopIfIdle(): void {
+    if (this.load.tasks > 0 || this.broadcasts.size > 0) return;
+    this.replyQueue.unref();
+    this.shutdown.finishIfClosing();
   }
 }
 

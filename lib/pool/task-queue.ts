@@ -1,4 +1,6 @@
-// Gets tasks into the queue of tickets, in order, and finds them again by id.
+// The pool's side of the task queue: it gives each task a slot, pushes its message, and finds the
+// task again by id. When slots or room run out, tasks wait in a backlog, and leave it in order.
+import { assert, CHECKS } from '../assert.js';
 import { Queue } from '../containers/queue.js';
 import type { Parcel } from '../values/parcel.js';
 import type { TaskMessage } from './messages.js';
@@ -12,20 +14,21 @@ import {
   unpack,
 } from './port-payload.js';
 import { QueueEnd } from './queue-end.js';
-import type { Task } from './task.js';
-import { nextId, SLOTS, slotOf, TaskTable } from './task-table.js';
+import { type Task, TaskState } from './task.js';
+import { nextId, SLOTS, slotOf, TaskTable, unusedId } from './task-table.js';
 
 export class TaskQueue {
   readonly table = new TaskTable();
   readonly end = new QueueEnd(new Queue<TaskMessage>({ capacity: SLOTS, leases: true }));
-  /** By slot. */
+  /** The task in each slot that has ever been used. */
   private readonly tasks: (Task | undefined)[] = [];
   /** The last id of each slot that is free. */
   private readonly free: number[] = [];
   /** Tasks that wait for a slot, or for room in the queue. */
   private readonly backlog = new Set<Task>();
-  /** A new iterator would have to skip every entry that has been deleted. */
+  /** Kept between flushes, since a new iterator would have to skip every deleted entry. */
   private cursor: Iterator<Task, undefined> | undefined = undefined;
+  /** The oldest task in the backlog, if the cursor has already passed it. */
   private first: Task | undefined = undefined;
 
   constructor(
@@ -33,6 +36,12 @@ export class TaskQueue {
     private readonly fail: (task: Task, error: unknown) => void,
   ) {}
 
+  /** How many tasks have a slot or are in the backlog. */
+  get size(): number {
+    return this.tasks.length - this.free.length + this.backlog.size;
+  }
+
+  /** Undefined if the task has settled, or has been sent again under another id. */
   find(id: number): Task | undefined {
     const task = this.tasks[slotOf(id)];
     return task?.id === id ? task : undefined;
@@ -46,10 +55,11 @@ export class TaskQueue {
     return [...this.withSlots(), ...this.backlog];
   }
 
-  /** Takes the input as it is now. Its getters run once, and may do anything. */
+  /** Copies the input and sends the task. The input's getters run once, and may settle the task. */
   add(task: Task, input: unknown, poolWasIdle: boolean): void {
     if (typeof input !== 'object' || input === null) {
-      if (typeof input === 'function' || typeof input === 'symbol') pack({ input }); // It throws.
+      // Packing a function or a symbol throws the DataCloneError that the task must reject with.
+      if (typeof input === 'function' || typeof input === 'symbol') pack({ input });
       task.input = input;
     } else if (isMoved(input)) {
       task.payload = packMoved(input);
@@ -58,21 +68,27 @@ export class TaskQueue {
       this.backlog.size === 0 &&
       this.assignSlot(task, poolWasIdle)
     ) {
+      // The task will not be sent twice, so encode the input straight into its message.
       const packed = pack(task.request(input, this.concurrency));
-      if (task.settled || (!isPortPayload(packed) && this.end.send(packed))) return;
+      if (task.settled) return;
+      if (!isPortPayload(packed) && this.end.send(packed)) {
+        task.moveTo(TaskState.Sent);
+        return;
+      }
       this.releaseSlot(task);
-      this.keep(task, packed);
+      this.keepInput(task, packed);
     } else {
-      this.keep(task, pack({ input }));
+      this.keepInput(task, pack({ input }));
     }
     if (!task.settled && (this.backlog.size > 0 || !this.send(task, poolWasIdle)))
-      this.backlog.add(task);
+      this.joinBacklog(task);
   }
 
-  /** For a task whose worker has died. */
+  /** Sends a task again after its worker has died. The new id makes its old message stale. */
   resend(task: Task): void {
     this.releaseSlot(task);
-    if (!this.send(task, false)) this.backlog.add(task);
+    task.moveTo(TaskState.Preparing);
+    if (!this.send(task, false)) this.joinBacklog(task);
   }
 
   /** Moves tasks from the backlog while there is room. */
@@ -91,8 +107,13 @@ export class TaskQueue {
   }
 
   remove(task: Task): void {
-    if (task.id !== 0) this.releaseSlot(task);
+    if (task.hasSlot) this.releaseSlot(task);
     if (this.backlog.size > 0) this.leaveBacklog(task);
+  }
+
+  private joinBacklog(task: Task): void {
+    task.moveTo(TaskState.Backlogged);
+    this.backlog.add(task);
   }
 
   private leaveBacklog(task: Task): void {
@@ -101,12 +122,12 @@ export class TaskQueue {
     if (this.backlog.size === 0) this.cursor = undefined;
   }
 
-  private keep(task: Task, packed: Parcel | PortPayload): void {
+  private keepInput(task: Task, packed: Parcel | PortPayload): void {
     if (isPortPayload(packed)) task.payload = packed;
     else task.input = unpack(asPortPayload(packed), 'input');
   }
 
-  /** Sends what the task has kept. No user code runs. */
+  /** Sends the task's own copy of the input, so no user code runs. False if there is no room. */
   private send(task: Task, poolWasIdle: boolean): boolean {
     if (!this.assignSlot(task, poolWasIdle)) return false;
     const { id, input } = task;
@@ -117,7 +138,8 @@ export class TaskQueue {
     } else {
       sent = this.end.send(this.packMessage(task));
     }
-    if (!sent) this.releaseSlot(task);
+    if (sent) task.moveTo(TaskState.Sent);
+    else this.releaseSlot(task);
     return sent;
   }
 
@@ -134,13 +156,14 @@ export class TaskQueue {
 
   private assignSlot(task: Task, poolWasIdle: boolean): boolean {
     if (this.free.length === 0 && this.tasks.length === SLOTS) return false;
-    task.id = nextId(this.free.pop() ?? 2 * this.tasks.length, poolWasIdle);
+    task.id = nextId(this.free.pop() ?? unusedId(this.tasks.length), poolWasIdle);
     this.tasks[slotOf(task.id)] = task;
     this.table.open(task.id);
     return true;
   }
 
   private releaseSlot(task: Task): void {
+    if (CHECKS) assert(this.find(task.id) === task, 'a task releases only its own slot');
     this.tasks[slotOf(task.id)] = undefined;
     this.free.push(task.id);
     task.id = 0;

@@ -18,7 +18,7 @@ const WORKER_IDS = 2 ** 29;
 
 export interface WorkerSetListener {
   /** How many workers the tasks in hand could use. */
-  demand(): number;
+  workersNeeded(): number;
   onReply(reply: Reply, payload: PortPayload | undefined): void;
   /** Returns whether a task was told of the death. */
   onWorkerDeath(worker: PoolWorker, death: DwcasError): boolean;
@@ -79,7 +79,7 @@ export class WorkerSet implements WorkerListener {
   /** Starts the workers that are wanted, as far as failed starts allow. */
   startNeeded(forNewTask: boolean): void {
     const { minThreads, maxThreads } = this.settings;
-    const wanted = Math.min(Math.max(this.listener.demand(), minThreads), maxThreads);
+    const wanted = Math.min(Math.max(this.listener.workersNeeded(), minThreads), maxThreads);
     if (this.terminated || this.active.length >= wanted) return;
     if (this.failedStarts >= MOST_FAILED_STARTS && !this.hasRecovered()) {
       const loading = this.active.some(({ readyAt }) => readyAt === 0);
@@ -119,6 +119,11 @@ export class WorkerSet implements WorkerListener {
     for (const worker of this.all.values()) worker.post(message);
   }
 
+  /** Tells workers that the exclusive task which they deferred may have left the queue. */
+  resumeDeferring(): void {
+    if (this.settings.concurrency > 1) this.postToAll({ type: 'resume' });
+  }
+
   /** Ends a worker now, whatever it is doing. */
   terminate(worker: PoolWorker): void {
     this.deactivate(worker);
@@ -143,7 +148,9 @@ export class WorkerSet implements WorkerListener {
     } else if (message.type === 'retiring') {
       this.deactivate(worker);
       this.startNeeded(false);
-    } else if (this.active.length > Math.max(this.settings.minThreads, this.listener.demand())) {
+    } else if (
+      this.active.length > Math.max(this.settings.minThreads, this.listener.workersNeeded())
+    ) {
       // It may have taken a task since it said that it was idle, so it ends itself.
       this.deactivate(worker);
       worker.post({ type: 'retire' });
@@ -157,7 +164,7 @@ export class WorkerSet implements WorkerListener {
     this.pastBusyTime += worker.activity.busyTime(now());
     if (!expected && !this.isStable(worker)) this.noteFailedStart(death);
     const reported = this.listener.onWorkerDeath(worker, death);
-    const waiting = this.listener.demand() > 0;
+    const waiting = this.listener.workersNeeded() > 0;
     this.startNeeded(false);
     const rejectedWaiting = waiting && this.active.length === 0;
     const failed = worker.failure !== undefined || (!expected && worker.readyAt === 0);
