@@ -1,4 +1,14 @@
 // One worker, as its pool sees it.
+//
+//            it has loaded            it is terminated, is told to retire,
+//            the pool's file          or reaches `maxTasksPerWorker`
+//   Loading ----------------> Ready ---------------------------------------> Leaving ---> Exited
+//      |                                                                        ^
+//      +------------------------------------------------------------------------+
+//
+// A worker that dies unasked passes through Leaving as its exit is handled. Loading and Ready workers
+// are the active ones, which count towards `minThreads` and `maxThreads`. The pool does not know which
+// of them are busy: workers take tasks for themselves, as worker/admission.ts describes.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import {
@@ -9,9 +19,18 @@ import {
   Worker,
   type WorkerOptions,
 } from 'node:worker_threads';
+import { assert, CHECKS } from '../assert.js';
 import { DwcasError } from '../errors.js';
 import type { FromWorker, Setup, ToWorker } from './messages.js';
 import { WorkerActivity } from './worker-activity.js';
+
+export const enum WorkerState {
+  Loading,
+  Ready,
+  /** It no longer counts as active, but may still be finishing tasks. */
+  Leaving,
+  Exited,
+}
 
 export interface WorkerListener {
   onMessage(worker: PoolWorker, message: FromWorker): void;
@@ -31,10 +50,10 @@ export class PoolWorker {
   readonly thread: Worker;
   readonly activity = new WorkerActivity();
   readonly id: number;
-  /** When it finished loading the pool's file, or 0. */
+  /** Change it only through {@link moveTo}. */
+  state = WorkerState.Loading;
+  /** When it finished loading the pool's file, or 0 if it has not. */
   readyAt = 0;
-  /** It was told to end, or has said that it will. */
-  leaving = false;
   /** What ended it, if that was an error. */
   failure: { cause: unknown } | undefined = undefined;
   private readonly port: MessagePort;
@@ -51,7 +70,8 @@ export class PoolWorker {
     this.port = port1;
     this.thread.postMessage({ ...setup, port: port2, activity: this.activity.buffer }, [port2]);
     port1.on('message', (message) => listener.onMessage(this, message));
-    // There is no telling whose reply that was, so only the worker's end can settle the task.
+    // A reply that cannot be deserialized names no task, and its task would wait for ever. So end
+    // the worker, which fails or retries every task that it had.
     port1.on('messageerror', (cause) => {
       this.failure ??= { cause };
       this.thread.terminate();
@@ -63,15 +83,27 @@ export class PoolWorker {
     this.thread.once('exit', (code) => {
       this.readPort();
       port1.close();
-      listener.onExit(this, this.death(code));
+      listener.onExit(this, this.deathError(code));
     });
+  }
+
+  get isActive(): boolean {
+    return this.state === WorkerState.Loading || this.state === WorkerState.Ready;
+  }
+
+  moveTo(next: WorkerState): void {
+    if (CHECKS) {
+      assert(next > this.state, "a worker's state only moves forward");
+      assert(next !== WorkerState.Exited || !this.isActive, 'a worker leaves before it has exited');
+    }
+    this.state = next;
   }
 
   post(message: ToWorker, transfers?: readonly TransferListItem[]): void {
     this.port.postMessage(message, transfers);
   }
 
-  /** Hears at once whatever it has said. */
+  /** Handles the messages that are waiting on the port, without a turn of the event loop. */
   readPort(): void {
     try {
       for (let got = receiveMessageOnPort(this.port); got; got = receiveMessageOnPort(this.port))
@@ -81,7 +113,7 @@ export class PoolWorker {
     }
   }
 
-  private death(code: number): DwcasError {
+  private deathError(code: number): DwcasError {
     const { failure } = this;
     const reason = Object(failure?.cause).message;
     const how =

@@ -1,38 +1,45 @@
 // A pool's workers: when they start, and when they end.
+//
+// The set starts workers as the load needs them, between `minThreads` and `maxThreads`. If workers
+// keep dying as they start, it backs off, so that a broken task file cannot cause an endless loop.
 import type { EventEmitter } from 'node:events';
+import { assert, CHECKS } from '../assert.js';
 import { DwcasError } from '../errors.js';
 import { now, soon } from '../waiting/loop.js';
 import type { FromWorker, Reply, Setup, ToWorker } from './messages.js';
 import type { Settings } from './options.js';
-import { PoolWorker, type WorkerListener } from './pool-worker.js';
+import { PoolWorker, type WorkerListener, WorkerState } from './pool-worker.js';
 import type { PortPayload } from './port-payload.js';
 
 // A start has failed if the worker dies unasked, without a task, before it has been ready this long.
 const STABLE_AFTER = 1000;
-// After so many in a row, workers start only for a new task, and only after a pause that doubles.
+// After so many failed starts in a row, a worker starts only for a new task, after a pause that doubles.
 const MOST_FAILED_STARTS = 3;
 const FIRST_PAUSE = 100;
 const LONGEST_PAUSE = 5000;
-// Twice a serial number must fit a word of the board.
+// Worker ids wrap round here, since twice an id must fit in a word of the task table.
 const WORKER_IDS = 2 ** 29;
 
 export interface WorkerSetListener {
-  /** How many workers the tasks in hand could use. */
+  /** How many workers the unsettled tasks could use. */
   workersNeeded(): number;
+  /** A reply has come by a worker's port, in place of the reply queue. */
   onReply(reply: Reply, payload: PortPayload | undefined): void;
-  /** Returns whether a task was told of the death. */
+  /** A worker has exited, for any reason. Returns whether a task was rejected with `death`. */
   onWorkerDeath(worker: PoolWorker, death: DwcasError): boolean;
   /** No worker is left, and none can be started. */
   onNoWorkers(reason: DwcasError): void;
+  /** Reports an error that belongs to no task. */
   warn(error: Error): void;
 }
 
 export class WorkerSet implements WorkerListener {
-  /** Those that take tasks, or will once they have loaded. */
+  /** The workers that are Loading or Ready, oldest first. */
   readonly active: PoolWorker[] = [];
-  /** Those and the ones that are leaving, by serial number. */
+  /** Every worker that has not exited, by id. */
   readonly all = new Map<number, PoolWorker>();
   private lastId = 0;
+  /** The busy milliseconds of the workers that have exited. */
   private pastBusyTime = 0;
   private failedStarts = 0;
   private pausedUntil = 0;
@@ -55,7 +62,7 @@ export class WorkerSet implements WorkerListener {
     return total;
   }
 
-  /** It throws what `Worker` does. */
+  /** Starts one worker. Throws whatever the `Worker` constructor throws. */
   start(): PoolWorker {
     const { filename, name, concurrency, maxTasks, recordTiming, ...settings } = this.settings;
     do this.lastId = (this.lastId % WORKER_IDS) + 1;
@@ -70,8 +77,9 @@ export class WorkerSet implements WorkerListener {
     );
     this.active.push(worker);
     this.all.set(worker.id, worker);
+    if (CHECKS) this.checkActive();
     worker.thread.on('message', (message) => this.events.emit('message', message));
-    worker.thread.unref(); // After the listener, which undoes it.
+    worker.thread.unref(); // Last, since adding a 'message' listener refs the thread.
     soon(() => this.events.emit('workerCreate', worker.thread));
     return worker;
   }
@@ -82,7 +90,7 @@ export class WorkerSet implements WorkerListener {
     const wanted = Math.min(Math.max(this.listener.workersNeeded(), minThreads), maxThreads);
     if (this.terminated || this.active.length >= wanted) return;
     if (this.failedStarts >= MOST_FAILED_STARTS && !this.hasRecovered()) {
-      const loading = this.active.some(({ readyAt }) => readyAt === 0);
+      const loading = this.active.some(({ state }) => state === WorkerState.Loading);
       if (forNewTask && !loading && now() >= this.pausedUntil) this.tryStart();
     } else {
       while (this.active.length < wanted && this.tryStart());
@@ -95,10 +103,10 @@ export class WorkerSet implements WorkerListener {
     if (this.active.length === 0 && this.settings.minThreads > 0) throw this.lastFailure;
   }
 
-  /** A worker that is not one of those, to take a dead one's place in a broadcast. */
-  findReplacement(others: ReadonlySet<PoolWorker>): PoolWorker | undefined {
+  /** Finds or starts a worker outside `excluded`, to take a dead one's place in a broadcast. */
+  findReplacement(excluded: ReadonlySet<PoolWorker>): PoolWorker | undefined {
     if (this.terminated || this.failedStarts >= MOST_FAILED_STARTS) return undefined;
-    const replacement = this.active.find((worker) => !others.has(worker));
+    const replacement = this.active.find((worker) => !excluded.has(worker));
     return (
       replacement ?? (this.active.length < this.settings.maxThreads ? this.tryStart() : undefined)
     );
@@ -130,7 +138,7 @@ export class WorkerSet implements WorkerListener {
     worker.thread.terminate();
   }
 
-  /** Ends them all, for good. */
+  /** Terminates every worker, and starts no more. Resolves once the last has exited. */
   terminateAll(): Promise<void> {
     this.terminated = true;
     for (const worker of this.all.values()) this.terminate(worker);
@@ -145,22 +153,27 @@ export class WorkerSet implements WorkerListener {
       this.listener.onReply(message.reply, message.payload);
     } else if (message.type === 'ready') {
       worker.readyAt = now();
+      // It may have been terminated while this message was on its way.
+      if (worker.isActive) worker.moveTo(WorkerState.Ready);
     } else if (message.type === 'retiring') {
       this.deactivate(worker);
       this.startNeeded(false);
     } else if (
       this.active.length > Math.max(this.settings.minThreads, this.listener.workersNeeded())
     ) {
-      // It may have taken a task since it said that it was idle, so it ends itself.
+      // The worker is idle and not needed. It may have taken a task since it said so, and so it is
+      // asked to retire, not terminated.
       this.deactivate(worker);
       worker.post({ type: 'retire' });
     }
   }
 
   onExit(worker: PoolWorker, death: DwcasError): void {
-    const expected = worker.leaving;
+    const expected = !worker.isActive;
     this.deactivate(worker);
+    worker.moveTo(WorkerState.Exited);
     this.all.delete(worker.id);
+    if (CHECKS) this.checkActive();
     this.pastBusyTime += worker.activity.busyTime(now());
     if (!expected && !this.isStable(worker)) this.noteFailedStart(death);
     const reported = this.listener.onWorkerDeath(worker, death);
@@ -168,27 +181,41 @@ export class WorkerSet implements WorkerListener {
     this.startNeeded(false);
     const rejectedWaiting = waiting && this.active.length === 0;
     const failed = worker.failure !== undefined || (!expected && worker.readyAt === 0);
+    // Warn only of a failure that no rejected task has told the user about.
     if (failed && !reported && !rejectedWaiting && !this.terminated) this.listener.warn(death);
     soon(() => this.events.emit('workerDestroy', worker.thread));
     if (this.all.size === 0) this.onAllExited?.();
   }
 
   private deactivate(worker: PoolWorker): void {
-    if (!worker.leaving) this.active.splice(this.active.indexOf(worker), 1);
-    worker.leaving = true;
+    if (worker.isActive) {
+      this.active.splice(this.active.indexOf(worker), 1);
+      worker.moveTo(WorkerState.Leaving);
+    }
     if (this.isStable(worker)) this.failedStarts = 0;
   }
 
+  private checkActive(): void {
+    const active = [...this.all.values()].filter(({ isActive }) => isActive);
+    assert(
+      active.length === this.active.length && active.every((each) => this.active.includes(each)),
+      'the active workers are exactly those that are loading or ready',
+    );
+    assert(active.length <= this.settings.maxThreads, 'at most maxThreads workers are active');
+  }
+
+  /** Whether the worker has got far enough that its death would not be a failed start. */
   private isStable({ activity, readyAt }: PoolWorker): boolean {
     return activity.hasWorked || (readyAt !== 0 && now() - readyAt > STABLE_AFTER);
   }
 
-  // Only by a worker that started after the last failure: an older one may have loaded another file.
+  // Ends the back-off if a worker that became ready after the pause is stable. An older worker proves
+  // nothing, since the task file may have changed after that worker loaded it.
   private hasRecovered(): boolean {
     const newest = this.active.at(-1);
-    const cured = newest && newest.readyAt > this.pausedUntil && this.isStable(newest);
-    if (cured) this.failedStarts = 0;
-    return cured === true;
+    const recovered = newest && newest.readyAt > this.pausedUntil && this.isStable(newest);
+    if (recovered) this.failedStarts = 0;
+    return recovered === true;
   }
 
   private noteFailedStart(death: DwcasError): void {

@@ -17,18 +17,19 @@ async function loadModule(url: string): Promise<unknown> {
   try {
     return await import(url);
   } catch (error) {
-    // `require` adds extensions, and has hooks of its own for other languages.
+    // Fall back on `require`, which tries file extensions, and has hooks for other languages.
     const path = fileURLToPath(url);
     if (Object(error).code !== 'ERR_UNKNOWN_FILE_EXTENSION' && existsSync(path)) throw error;
     return { default: createRequire(url)(path) };
   }
 }
 
-// CommonJS exports are the default export, and a compiler may have wrapped them once more.
-const WRAPPINGS = 3;
+// How many levels of `default` to search. CommonJS exports are the module's default export, and a
+// compiler may have wrapped them in another.
+const EXPORT_LEVELS = 3;
 
 async function findExport(module: unknown, name: string): Promise<Handler | undefined> {
-  for (let depth = 0, holder = module; depth < WRAPPINGS; depth++) {
+  for (let depth = 0, holder = module; depth < EXPORT_LEVELS; depth++) {
     const found = await own(holder, name);
     if (typeof found === 'function') return found as Handler;
     holder = await own(holder, 'default');
@@ -36,10 +37,10 @@ async function findExport(module: unknown, name: string): Promise<Handler | unde
   return undefined;
 }
 
-/** The same, if it is there without a promise. */
+/** Finds an export without awaiting. Undefined if it is missing, or is behind a promise. */
 function findExportAtOnce(module: unknown, name: string): Handler | undefined {
   try {
-    for (let depth = 0, holder = module; depth < WRAPPINGS; depth++) {
+    for (let depth = 0, holder = module; depth < EXPORT_LEVELS; depth++) {
       const found = own(holder, name);
       if (typeof found === 'function') return found as Handler;
       if (types.isPromise(found)) break;
@@ -64,8 +65,20 @@ class TaskFile {
 export class Handlers {
   private readonly files = new Map<string, TaskFile>();
 
-  /** Undefined if it needs {@link load}. */
-  get(filename: string, name: string): Handler | undefined {
+  /**
+   * The function, or one that first loads it. Loading is then a part of the task, so a file that ends
+   * its worker as it loads fails only that task.
+   */
+  get(filename: string, name: string): Handler {
+    return this.findLoaded(filename, name) ?? this.loaderOf(filename, name);
+  }
+
+  // Not inline in `get`, where V8 would allocate the closure's context on every call.
+  private loaderOf(filename: string, name: string): Handler {
+    return async (input) => (await this.load(filename, name))(input);
+  }
+
+  private findLoaded(filename: string, name: string): Handler | undefined {
     const file = this.files.get(filename);
     if (file === undefined) return undefined;
     const known = file.found.get(name);

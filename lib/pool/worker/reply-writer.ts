@@ -35,38 +35,43 @@ export class ReplyWriter {
     this.port.postMessage(message);
   }
 
+  /** Tells the pool that this worker is starting a task, or wants its payload. */
   notify(id: number, outcome: Outcome): void {
-    this.report({ id, value: this.workerId, outcome });
+    this.sendReport({ id, value: this.workerId, outcome });
   }
 
-  bare(reply: number): void {
+  sendNumber(reply: number): void {
     if (!this.end.sendNumber(reply)) this.replyByPort(reply, undefined);
   }
 
-  /** `ownsSlot` says that the task's slot is its own until the pool has the reply. */
-  result(id: number, ownsSlot: boolean, failed: boolean, value: unknown, began: number): void {
+  /**
+   * `ownsSlot` says that no other task can get the slot before the pool has this reply. Only then may a
+   * number be returned in the slot, where it could otherwise overwrite another task's input.
+   */
+  sendResult(id: number, ownsSlot: boolean, failed: boolean, value: unknown, began: number): void {
     if (ownsSlot && !failed && !this.recordTiming) {
       if (typeof value === 'number') this.table.setNumber(id, value);
       if (typeof value === 'number' || value === undefined) {
-        this.bare(value === undefined ? -id : id);
+        this.sendNumber(value === undefined ? -id : id);
         return;
       }
     }
     try {
-      this.report(this.describe(id, failed, value, began));
+      this.sendReport(this.reportOf(id, failed, value, began));
     } catch (error) {
-      this.report(this.describe(id, true, error, began));
+      // The result could not be cloned, so the task fails with the reason.
+      this.sendReport(this.reportOf(id, true, error, began));
     }
   }
 
-  private describe(id: number, failed: boolean, result: unknown, began: number): Report {
+  private reportOf(id: number, failed: boolean, result: unknown, began: number): Report {
     if (!failed && !this.recordTiming) return { id, value: result };
     const ended = now();
     if (failed) return { id, value: packThrown(result), outcome: Outcome.Threw, began, ended };
     return { id, value: result, outcome: Outcome.Returned, began, ended };
   }
 
-  private report(report: Report): void {
+  private sendReport(report: Report): void {
     const packed = isMoved(report.value) ? packMoved(report.value) : pack(report);
     if (isPortPayload(packed) || !this.end.send(packed))
       this.replyByPort({ ...report, value: this.workerId }, asPortPayload(packed));

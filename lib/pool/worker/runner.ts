@@ -1,5 +1,25 @@
-// A worker's loop: it takes tickets while it has room, and runs synchronous tasks back to back.
+// A worker's loop: it takes tasks while admission.ts allows, and runs synchronous ones back to back.
+//
+// The invariant: a task's function is called only after this worker has swapped the task's slot to
+// Started, and the lease on its message is acknowledged only after a swap, or once the message is
+// stale. So wherever the worker dies, the task is either still in the queue or under this worker's
+// id in the task table, and the pool can tell whether it began.
+//
+//   lease a message --> swap to Started --> call --> acknowledge --> reply
+//         |                   ^
+//         +--> swap to Claimed, acknowledge, and wait for the input, if that comes by the port
+//
+// The loop has three states:
+//
+//            the doorbell, a port message,           it replies to a task that
+//            or the end of an awaited task           came to an idle pool
+//   Waiting -------------------------------> Serving --------------------------> Armed
+//           <-------------------------------         <--------------------------   |
+//      ^     no task, no room, or the event           it leases another message    |
+//      |     loop needs a turn                                                     |
+//      +---------------------------------------------------------------------------+
 import { receiveMessageOnPort } from 'node:worker_threads';
+import { assert, CHECKS } from '../../assert.js';
 import type { Lease } from '../../containers/leases.js';
 import { Queue, type QueueHandle } from '../../containers/queue.js';
 import { afterTurn, now } from '../../waiting/loop.js';
@@ -16,42 +36,38 @@ import { type PortPayload, unpack } from '../port-payload.js';
 import { QueueEnd } from '../queue-end.js';
 import { cameToIdlePool, claimedBy, startedBy, TaskTable } from '../task-table.js';
 import { WorkerActivity } from '../worker-activity.js';
+import { Admission } from './admission.js';
 import type { Handler, Handlers } from './handlers.js';
 import { IdleWatch } from './idle.js';
 import { flushOutput, hasOutput } from './output.js';
 import { PendingPayloads } from './pending-payloads.js';
 import { ReplyWriter } from './reply-writer.js';
 
-// Before a task can replace it.
-const exit = process.exit.bind(process);
-
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  const mayBe = (typeof value === 'object' && value !== null) || typeof value === 'function';
-  return mayBe && typeof (value as PromiseLike<unknown>).then === 'function';
+const enum LoopState {
+  Waiting,
+  Serving,
+  /** Serving, with the doorbell already set to ring at the next push. */
+  Armed,
 }
+
+// Saved now, since a task may replace `process.exit`.
+const exit = process.exit.bind(process);
 
 export class Runner {
   private readonly tasks: QueueEnd<TaskMessage>;
   private readonly table: TaskTable;
   private readonly activity: WorkerActivity;
+  private readonly admission: Admission;
   private readonly replies: ReplyWriter;
   private readonly idle: IdleWatch;
   private readonly payloads = new PendingPayloads();
   private readonly broadcasts: BroadcastCall[] = [];
   private readonly defaultHandler: Handler;
-  /** This worker's word on the board. */
-  private readonly started: number;
-  /** Tasks that have been claimed and have not replied. */
-  private running = 0;
-  private taken = 0;
-  /** The id of the task that it runs alone, or 0. */
-  private exclusive = 0;
-  /** The next ticket is for a task that runs alone, so it is left to other workers for now. */
-  private blocked = false;
-  /** The next push will ring the doorbell. */
-  private armed = false;
-  private serving = false;
-  private retiring = false;
+  /** The word of a slot whose task this worker has started. */
+  private readonly startedWord: number;
+  private loop = LoopState.Waiting;
+  /** For `maxTasksPerWorker`, which does not count broadcasts. */
+  private tasksStarted = 0;
 
   constructor(
     private readonly setup: Setup,
@@ -60,19 +76,21 @@ export class Runner {
     this.tasks = new QueueEnd(Queue.from(setup.tasks as QueueHandle<TaskMessage>));
     this.table = new TaskTable(setup.table);
     this.activity = new WorkerActivity(setup.activity);
+    this.admission = new Admission(setup.concurrency, this.activity);
     this.replies = new ReplyWriter(setup, this.table);
     const report = (): void => this.replies.post({ type: 'idle' });
     this.idle = new IdleWatch(setup.idleTimeout, this.activity, report);
-    this.started = startedBy(setup.workerId);
-    this.defaultHandler = this.handlerOf(setup.filename as string, setup.name);
+    this.startedWord = startedBy(setup.workerId);
+    this.defaultHandler = handlers.get(setup.filename as string, setup.name);
   }
 
   start(): void {
     this.setup.port.on('message', (message: ToWorker) => {
-      this.hear(message);
+      this.onMessage(message);
       this.serve();
     });
-    // There is no telling whose input that was, so only this worker's end can settle the task.
+    // A message that cannot be deserialized names no task, and one may be waiting for it. So end
+    // this worker, and let the pool recover whatever it had.
     this.setup.port.on('messageerror', (error) => {
       throw error;
     });
@@ -83,38 +101,38 @@ export class Runner {
     this.serve();
   }
 
-  private hear(message: ToWorker): void {
+  private onMessage(message: ToWorker): void {
     if (message.type === 'payload') this.payloads.receive(message.id, message.payload);
     else if (message.type === 'discard') this.payloads.receive(message.id, undefined);
     else if (message.type === 'broadcast') this.broadcasts.push(message.call);
-    else if (message.type === 'retire') this.retiring = true;
-    else this.blocked = false;
+    else if (message.type === 'retire') this.admission.retire();
+    else this.admission.resume();
   }
 
   private readPort(): void {
     const { port } = this.setup;
     for (let got = receiveMessageOnPort(port); got; got = receiveMessageOnPort(port))
-      this.hear(got.message);
+      this.onMessage(got.message);
   }
 
   private serve(): void {
-    if (this.serving) return;
-    this.serving = true;
-    this.armed = false;
+    if (this.loop !== LoopState.Waiting) return;
+    const { admission, activity } = this;
+    this.loop = LoopState.Serving;
     try {
-      while (this.exclusive === 0 && this.running < this.setup.concurrency && this.step());
+      while (admission.hasRoom && this.step());
     } finally {
-      this.serving = false;
+      this.loop = LoopState.Waiting;
     }
-    if (this.running > 0 || this.exclusive !== 0) return;
-    if (this.retiring && this.broadcasts.length === 0) exit(0);
-    if (!this.activity.busy) return;
+    if (!admission.isIdle) return;
+    if (admission.isRetiring && this.broadcasts.length === 0) exit(0);
+    if (!activity.busy) return;
     const time = now();
-    this.activity.endBusy(time);
+    activity.endBusy(time);
     this.idle.idleFrom(time);
   }
 
-  /** False if there is nothing more to do for now. */
+  /** Takes one broadcast or task. False if there is nothing more to do for now. */
   private step(): boolean {
     if (turnIsOverdue()) {
       afterTurn();
@@ -124,90 +142,82 @@ export class Runner {
       this.runBroadcast(this.broadcasts.shift() as BroadcastCall);
       return true;
     }
-    if (this.retiring || this.blocked) return false;
+    if (!this.admission.takesFromQueue) return false;
     const lease = this.tasks.queue.tryLease();
-    if (lease === undefined) return !this.armed && !this.tasks.arm();
-    this.armed = false;
+    if (lease === undefined) return this.loop !== LoopState.Armed && !this.tasks.arm();
+    this.loop = LoopState.Serving;
     const message = lease.value;
     if (!this.activity.busy) this.activity.beginBusy(now());
     if (typeof message === 'number')
-      this.runPlain(lease, message, this.defaultHandler, this.table.number(message));
-    else if (message.exclusive !== undefined) this.runSpecial(lease, message);
-    else this.runPlain(lease, message.id, this.handlerFor(message), message.input);
+      this.runShortRequest(lease, message, this.defaultHandler, this.table.number(message));
+    else if (message.exclusive !== undefined) this.runFullRequest(lease, message);
+    else this.runShortRequest(lease, message.id, this.handlerFor(message), message.input);
     return true;
   }
 
   private handlerFor({ filename, name }: TaskRequest): Handler {
     if (filename === undefined && name === undefined) return this.defaultHandler;
-    return this.handlerOf(filename ?? (this.setup.filename as string), name ?? this.setup.name);
+    return this.handlers.get(filename ?? (this.setup.filename as string), name ?? this.setup.name);
   }
 
-  // Loading is then a part of the task, so that a file which ends its worker fails only that task.
-  private handlerOf(filename: string, name: string): Handler {
-    return this.handlers.get(filename, name) ?? this.loaderOf(filename, name);
+  /** Runs a task that is not exclusive, and whose input came with its message. */
+  private runShortRequest(
+    lease: Lease<TaskMessage>,
+    id: number,
+    handler: Handler,
+    input: unknown,
+  ): void {
+    if (this.table.advance(id, id, this.startedWord)) this.call(id, handler, input, lease);
+    else this.dropStale(lease);
   }
 
-  private loaderOf(filename: string, name: string): Handler {
-    return async (input) => (await this.handlers.load(filename, name))(input);
-  }
-
-  private runPlain(lease: Lease<TaskMessage>, id: number, handler: Handler, input: unknown): void {
-    if (this.table.advance(id, id, this.started)) this.call(id, handler, input, lease);
-    else this.discard(lease);
-  }
-
-  private runSpecial(lease: Lease<TaskMessage>, request: TaskRequest): void {
+  /** Runs a task that may be exclusive, and whose input may come by the port. */
+  private runFullRequest(lease: Lease<TaskMessage>, request: TaskRequest): void {
     const { id } = request;
     const handler = this.handlerFor(request);
     if (this.table.read(id) !== id) {
-      this.discard(lease);
+      this.dropStale(lease);
       return;
     }
-    if (request.exclusive && this.running > 0) {
-      this.blocked = true;
+    if (request.exclusive && !this.admission.tryEnterExclusive(id)) {
       lease.nack();
       return;
-    }
-    if (request.exclusive) {
-      this.exclusive = id;
-      this.activity.enterExclusive(id);
     }
     if (request.inputByPort) this.readPort();
     const payload = request.inputByPort ? this.payloads.take(id) : undefined;
     if (request.inputByPort && payload === undefined) {
-      this.fetch(lease, request, handler);
-    } else if (!this.begin(request, id, handler, payload, lease)) {
-      this.leave(id);
-      this.discard(lease);
+      this.claimAndAwaitPayload(lease, request, handler);
+    } else if (!this.tryStart(request, id, handler, payload, lease)) {
+      this.admission.onTaskOver(id);
+      this.dropStale(lease);
     }
   }
 
-  private async fetch(
+  private async claimAndAwaitPayload(
     lease: Lease<TaskMessage>,
     request: TaskRequest,
     handler: Handler,
   ): Promise<void> {
     const { id } = request;
-    const taken = claimedBy(this.setup.workerId);
-    if (!this.table.advance(id, id, taken)) {
-      this.leave(id);
-      this.discard(lease);
+    const claimed = claimedBy(this.setup.workerId);
+    if (!this.table.advance(id, id, claimed)) {
+      this.admission.onTaskOver(id);
+      this.dropStale(lease);
       return;
     }
     lease.ack();
-    this.running++;
+    this.admission.occupyPlace();
     const expected = this.payloads.expect(id);
     this.replies.notify(id, Outcome.WantsPayload);
     const payload = await expected;
-    this.running--;
-    this.blocked = false;
-    if (payload === undefined || !this.begin(request, taken, handler, payload, undefined))
-      this.leave(id);
+    this.admission.freePlace();
+    if (payload === undefined || !this.tryStart(request, claimed, handler, payload, undefined))
+      this.admission.onTaskOver(id);
     this.serve();
   }
 
-  /** False if the pool has taken the task back. */
-  private begin(
+  /** Swaps the slot's word `from` to Started and calls the task. False if it has been cancelled. */
+  private tryStart(
     { id, input, reportStart }: TaskRequest,
     from: number,
     handler: Handler,
@@ -215,78 +225,89 @@ export class Runner {
     lease: Lease<TaskMessage> | undefined,
   ): boolean {
     if (reportStart) this.replies.notify(id, Outcome.Starting);
-    if (!this.table.advance(id, from, this.started)) return false;
-    this.call(id, payload === undefined ? handler : unpacking(handler, payload), input, lease);
+    if (!this.table.advance(id, from, this.startedWord)) return false;
+    this.call(id, payload === undefined ? handler : withPayload(handler, payload), input, lease);
     return true;
   }
 
   private runBroadcast({ id, filename, name, payload }: BroadcastCall): void {
     if (!this.activity.busy) this.activity.beginBusy(now());
     this.replies.notify(id, Outcome.Starting);
-    this.call(id, unpacking(this.handlerOf(filename, name), payload), undefined, undefined);
+    this.call(id, withPayload(this.handlers.get(filename, name), payload), undefined, undefined);
   }
 
-  private discard(lease: Lease<TaskMessage>): void {
+  // The reply tells the pool that the queue has room again, which its backlog may be waiting for.
+  private dropStale(lease: Lease<TaskMessage>): void {
     lease.ack();
-    this.replies.bare(0);
+    this.replies.sendNumber(0);
   }
 
+  /** Calls the function of a task, or with a negative `id` of a broadcast, and sees to its reply. */
   private call(id: number, handler: Handler, input: unknown, lease?: Lease<TaskMessage>): void {
+    if (CHECKS) assert(this.activity.busy, 'a worker that runs a task counts as busy');
     const began = this.setup.recordTiming ? now() : 0;
     let result: unknown;
     let failed = false;
-    let later = false;
+    let isAsync = false;
     try {
       result = handler(input);
-      later = isThenable(result);
+      isAsync = isThenable(result);
     } catch (error) {
       result = error;
       failed = true;
     }
     lease?.ack();
-    if (later || hasOutput()) this.replyLater(id, failed, result, began);
+    if (isAsync || hasOutput()) this.replyLater(id, failed, result, began);
     else this.reply(id, failed, result, began);
-    if (id > 0 && ++this.taken === this.setup.maxTasks) {
-      this.retiring = true;
+    if (id > 0 && ++this.tasksStarted === this.setup.maxTasks) {
+      this.admission.retire();
       this.replies.post({ type: 'retiring' });
     }
   }
 
-  private async replyLater(id: number, threw: boolean, made: unknown, began: number) {
+  /** Replies once the task's promise has settled and its console output has been written. */
+  private async replyLater(
+    id: number,
+    threw: boolean,
+    outcome: unknown,
+    began: number,
+  ): Promise<void> {
     let failed = threw;
-    let result = made;
-    this.running++;
+    let result = outcome;
+    this.admission.occupyPlace();
     try {
-      if (!threw) result = await made;
+      if (!threw) result = await outcome;
     } catch (error) {
       failed = true;
       result = error;
     }
     if (hasOutput()) await flushOutput();
-    this.running--;
-    this.blocked = false;
+    this.admission.freePlace();
     this.reply(id, failed, result, began);
     this.serve();
   }
 
   private reply(id: number, failed: boolean, result: unknown, began: number): void {
-    // The caller's next task may come at once. If this worker is known to be looking, that push
-    // wakes no other.
+    // A caller that awaits one task at a time sends the next as soon as it has this reply. Arm the
+    // doorbell before replying, so that its push finds this worker awake and wakes no other.
     if (id > 0 && cameToIdlePool(id) && this.tasks.queue.size === 0) {
       while (!this.tasks.arm());
-      this.armed = true;
+      if (this.loop === LoopState.Serving) this.loop = LoopState.Armed;
     }
-    this.replies.result(id, id > 0 && this.exclusive === 0, failed, result, began);
-    this.leave(id);
-  }
-
-  // A worker that the pool is ending stays alone, and so takes nothing more.
-  private leave(id: number): void {
-    if (this.exclusive === id && this.activity.leaveExclusive(id)) this.exclusive = 0;
+    // The pool may cancel an exclusive task at any time, and give its slot to another task.
+    const ownsSlot = id > 0 && !this.admission.isReserved;
+    this.replies.sendResult(id, ownsSlot, failed, result, began);
+    this.admission.onTaskOver(id);
   }
 }
 
-// Inside the task, so that an input too large for the heap is that task's death.
-function unpacking(handler: Handler, payload: PortPayload): Handler {
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  const mayBe = (typeof value === 'object' && value !== null) || typeof value === 'function';
+  return mayBe && typeof (value as PromiseLike<unknown>).then === 'function';
+}
+
+// Decodes the input once the task has started, so that an input too large for the heap counts as
+// that task's crash. Otherwise the pool would send it to one worker after another.
+function withPayload(handler: Handler, payload: PortPayload): Handler {
   return () => handler(unpack(payload, 'input'));
 }
