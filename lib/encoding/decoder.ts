@@ -48,8 +48,8 @@ function holes(length: number): unknown[] {
 }
 
 export class Decoder extends Reader implements ValueSource {
-  /** What the encoder set aside, if it was asked to. */
-  asides: readonly object[] = [];
+  /** The objects that travelled beside the message, which `Marker.OutOfBand` refers to. */
+  outOfBand: readonly object[] = [];
   /** Every object so far, if the message has references. */
   private objects: object[] | undefined = undefined;
   private readonly shapes: Shape[] = [];
@@ -159,8 +159,8 @@ export class Decoder extends Reader implements ValueSource {
         const bytes = this.blob();
         return this.begin(most === undefined ? bytes.buffer : makeResizable(bytes, most));
       }
-      case Marker.Aside:
-        return this.begin(this.asides[this.index()]);
+      case Marker.OutOfBand:
+        return this.begin(this.outOfBand[this.index()]);
       default:
         throw this.malformed();
     }

@@ -44,12 +44,12 @@ export class Encoder extends Writer implements ValueSink {
   private readonly seen = new Seen();
   private message = 0;
   private shapes = 0;
-  private asides: object[] | undefined = undefined;
+  private outOfBand: object[] | undefined = undefined;
 
-  /** Objects that bytes cannot stand for are added to `asides`, if it is given. */
-  encode(value: unknown, limit: number, asides?: object[]): void {
+  /** An object that cannot be encoded is added to `outOfBand`, or without that list throws. */
+  encode(value: unknown, limit: number, outOfBand?: object[]): void {
     this.busy = true;
-    this.asides = asides;
+    this.outOfBand = outOfBand;
     this.restart(limit);
     this.message = ++messages.begun;
     this.shapes = 0;
@@ -61,7 +61,7 @@ export class Encoder extends Writer implements ValueSink {
       throw error;
     } finally {
       this.seen.clear();
-      this.asides = undefined;
+      this.outOfBand = undefined;
       this.busy = false;
     }
   }
@@ -237,22 +237,22 @@ export class Encoder extends Writer implements ValueSink {
         this.counted(Marker.Dictionary, 0);
         break;
       default:
-        this.setAside(object);
+        this.sendOutOfBand(object);
     }
   }
 
   private arrayView(view: ArrayBufferView): void {
-    if (this.asides !== undefined && isOnSharedMemory(view)) {
-      this.setAside(view);
+    if (this.outOfBand !== undefined && isOnSharedMemory(view)) {
+      this.sendOutOfBand(view);
       return;
     }
     this.counted(Marker.View, viewIndexOf(view));
     this.contents(view);
   }
 
-  private setAside(object: object): void {
-    if (this.asides === undefined) throw uncloneable(object);
-    this.counted(Marker.Aside, this.asides.push(object) - 1);
+  private sendOutOfBand(object: object): void {
+    if (this.outOfBand === undefined) throw uncloneable(object);
+    this.counted(Marker.OutOfBand, this.outOfBand.push(object) - 1);
   }
 
   private contents(source: ArrayBufferView | ArrayBuffer): void {

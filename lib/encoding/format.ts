@@ -54,7 +54,7 @@ export const enum Marker {
   /** The most bytes that it may grow to or else Undefined, a size, then the bytes. */
   ArrayBuffer,
   /** An index into a list of objects that travels beside the message. */
-  Aside,
+  OutOfBand,
 }
 
 export const MAX_DEPTH = 1000;

@@ -1,6 +1,6 @@
-// Broadcasts. Each is an errand for every worker, sent through its port.
+// The broadcasts in progress. Each is one call for every worker, sent through that worker's port.
 import type { DwcasError } from '../errors.js';
-import type { BroadcastCall, Route } from './messages.js';
+import type { BroadcastCall, TaskFunction } from './messages.js';
 import type { PoolWorker } from './pool-worker.js';
 import type { PortPayload } from './port-payload.js';
 import type { WorkerSet } from './worker-set.js';
@@ -9,7 +9,7 @@ interface Entry {
   readonly call: BroadcastCall;
   readonly resolve: (value: unknown) => void;
   readonly reject: (reason: unknown) => void;
-  /** Every worker that has been sent an errand of the same broadcast. */
+  /** Every worker that has been sent a call of the same broadcast. */
   readonly recipients: Set<PoolWorker>;
   worker: PoolWorker;
   started: boolean;
@@ -19,17 +19,21 @@ export class Broadcasts {
   private readonly entries = new Map<number, Entry>();
   private lastId = 0;
 
-  /** `ended` is called after each errand. */
+  /** `onSettled` is called each time that one worker's call settles. */
   constructor(private readonly onSettled: () => void) {}
 
   get size(): number {
     return this.entries.size;
   }
 
-  send(workers: readonly PoolWorker[], route: Route, payload: PortPayload): Promise<unknown>[] {
+  send(
+    workers: readonly PoolWorker[],
+    target: TaskFunction,
+    payload: PortPayload,
+  ): Promise<unknown>[] {
     const recipients = new Set(workers);
     return workers.map((worker) => {
-      const call = { ...route, id: --this.lastId, payload };
+      const call = { ...target, id: --this.lastId, payload };
       return new Promise((resolve, reject) => {
         worker.post({ type: 'broadcast', call });
         const entry = { call, resolve, reject, recipients, worker, started: false };
@@ -55,7 +59,10 @@ export class Broadcasts {
     for (const id of this.entries.keys()) this.settle(id, true, reason);
   }
 
-  /** What a dead worker had not started goes to its heir, if it has one. True if any failed. */
+  /**
+   * Sends each call that a dead worker had not started to a replacement. A call that had started, or
+   * has no replacement, is rejected with `death`. Returns whether any was rejected.
+   */
   reassign(dead: PoolWorker, death: DwcasError, workers: WorkerSet): boolean {
     let failed = false;
     for (const [id, entry] of this.entries) {

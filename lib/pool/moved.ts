@@ -1,7 +1,7 @@
 // A value that is to be transferred rather than copied.
 import { wrongType } from '../arguments.js';
 
-// A task file may have its own copy of the package.
+// A registered symbol, since a task file may load its own copy of the package, with another `Moved`.
 const TRANSFERS = Symbol.for('dwcas.transfers');
 
 export class Moved {
@@ -34,7 +34,7 @@ export function move(value: unknown, transferList: unknown): unknown {
   return new Moved(value, [ArrayBuffer.isView(value) ? value.buffer : value]);
 }
 
-/** The value with those transfers, besides any that it has. */
+/** Marks `value` to be sent with `transferList`, besides any transfers that it already has. */
 export function withTransfers(value: unknown, transferList: readonly object[]): Moved {
   if (!isMoved(value)) return new Moved(value, transferList);
   return new Moved(value.value, [...new Set([...transfersOf(value), ...transferList])]);

@@ -32,13 +32,13 @@ export interface WorkerPoolOptions<Name extends string = string> {
   recordTiming?: boolean | undefined;
   /** Each worker's `workerData` in `node:worker_threads`. */
   workerData?: unknown;
-  /** As for a `Worker`. */
+  /** Each worker's heap and stack limits, as for a `Worker`. */
   resourceLimits?: ResourceLimits | undefined;
-  /** As for a `Worker`. */
+  /** Each worker's `process.env`, as for a `Worker`. */
   env?: WorkerOptions['env'];
-  /** As for a `Worker`. */
+  /** Values to append to each worker's `process.argv`, as for a `Worker`. */
   argv?: readonly unknown[] | undefined;
-  /** As for a `Worker`. */
+  /** Each worker's Node options, as for a `Worker`. */
   execArgv?: readonly string[] | undefined;
 }
 
@@ -46,7 +46,7 @@ export interface WorkerPoolOptions<Name extends string = string> {
 export interface RunOptions<Name extends string = string> {
   /** The export to call, in place of the pool's. */
   name?: Name | null | undefined;
-  /** The module to find it in, in place of the pool's. */
+  /** The module that has the export, in place of the pool's. */
   filename?: string | URL | null | undefined;
   /** Aborting rejects the task with `signal.reason`. If it is running, its worker is replaced. */
   signal?: AbortSignal | null | undefined;
@@ -58,6 +58,7 @@ export interface RunOptions<Name extends string = string> {
   transferList?: readonly TransferListItem[] | undefined;
 }
 
+/** A pool's checked options, with their defaults filled in. */
 export interface Settings {
   readonly filename: string | undefined;
   readonly name: string;
@@ -102,14 +103,14 @@ export const RUN_OPTIONS = ['name', 'filename', 'signal', 'timeout', 'retries', 
 export const BROADCAST_OPTIONS = ['name', 'filename'];
 
 const MOST_THREADS = Limit.Threads - 1;
-const MOST = Number.MAX_SAFE_INTEGER;
+const LARGEST_COUNT = Number.MAX_SAFE_INTEGER;
 
 function checkName(name: unknown): string {
   if (typeof name !== 'string') throw wrongType('name', 'a string', name);
   return name;
 }
 
-// Only files: a data: URL would be code.
+// Only files are accepted, since a data: URL would let a filename carry code to run.
 function checkFilename(filename: unknown): string {
   if (typeof filename === 'string' && !filename.startsWith('file:')) {
     if (filename === '') throw outOfRange('filename', 'a path or a file: URL', filename);
@@ -129,7 +130,7 @@ function checkTime(name: string, value: unknown): number {
 function checkLimit(name: string, value: unknown, least: number): number {
   return value === undefined || value === Infinity
     ? Infinity
-    : checkInteger(name, value, least, MOST);
+    : checkInteger(name, value, least, LARGEST_COUNT);
 }
 
 function readThreads(least: unknown, most: unknown): [number, number] {
@@ -143,7 +144,8 @@ function readThreads(least: unknown, most: unknown): [number, number] {
   return [minThreads, maxThreads];
 }
 
-// Here rather than by Worker, since the first worker may start long after the constructor.
+// `Worker` checks these options too, but the first worker may start long after the pool's constructor
+// should have thrown.
 function readWorkerOptions(given: Record<string, unknown>): WorkerOptions {
   const { resourceLimits, env, argv, execArgv } = given;
   for (const [name, value] of Object.entries({ argv, execArgv }))
@@ -156,7 +158,7 @@ function readWorkerOptions(given: Record<string, unknown>): WorkerOptions {
   return Object.setPrototypeOf(Object.fromEntries(entries), null);
 }
 
-// Both readers take own properties only, so that a polluted prototype cannot choose what runs.
+/** Reads own properties only, so that a polluted prototype cannot choose what runs. */
 export function readSettings(options: unknown): Settings {
   const given = Object.assign(Object.create(null), checkOptions(options, POOL_OPTIONS));
   const { idleTimeout = 1000, closeTimeout = Infinity, concurrentTasksPerWorker = 1 } = given;
@@ -177,7 +179,10 @@ export function readSettings(options: unknown): Settings {
   };
 }
 
-/** Throws the signal's reason if it has been aborted already. */
+/**
+ * Reads own properties only, so that a polluted prototype cannot choose what runs. Throws the signal's
+ * reason if it has been aborted already.
+ */
 export function readTaskOptions(options: unknown, known: readonly string[]): Readonly<TaskOptions> {
   if (options === undefined) return DEFAULT_TASK_OPTIONS;
   const given = checkOptions(options, known);
@@ -186,7 +191,7 @@ export function readTaskOptions(options: unknown, known: readonly string[]): Rea
     const value = given[key];
     if (value === undefined) continue;
     if (key === 'timeout') checked.timeout = checkTime(key, value);
-    else if (key === 'retries') checked.retries = checkInteger(key, value, 0, MOST);
+    else if (key === 'retries') checked.retries = checkInteger(key, value, 0, LARGEST_COUNT);
     else if (key === 'transferList') checked.transferList = checkTransferList(value);
     else if (value === null) continue;
     else if (key === 'name') checked.name = checkName(value);

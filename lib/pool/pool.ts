@@ -89,7 +89,7 @@ export class WorkerPool<
     return this.#scheduler.destroy();
   }
 
-  /** The same as {@link close}, for `await using`. */
+  /** Calls {@link close}, for `await using`. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
@@ -129,17 +129,17 @@ export class WorkerPool<
     return this.#scheduler.idleThreads;
   }
 
-  /** The option, or its default. */
+  /** How many workers stay when the pool is idle: the `minThreads` option, or its default. */
   get minThreads(): number {
     return this.#scheduler.settings.minThreads;
   }
 
-  /** The option, or its default. */
+  /** The most workers that take tasks: the `maxThreads` option, or its default. */
   get maxThreads(): number {
     return this.#scheduler.settings.maxThreads;
   }
 
-  /** The option as a number, or its default. */
+  /** The most tasks that may wait: the `maxQueue` option as a number, or its default. */
   get maxQueue(): number {
     return this.#scheduler.settings.maxQueue;
   }

@@ -6,20 +6,23 @@ import { Decoder } from '../encoding/decoder.js';
 import { type Parcel, stageStructured } from '../values/parcel.js';
 import { type Moved, transfersOf } from './moved.js';
 
-// A ticket is decoded before its task is known, so it must be too small to exhaust a worker's heap.
+// A worker decodes a queued message before it swaps the task's slot. If that could exhaust its heap,
+// the message would go on to crash one worker after another, so larger values go by the port.
 const LARGEST_QUEUED = 2 ** 20;
 
 export interface PortPayload {
-  /** An encoded message, one field of which is the value. Without it, the value is the one aside. */
+  /** An encoded message, one field of which is the value. If undefined, see `outOfBand`. */
   readonly bytes: Uint8Array | undefined;
-  readonly asides: readonly unknown[];
+  /** The objects that only postMessage can clone. Without `bytes`, the one item is the whole value. */
+  readonly outOfBand: readonly unknown[];
   readonly transfers: readonly TransferListItem[];
 }
 
-const spare: { asides: object[] | undefined } = { asides: [] };
+// An empty list for `pack` to reuse, so that the usual message allocates none.
+const spare: { outOfBand: object[] | undefined } = { outOfBand: [] };
 let channel: MessageChannel | undefined;
 
-/** Not structuredClone, which test environments remove or imitate. */
+/** Clones through a port, since test environments remove or imitate `structuredClone`. */
 export function clone<T>(value: T, transfers: readonly TransferListItem[] = []): T {
   channel ??= new MessageChannel();
   channel.port1.postMessage(value, transfers);
@@ -29,42 +32,46 @@ export function clone<T>(value: T, transfers: readonly TransferListItem[] = []):
 }
 
 export function isPortPayload(packed: Parcel | PortPayload): packed is PortPayload {
-  return 'asides' in packed;
+  return 'outOfBand' in packed;
 }
 
-function toPortPayload({ bytes, length }: Parcel, asides: object[]): PortPayload {
+function toPortPayload({ bytes, length }: Parcel, outOfBand: object[]): PortPayload {
   return {
     bytes: new Uint8Array(bytes.subarray(0, length)),
-    asides: asides.length === 0 ? [] : clone(asides),
+    outOfBand: outOfBand.length === 0 ? [] : clone(outOfBand),
     transfers: [],
   };
 }
 
-/** Walks the message once. A parcel is borrowed, and must be pushed before other code runs. */
+/**
+ * Encodes a message for a queue if it can, and otherwise for a port. Each getter runs once. The form
+ * for a queue borrows the encoder's buffer, so push it before anything else is encoded.
+ */
 export function pack(message: object): Parcel | PortPayload {
-  // A getter may come here again.
-  const asides = spare.asides ?? [];
-  spare.asides = undefined;
-  const parcel = stageStructured(message, Limit.ValueBytes, asides);
-  if (asides.length > 0 || parcel.length > LARGEST_QUEUED) return toPortPayload(parcel, asides);
-  spare.asides = asides;
+  // Take the spare list away, since a getter in the message may call `pack` again.
+  const outOfBand = spare.outOfBand ?? [];
+  spare.outOfBand = undefined;
+  const parcel = stageStructured(message, Limit.ValueBytes, outOfBand);
+  if (outOfBand.length > 0 || parcel.length > LARGEST_QUEUED)
+    return toPortPayload(parcel, outOfBand);
+  spare.outOfBand = outOfBand;
   return parcel;
 }
 
-/** A form that stays as it is, and that a port can carry. */
+/** Copies a packed message out of the encoder's buffer, so that it can be kept or posted. */
 export function asPortPayload(packed: Parcel | PortPayload): PortPayload {
   return isPortPayload(packed) ? packed : toPortPayload(packed, []);
 }
 
-/** The caller's objects are detached at once, as postMessage would leave them. */
+/** Packs a value with transfers. They are detached from the caller at once, as by postMessage. */
 export function packMoved(moved: Moved): PortPayload {
   const transfers = transfersOf(moved) as TransferListItem[];
-  return clone({ bytes: undefined, asides: [moved.value], transfers }, transfers);
+  return clone({ bytes: undefined, outOfBand: [moved.value], transfers }, transfers);
 }
 
-export function unpack({ bytes, asides }: PortPayload, field: 'input' | 'value'): unknown {
-  if (bytes === undefined) return asides[0];
+export function unpack({ bytes, outOfBand }: PortPayload, field: 'input' | 'value'): unknown {
+  if (bytes === undefined) return outOfBand[0];
   const decoder = new Decoder(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
-  decoder.asides = asides as object[];
+  decoder.outOfBand = outOfBand as object[];
   return (decoder.decode(bytes.length) as Record<string, unknown>)[field];
 }

@@ -22,7 +22,7 @@ const isError = (value: unknown): value is Error =>
 function baseOf(error: Error): string {
   if (error instanceof DwcasError) return 'DwcasError';
   const classes = [DOMException, AggregateError, ...ERRORS.slice(1)];
-  // One from another realm has only its name to go by.
+  // An error from another realm is an instance of none of the classes, so go by its name.
   return classes.find((base) => error instanceof base)?.name ?? error.name;
 }
 
@@ -56,7 +56,7 @@ function packLeniently(value: unknown, seen: Map<unknown, Thrown>, depth: number
   }
 }
 
-// Even inspect runs an error's getters.
+// Describing an error runs its getters, which may throw.
 function describeSafely(value: unknown): string {
   try {
     return describe(value);
@@ -65,7 +65,7 @@ function describeSafely(value: unknown): string {
   }
 }
 
-/** It never throws. */
+/** Never throws: a value that cannot be cloned is packed as a DataCloneError. */
 export function packThrown(value: unknown): Thrown {
   return packLeniently(value, new Map(), 0);
 }

@@ -5,7 +5,7 @@ import { createHistogram, type RecordableHistogram } from 'node:perf_hooks';
 export interface TimeSummary {
   /** How many tasks it covers. */
   readonly count: number;
-  /** The same as `mean`. */
+  /** The mean, or NaN if there is no task: another name for `mean`. */
   readonly average: number;
   /** The mean, or NaN if there is no task. */
   readonly mean: number;
@@ -41,19 +41,19 @@ export interface WorkerPoolHistogram {
   resetRunTime(): void;
 }
 
-const NANOSECONDS = 1e6;
+const NS_PER_MS = 1e6;
 
 function summarize(times: RecordableHistogram): TimeSummary {
   const { count } = times;
-  const mean = times.mean / NANOSECONDS;
-  const at = (percentile: number): number => times.percentile(percentile) / NANOSECONDS;
+  const mean = times.mean / NS_PER_MS;
+  const at = (percentile: number): number => times.percentile(percentile) / NS_PER_MS;
   return {
     count,
     average: mean,
     mean,
-    stddev: times.stddev / NANOSECONDS,
-    min: count === 0 ? 0 : times.min / NANOSECONDS,
-    max: times.max / NANOSECONDS,
+    stddev: times.stddev / NS_PER_MS,
+    min: count === 0 ? 0 : times.min / NS_PER_MS,
+    max: times.max / NS_PER_MS,
     p50: at(50),
     p75: at(75),
     p90: at(90),
@@ -68,8 +68,8 @@ export class Timing implements WorkerPoolHistogram {
   readonly #runs = createHistogram();
 
   record(wait: number, run: number): void {
-    this.#waits.record(Math.max(Math.round(wait * NANOSECONDS), 1));
-    this.#runs.record(Math.max(Math.round(run * NANOSECONDS), 1));
+    this.#waits.record(Math.max(Math.round(wait * NS_PER_MS), 1));
+    this.#runs.record(Math.max(Math.round(run * NS_PER_MS), 1));
   }
 
   get waitTime(): TimeSummary {

@@ -37,7 +37,7 @@ export type InputOf<Module, Name> = [TaskOf<Module, Name>] extends [never]
 export type ResultOf<Module, Name> =
   TaskOf<Module, Name> extends (input: never) => infer Result ? Awaited<Result> : never;
 
-/** The input may be left out if it may be undefined. */
+/** The arguments of `run`. The input may be left out if it may be undefined. */
 export type Call<Input, Options> = undefined extends Input
   ? [input?: Input, options?: Options]
   : [input: Input, options?: Options];

@@ -4,8 +4,9 @@ import { now } from '../../waiting/loop.js';
 import type { WorkerActivity } from '../worker-activity.js';
 
 export class IdleWatch {
-  private since = 0.5;
-  private set = false;
+  // A fraction, so that V8 lays the field out for a double from the start.
+  private idleSince = 0.5;
+  private timerIsSet = false;
 
   constructor(
     private readonly timeout: number,
@@ -14,15 +15,15 @@ export class IdleWatch {
   ) {}
 
   idleFrom(time: number): void {
-    this.since = time;
-    if (!this.set && this.timeout !== Infinity) this.wait(this.timeout);
+    this.idleSince = time;
+    if (!this.timerIsSet && this.timeout !== Infinity) this.wait(this.timeout);
   }
 
   private wait(time: number): void {
-    this.set = true;
+    this.timerIsSet = true;
     afterTimeout(time, () => {
-      const left = this.since + this.timeout - now();
-      this.set = false;
+      const left = this.idleSince + this.timeout - now();
+      this.timerIsSet = false;
       if (this.activity.busy) return;
       if (left > 0) this.wait(left);
       else this.report();

@@ -8,7 +8,8 @@ import { Runner } from './runner.js';
 parentPort?.once('message', async (setup: Setup) => {
   const handlers = new Handlers();
   const { filename, name } = setup;
-  // If it fails, so does each task that needs it, and no worker has to be replaced.
+  // A failed load is ignored here. Each task that needs the file rejects with the error, and the
+  // worker stays.
   if (filename !== undefined) await handlers.load(filename, name).catch(() => {});
   new Runner(setup, handlers).start();
 });

@@ -2,7 +2,7 @@
 // it, or the process could end with lines unprinted.
 
 const { stdout, stderr } = process;
-// A task may replace `write` with one that never calls back.
+// Bound now, since a task may replace `write` with one that never calls back.
 const writers = [stdout, stderr].map((stream) => ({ stream, write: stream.write.bind(stream) }));
 
 export function hasOutput(): boolean {
