@@ -5,14 +5,14 @@ export type { StoreOptions };
 
 /** A client's count in its current window. */
 export interface Hits {
-  /** Its requests, in all processes together. */
+  /** The client's requests, in all processes together. */
   totalHits: number;
   /** When the window ends. */
   resetTime: Date;
 }
 
 /**
- * A store for express-rate-limit, which counts together with all those of the same name, in any process.
+ * A store for express-rate-limit. Stores with the same name share their counts, across processes.
  *
  * @example
  * import { RateLimitStore } from 'dwcas/express-rate-limit';
@@ -24,7 +24,7 @@ export interface Hits {
 export class RateLimitStore {
   /** False, since other stores see these counts. */
   readonly localKeys: boolean = false;
-  /** From the name. By this, express-rate-limit tells two limiters from one that counts twice. */
+  /** The store's name and a colon. express-rate-limit uses it to detect a request counted twice. */
   readonly prefix: string;
   readonly #counts: SharedCache<string, number>;
   readonly #window = { ttl: 60_000 };
@@ -52,7 +52,7 @@ export class RateLimitStore {
 
   /** Takes a request back, if the window has any. */
   async decrement(key: string): Promise<void> {
-    // The window may end between the two steps. The count is then below zero for a moment.
+    // If the window ends between the peek and the subtraction, the count goes below zero, so undo it.
     if ((this.#counts.peek(`${key}`) ?? 0) > 0 && this.#add(key, -1) < 0) this.#add(key, 1);
   }
 
@@ -66,7 +66,7 @@ export class RateLimitStore {
     this.#counts.clear();
   }
 
-  /** Detaches. The counts last while any other store of this name does. */
+  /** Detaches this store. The counts remain while any other store of this name is open. */
   async shutdown(): Promise<void> {
     this.#counts.dispose();
   }

@@ -3,7 +3,7 @@ import { nearestTtl, openStore, type StoreOptions } from './store.js';
 
 export type { StoreOptions };
 
-// The length keeps one namespace from being the start of another.
+// The length comes first so that no prefix starts another, or `clear` would reach other namespaces.
 const prefixOf = (namespace = ''): string => `${namespace.length}:${namespace}`;
 
 /**
@@ -17,7 +17,7 @@ const prefixOf = (namespace = ''): string => `${namespace.length}:${namespace}`;
  * console.log(await keyv.set('open', true)); // prints true
  */
 export class KeyvStore {
-  /** Set by Keyv, so each Keyv needs a store of its own. */
+  /** The namespace of the keys. Keyv sets it, so each Keyv needs a store of its own. */
   namespace: string | undefined = undefined;
   /** For Keyv 5, which iterates only over stores that claim a dialect on its list. */
   readonly opts: Record<string, unknown> = { dialect: 'redis', url: '' };
@@ -63,12 +63,12 @@ export class KeyvStore {
     }
   }
 
-  /** Detaches. The entries last while any other store of this name does. */
+  /** Detaches this store. The entries remain while any other store of this name is open. */
   async disconnect(): Promise<void> {
     this.#cache.dispose();
   }
 
-  /** Keyv listens for errors here. There are none, since a call that fails rejects. */
+  /** Does nothing. Keyv calls it to listen for errors, but here a call that fails rejects. */
   on(_event: string, _listener: (...values: never[]) => void): this {
     return this;
   }

@@ -9,7 +9,10 @@ export type StoreOptions = Pick<
   'max' | 'maxBytes' | 'scope' | 'directory'
 >;
 
-/** @internal Each adapter has its own names. There is no default, which unrelated programs would share. */
+/**
+ * @internal Opens the cache of that name, which is apart from other adapters' caches of the same name.
+ * The name has no default, since unrelated programs would then share one cache.
+ */
 export function openStore<V>(
   adapter: string,
   name: string,
@@ -22,7 +25,7 @@ export function openStore<V>(
   return SharedCache.open(`${adapter}:${name}`, { max, maxBytes, scope, directory });
 }
 
-/** @internal The nearest time to live that a cache takes, and never its 0, which is for ever. */
+/** @internal Clamps a time to live to a cache's range. It avoids 0, which a cache takes as for ever. */
 export function nearestTtl(milliseconds: number): number {
   return Math.min(Math.max(milliseconds, 1), Limit.Ttl);
 }

@@ -15,12 +15,14 @@ export const LONGEST_ON_HEAP = 64;
 const WIDE = /[\u0100-\uffff]/;
 const LONGEST_SPARE = 32 * 2 ** 20;
 
-// Under a test runner, Buffer may belong to another realm than the caller's classes.
+// Under a test runner, Buffer may belong to another realm, and its memory would then fail the caller's
+// `instanceof ArrayBuffer`.
 const buffersAreLocal = Buffer.alloc(0).buffer instanceof ArrayBuffer;
 
 export function isLatin1(text: string): boolean {
   if (!WIDE.test(text)) return true;
-  WIDE.test('\u0100'); // The subject of the last match stays alive, as RegExp.input.
+  // RegExp.input keeps the subject of the last match alive, so replace `text` with a short one.
+  WIDE.test('\u0100');
   return false;
 }
 
@@ -28,7 +30,7 @@ export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
-/** A new array that is the whole of its buffer. The caller must write every byte. */
+/** An uninitialized array with a buffer of its own. Write every byte, or old memory will leak. */
 export function blank(length: number): Uint8Array {
   if (!buffersAreLocal) return new Uint8Array(length);
   return new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
@@ -38,7 +40,7 @@ export function blank(length: number): Uint8Array {
 export class Spare {
   #kept: WeakRef<Buffer> | undefined;
 
-  /** At least `size` bytes, which may be those that were given out before. */
+  /** At least `size` bytes. They may be the last call's, so that result must be finished with. */
   take(size: number): Buffer {
     if (size > LONGEST_SPARE) return Buffer.allocUnsafeSlow(size);
     let bytes = this.#kept?.deref();

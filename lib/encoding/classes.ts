@@ -1,5 +1,5 @@
-// What structured clone takes an object for. No JavaScript can see whether an object has hidden
-// state, so the runtime is asked, and what it says of one instance is remembered for the class.
+// Classifies an object as structured clone would. JavaScript cannot see whether an object has hidden
+// state, so the runtime is asked to clone one instance, and the answer is remembered for its class.
 import { types } from 'node:util';
 import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
 
@@ -20,7 +20,7 @@ export const enum Class {
 // `types` is a dictionary, which is slow to search.
 const { isAnyArrayBuffer, isExternal, isMap, isNativeError, isProxy, isSet } = types;
 
-/** In the order of Class. */
+/** The test for each built-in class, at the index that is its value in `Class`. */
 const BRANDS: readonly ((object: object) => boolean)[] = [
   types.isDate,
   isNativeError,
@@ -31,26 +31,32 @@ const BRANDS: readonly ((object: object) => boolean)[] = [
   (object) => types.isBoxedPrimitive(object) && !types.isSymbolObject(object),
 ];
 
-/** What a prototype and those above it suggest. */
-interface Lineage {
-  /** Node clones or transfers its instances in a way of their own, which is this. */
-  readonly host: Class | undefined;
-  /** It includes a class of the runtime's, so one instance may differ from the next. */
+/** What a prototype chain suggests about the objects that have it. */
+interface PrototypeInfo {
+  /** The class of every instance, if Node has its own hooks to clone or transfer them. */
+  readonly hostClass: Class | undefined;
+  /** The chain has a class of the runtime's, so one instance may have hidden state and the next none. */
   readonly native: boolean;
+  /** The chain has a Symbol.toStringTag, so Object.prototype.toString reveals no built-in class. */
   readonly tagged: boolean;
-  /** What the last instance was. It is Ordinary only if the next may be taken to be so too. */
+  /** The class of the last instance. It is Ordinary only if the next can be assumed to be too. */
   last: Class;
 }
 
 const NATIVE_CODE = /\[native code\]\s*\}\s*$/;
 // The engine's classes that ordinary objects often inherit from.
 const COMMON_ANCESTORS = /^(Object|Array|\w*Error)$/;
-const TRIPPED = Symbol('tripped');
+const PROBE_REACHED = Symbol('tripped');
 
 const { toString: objectToString } = Object.prototype;
 const { isRawJSON } = JSON as { isRawJSON?: (object: object) => boolean };
-const root: Lineage = { host: undefined, native: false, tagged: false, last: Class.Ordinary };
-const lineages = new WeakMap<object, Lineage>([[Object.prototype, root]]);
+const plainInfo: PrototypeInfo = {
+  hostClass: undefined,
+  native: false,
+  tagged: false,
+  last: Class.Ordinary,
+};
+const infos = new WeakMap<object, PrototypeInfo>([[Object.prototype, plainInfo]]);
 let channel: MessageChannel | undefined;
 
 function ownValue(object: object, key: PropertyKey): unknown {
@@ -61,42 +67,42 @@ function isNative(value: unknown): boolean {
   return typeof value === 'function' && NATIVE_CODE.test(Function.prototype.toString.call(value));
 }
 
-function lineageOf(prototype: object | null): Lineage {
-  if (prototype === null || isProxy(prototype)) return root;
-  return lineages.get(prototype) ?? trace(prototype);
+function infoOf(prototype: object | null): PrototypeInfo {
+  if (prototype === null || isProxy(prototype)) return plainInfo;
+  return infos.get(prototype) ?? inspectPrototype(prototype);
 }
 
-function trace(prototype: object): Lineage {
-  const above = lineageOf(Object.getPrototypeOf(prototype));
+function inspectPrototype(prototype: object): PrototypeInfo {
+  const parent = infoOf(Object.getPrototypeOf(prototype));
   const symbols = Object.getOwnPropertySymbols(prototype);
-  const maker = ownValue(prototype, 'constructor');
-  if (maker === undefined && symbols.length === 0) return above;
-  const name = String(ownValue(Object(maker), 'name'));
+  const ownConstructor = ownValue(prototype, 'constructor');
+  if (ownConstructor === undefined && symbols.length === 0) return parent;
+  const name = String(ownValue(Object(ownConstructor), 'name'));
   const tagged = symbols.includes(Symbol.toStringTag);
-  const hosted = symbols.some(({ description }) => description?.startsWith('messaging_'));
-  const host = name === 'DOMException' ? Class.DomException : Class.Uncloneable;
+  const hasCloneHooks = symbols.some(({ description }) => description?.startsWith('messaging_'));
+  const hostClass = name === 'DOMException' ? Class.DomException : Class.Uncloneable;
   // Node marks some instances of its global classes one by one, as they are constructed.
   const native =
-    typeof maker === 'function'
-      ? (isNative(maker) || (tagged && name in globalThis)) && !COMMON_ANCESTORS.test(name)
+    typeof ownConstructor === 'function'
+      ? (isNative(ownConstructor) || (tagged && name in globalThis)) && !COMMON_ANCESTORS.test(name)
       : tagged || symbols.some((symbol) => isNative(ownValue(prototype, symbol)));
-  const lineage: Lineage = {
-    host: hosted ? host : above.host,
-    native: native || above.native,
-    tagged: tagged || above.tagged,
+  const info: PrototypeInfo = {
+    hostClass: hasCloneHooks ? hostClass : parent.hostClass,
+    native: native || parent.native,
+    tagged: tagged || parent.tagged,
     last: Class.Uncloneable,
   };
-  lineages.set(prototype, lineage);
-  return lineage;
+  infos.set(prototype, info);
+  return info;
 }
 
-// Not through structuredClone, which test environments remove or imitate.
+// Clones through a port, since test environments remove or imitate structuredClone.
 function clonesAsOrdinary(object: object): boolean {
   channel ??= new MessageChannel();
   try {
     channel.port1.postMessage(object);
   } catch (error) {
-    return error === TRIPPED;
+    return error === PROBE_REACHED;
   }
   const prototype = Object.getPrototypeOf(receiveMessageOnPort(channel.port2)?.message ?? []);
   return Object.getPrototypeOf(prototype) === null;
@@ -109,17 +115,17 @@ function holdsOnlyPrimitives(object: object): boolean {
   });
 }
 
-function trip(): never {
-  throw TRIPPED;
+function throwProbeReached(): never {
+  throw PROBE_REACHED;
 }
 
-// No getter may run twice. So where a clone might reach one, a property that comes before all the
-// others stops it: if the runtime gets as far as that, it took the object as ordinary.
-function isOrdinary(object: object, { native, tagged }: Lineage): boolean {
+// A trial clone must not run the object's getters, which the encoder will run. So the object is given
+// a throwing getter at index 0, which is read first. If the clone reaches it, the object is ordinary.
+function isOrdinary(object: object, { native, tagged }: PrototypeInfo): boolean {
   if (holdsOnlyPrimitives(object)) return clonesAsOrdinary(object);
   if (!native && !tagged) return true;
-  const tripwire = { get: trip, enumerable: true, configurable: true };
-  if (Object.hasOwn(object, 0) || !Reflect.defineProperty(object, 0, tripwire)) return !native;
+  const probe = { get: throwProbeReached, enumerable: true, configurable: true };
+  if (Object.hasOwn(object, 0) || !Reflect.defineProperty(object, 0, probe)) return !native;
   try {
     return clonesAsOrdinary(object);
   } finally {
@@ -127,36 +133,39 @@ function isOrdinary(object: object, { native, tagged }: Lineage): boolean {
   }
 }
 
-function examine(object: object, lineage: Lineage): Class {
+function examine(object: object, info: PrototypeInfo): Class {
   const branded = BRANDS.findIndex((has) => has(object));
   if (branded !== -1) return branded;
   if (types.isArgumentsObject(object) || types.isModuleNamespaceObject(object))
     return Class.Uncloneable;
   if (object === globalThis || types.isSharedArrayBuffer(object)) return Class.Uncloneable;
-  return isOrdinary(object, lineage) ? Class.Ordinary : Class.Uncloneable;
+  return isOrdinary(object, info) ? Class.Ordinary : Class.Uncloneable;
 }
 
-/** For any object but a proxy, an array or a view. */
+/** Classifies any object but a proxy, an array or a view, which the caller must rule out. */
 export function classOf(object: object, prototype: object | null): Class {
-  const lineage = prototype === Object.prototype ? root : lineageOf(prototype);
-  const { last } = lineage;
+  const info = prototype === Object.prototype ? plainInfo : infoOf(prototype);
+  const { last } = info;
   if (last === Class.Ordinary) {
     if (prototype === null && (isRawJSON?.(object) || isExternal(object))) return Class.Uncloneable;
-    const usual = lineage.tagged
+    const looksOrdinary = info.tagged
       ? !isNativeError(object)
       : objectToString.call(object) === '[object Object]';
-    return usual ? last : examine(object, lineage);
+    return looksOrdinary ? last : examine(object, info);
   }
-  if (lineage.host !== undefined) return lineage.host;
+  if (info.hostClass !== undefined) return info.hostClass;
   if (last < BRANDS.length && BRANDS[last](object)) return last;
-  const found = examine(object, lineage);
-  if (found !== Class.Ordinary || !lineage.native) lineage.last = found;
+  const found = examine(object, info);
+  if (found !== Class.Ordinary || !info.native) info.last = found;
   return found;
 }
 
-/** For what seemed ordinary and has no keys: a collection whose prototype was replaced shows here. */
+/**
+ * Looks again at an object that seemed ordinary and has no keys. It may be a Map, a Set or a buffer
+ * whose prototype was replaced, and whose contents would otherwise be lost.
+ */
 export function classOfEmpty(object: object, prototype: object | null): Class {
   if (prototype === Object.prototype) return Class.Ordinary;
   const disguised = isMap(object) || isSet(object) || isAnyArrayBuffer(object);
-  return disguised ? examine(object, root) : Class.Ordinary;
+  return disguised ? examine(object, plainInfo) : Class.Ordinary;
 }

@@ -1,4 +1,5 @@
-// Reads what the encoder wrote. It runs no user code, and its results alias nothing.
+// Reads what the encoder wrote. It runs no user code, and its results share no memory with the
+// message.
 import { Buffer } from 'node:buffer';
 import { ERRORS, Marker, VIEWS } from './format.js';
 import { Reader } from './reader.js';
@@ -28,7 +29,7 @@ function makeResizable(bytes: Uint8Array, maxByteLength: unknown): ArrayBuffer {
   return buffer;
 }
 
-// Capturing a stack, only to replace it, would be most of the cost.
+// Makes an error without a stack. The decoder replaces the stack, and capturing one is most of the cost.
 function makeError(kind: ErrorConstructor, message: string | undefined): Error {
   const limit = Error.stackTraceLimit;
   if (limit === undefined || !Reflect.set(Error, 'stackTraceLimit', undefined))
@@ -40,8 +41,8 @@ function makeError(kind: ErrorConstructor, message: string | undefined): Error {
   }
 }
 
-// V8 gives `new Array(n)` a slot for every hole, unless n is huge.
-function holes(length: number): unknown[] {
+// V8 allocates a slot for every hole of `new Array(n)` unless n is huge, so start huge and shrink.
+function sparseArray(length: number): unknown[] {
   const array = new Array(length > LONGEST_PREALLOCATED ? 2 ** 32 - 1 : 0);
   array.length = length;
   return array;
@@ -70,12 +71,13 @@ export class Decoder extends Reader implements ValueSource {
     }
   }
 
+  /** Gives an object its number, before its contents are read, since they may refer to it. */
   begin<T extends object>(object: T): T {
     this.objects?.push(object);
     return object;
   }
 
-  // Small enough to be compiled into its callers.
+  // Only the commonest markers are here, to keep this small enough for V8 to inline.
   value(): unknown {
     const marker: Marker = this.bytes[this.at++];
     if (marker === Marker.Int32) return this.view.getInt32(this.skip(4), true);
@@ -133,7 +135,7 @@ export class Decoder extends Reader implements ValueSource {
       case Marker.Float64s:
         return this.begin(this.float64s());
       case Marker.Sparse:
-        return this.entries(this.size(), holes(this.value() as number));
+        return this.entries(this.size(), sparseArray(this.value() as number));
       case Marker.Map: {
         const map = this.begin(new Map());
         for (let left = this.size(); left > 0; left -= 2) map.set(this.value(), this.value());
@@ -206,7 +208,8 @@ export class Decoder extends Reader implements ValueSource {
     return array;
   }
 
-  // Without a prototype it is a hash table, so V8 makes no layout for keys that may never recur.
+  // The object is built without a prototype, which makes it a hash table. V8 then creates no hidden
+  // classes for keys that may never recur.
   private dictionary(count: number): object {
     if (count < FEWEST_HASHED) return this.entries(count, {});
     const object = this.begin<Record<string, unknown>>(Object.create(null));

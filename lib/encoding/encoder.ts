@@ -36,14 +36,15 @@ const { getTime } = Date.prototype;
 const isEnumerable = Object.prototype.propertyIsEnumerable;
 const errorIndexes = new Map<unknown, number>(ERRORS.map(({ name }, index) => [name, index]));
 
+// Numbers the messages of all this thread's encoders, since they share the shapes that record it.
 const messages = { begun: 0 };
 
 export class Encoder extends Writer implements ValueSink {
-  /** While it is, a getter that encodes another value needs another encoder. */
+  /** True during `encode`. A getter that encodes a value meanwhile must use another encoder. */
   busy = false;
   private readonly seen = new Seen();
   private message = 0;
-  private shapes = 0;
+  private shapeCount = 0;
   private outOfBand: object[] | undefined = undefined;
 
   /** An object that cannot be encoded is added to `outOfBand`, or without that list throws. */
@@ -52,7 +53,7 @@ export class Encoder extends Writer implements ValueSink {
     this.outOfBand = outOfBand;
     this.restart(limit);
     this.message = ++messages.begun;
-    this.shapes = 0;
+    this.shapeCount = 0;
     try {
       this.bytes[this.claim(1)] = 0;
       this.value(value, 0);
@@ -83,7 +84,7 @@ export class Encoder extends Writer implements ValueSink {
   }
 
   private object(object: object, depth: number): void {
-    const known = this.seen.meet(object);
+    const known = this.seen.visit(object);
     if (known !== -1) {
       this.counted(Marker.Reference, known);
       this.bytes[0] = 1;
@@ -115,24 +116,24 @@ export class Encoder extends Writer implements ValueSink {
       this.entries(object, keys, depth);
       return;
     }
-    this.mention(shape);
+    this.shapeHeader(shape);
     const write = shape.writer();
     if (write !== undefined) write(this, object, depth);
     else
       for (let i = 0; i < keys.length; i++) this.property(object, keys[i], object[keys[i]], depth);
   }
 
-  private mention(shape: Shape): void {
+  private shapeHeader(shape: Shape): void {
     if (shape.message === this.message) {
       this.counted(Marker.SameShape, shape.index);
       return;
     }
     shape.message = this.message;
-    shape.index = this.shapes++;
-    const { spelling } = shape;
-    const at = this.claim(1 + spelling.length);
+    shape.index = this.shapeCount++;
+    const { definition } = shape;
+    const at = this.claim(1 + definition.length);
     this.bytes[at] = Marker.NewShape;
-    this.bytes.set(spelling, at + 1);
+    this.bytes.set(definition, at + 1);
   }
 
   private entries(object: object, keys: readonly string[], depth: number): void {
@@ -176,7 +177,7 @@ export class Encoder extends Writer implements ValueSink {
     const keys = Object.keys(array);
     this.counted(Marker.Sparse, keys.length);
     this.number(length);
-    // Only a getter that added or removed a key leaves the two lists out of step.
+    // If a getter has added or removed a key, `values` no longer matches `keys`, so read them afresh.
     if (keys.length !== values.length) this.entries(array, keys, depth);
     else
       for (let i = 0; i < keys.length; i++) {
@@ -284,7 +285,7 @@ export class Encoder extends Writer implements ValueSink {
       this.text(`${inherited('message')}`);
       this.text(`${inherited('name')}`);
     } catch {
-      throw uncloneable(error); // It only has the prototype of one.
+      throw uncloneable(error); // It inherits from DOMException, but is not one.
     }
     this.value(error.stack, depth);
     this.marker(Marker.Absent);

@@ -14,23 +14,26 @@ export const enum Marker {
   Float64,
   /** A length byte, then Latin-1. */
   ShortText,
-  /** These two: a size, then the text. */
+  /** A size, then Latin-1. */
   Latin1,
+  /** A size in bytes, then UTF-16. */
   Utf16,
   BigInt64,
   /** Hexadecimal text. */
   BigInt,
-  /** The number of an object that has begun. */
+  /** The number of an object that began earlier in the message. */
   Reference,
-  /** A shape as shapes.ts spells it, then a value for each of its keys. */
+  /** A shape's definition (see shapes.ts), then a value for each of its keys. */
   NewShape,
-  /** How many shapes the message had spelled before this one, then the values. */
+  /** The index of a shape among those that the message has defined, then the values. */
   SameShape,
   /** A count, then keys and values. */
   Dictionary,
-  /** These three: a length, then the elements, which only the first marks. */
+  /** A length, then a value for each element. */
   Dense,
+  /** A length, then 32-bit integers without markers. */
   Int32s,
+  /** A length, then doubles without markers. */
   Float64s,
   /** A count, the length, then keys and values. */
   Sparse,
@@ -38,8 +41,9 @@ export const enum Marker {
   Absent,
   /** The time, as 64 bits. */
   Date,
-  /** These two: a count of values, then the values. */
+  /** Twice the number of entries, then each key and its value. */
   Map,
+  /** A count, then the members. */
   Set,
   /** An index into ERRORS, then the message or Absent, the stack, and the cause or Absent. */
   Error,
@@ -47,7 +51,7 @@ export const enum Marker {
   DomException,
   /** The source and the flags. */
   RegExp,
-  /** The primitive. */
+  /** The primitive that the object wraps. */
   Boxed,
   /** An index into VIEWS, a size, then the bytes. */
   View,
@@ -58,8 +62,9 @@ export const enum Marker {
 }
 
 export const MAX_DEPTH = 1000;
-// V8 refuses a larger Set, and ends the process rather than grow an array far beyond the second.
+/** The encoder keeps a message's objects in a Set, and V8 refuses a larger one. */
 export const MAX_OBJECTS = 2 ** 24;
+/** V8 ends the process rather than grow an array far beyond this length. */
 export const MAX_ELEMENTS = 2 ** 26;
 
 export const ERRORS: readonly ErrorConstructor[] = [

@@ -44,7 +44,7 @@ export function viewIndexOf(view: ArrayBufferView): number {
   return index;
 }
 
-/** The bytes themselves, not a copy. It throws if they are detached or out of bounds. */
+/** A view of the source's bytes, not a copy. Throws if they are detached or out of bounds. */
 export function bytesOf(source: ArrayBufferView | ArrayBuffer): Uint8Array {
   try {
     if (!ArrayBuffer.isView(source)) return new Uint8Array(source);
@@ -54,7 +54,8 @@ export function bytesOf(source: ArrayBufferView | ArrayBuffer): Uint8Array {
       return new Uint8Array(buffer, dataView.offset.call(source), dataView.size.call(source));
     }
     const size = typedArray.size.call(source);
-    if (size === 0) typedArrayPrototype.at.call(source, 0); // Only a method checks.
+    // The getters give 0 for a detached or out-of-bounds view. Only a method throws.
+    if (size === 0) typedArrayPrototype.at.call(source, 0);
     if (kind === 'Uint8Array') return source as Uint8Array;
     return new Uint8Array(typedArrayBuffer(source), typedArray.offset.call(source), size);
   } catch {
@@ -73,7 +74,7 @@ export function isFixedBuffer(value: unknown): value is ArrayBuffer {
   return isArrayBuffer(value) && !getResizable.call(value);
 }
 
-/** Undefined unless it is resizable. */
+/** The size that the buffer may grow to, or undefined if it is not resizable. */
 export function maxByteLengthOf(buffer: ArrayBuffer): number | undefined {
   return getResizable.call(buffer) ? getMaxByteLength.call(buffer) : undefined;
 }
@@ -95,13 +96,14 @@ export function unbox(box: object): unknown {
   return BigInt.prototype.valueOf.call(box);
 }
 
-// These two are copies, since a getter may change the collection while it is being written.
+/** Each key and then its value. A copy, since a getter may change the map while it is encoded. */
 export function keysAndValuesOf(map: Map<unknown, unknown>): unknown[] {
   const list: unknown[] = [];
   Map.prototype.forEach.call(map, (value, key) => list.push(key, value));
   return list;
 }
 
+/** A copy of the members, since a getter may change the set while it is encoded. */
 export function membersOf(set: Set<unknown>): unknown[] {
   return [...Set.prototype.values.call(set)];
 }

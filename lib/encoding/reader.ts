@@ -2,11 +2,12 @@
 import type { Buffer } from 'node:buffer';
 import { blank, LONGEST_ON_HEAP, type TextBuffer, viewOf } from './bytes.js';
 
-// A call into the runtime for each string would cost more than all the rest. So this much of the
-// message is made into one string, and others are cut from it. Each can keep it all in memory.
+// A call into the runtime for each string would cost more than all the rest. So this many bytes of
+// the message become one string, the window, and short strings are cut from it. The window is small
+// because each substring can keep the whole of it in memory.
 const WINDOW = 512;
-// So few characters are quicker to make from their codes than a window is, if little follows them.
-const LONGEST_SPELLED_TEXT = 8;
+// Near the end of a message, fromCharCode makes a string this short quicker than a new window would.
+const LONGEST_CHAR_CODE_TEXT = 8;
 const { fromCharCode } = String;
 
 export class Reader {
@@ -39,7 +40,7 @@ export class Reader {
     return at;
   }
 
-  /** A count of things that each take a byte or more. */
+  /** Reads a count of things that each take a byte or more, and so cannot exceed the message's size. */
   protected size(): number {
     const size = this.view.getInt32(this.skip(4), true);
     if (size < 0 || size > this.end) throw this.malformed();
@@ -60,7 +61,7 @@ export class Reader {
     return this.bytes.ucs2Slice(this.skip(size), this.at);
   }
 
-  // These two are apart so that each makes one kind of array.
+  // Not shared with `float64s`: V8 would then make arrays of doubles for integers too.
   protected int32s(): number[] {
     const length = this.size();
     const at = this.skip(4 * length);
@@ -79,7 +80,7 @@ export class Reader {
     return array;
   }
 
-  /** A copy that is the whole of its buffer. */
+  /** Reads a size and that many bytes, into an array with a buffer of its own. */
   protected blob(): Uint8Array {
     const size = this.size();
     const at = this.skip(size);
@@ -101,7 +102,7 @@ export class Reader {
   private beyondWindow(start: number, size: number): string {
     const { bytes, at: end } = this;
     if (size > WINDOW / 2) return bytes.latin1Slice(start, end);
-    if (size > LONGEST_SPELLED_TEXT || this.end - end > WINDOW / 16) {
+    if (size > LONGEST_CHAR_CODE_TEXT || this.end - end > WINDOW / 16) {
       this.windowStart = start;
       this.windowEnd = Math.min(start + WINDOW, this.end);
       this.window = bytes.latin1Slice(start, this.windowEnd);

@@ -2,31 +2,31 @@
 import { overLimit } from '../errors.js';
 import { MAX_OBJECTS } from './format.js';
 
-// Searching this many is quicker than hashing.
-const SEARCHED = 128;
+// Up to this many objects, searching a list is quicker than hashing.
+const MOST_LISTED = 128;
 
 export class Seen {
   private root: object | undefined = undefined;
-  private first: object[] | undefined = undefined;
+  private listed: object[] | undefined = undefined;
   private count = 0;
-  private later: Set<object> | undefined = undefined;
-  /** Takes the place of `later` once one of those is met again, which is rare. */
+  private hashed: Set<object> | undefined = undefined;
+  /** Replaces `hashed`, which has no numbers, once an object recurs in a large message. That is rare. */
   private numbers: Map<object, number> | undefined = undefined;
 
-  /** The object's number if it has been met before. Otherwise it is given one, and this is -1. */
-  meet(object: object): number {
-    const { first, count } = this;
-    if (count >= SEARCHED) return this.meetLater(object);
+  /** Returns the object's number if it has been visited before. Otherwise numbers it, and returns -1. */
+  visit(object: object): number {
+    const { listed, count } = this;
+    if (count >= MOST_LISTED) return this.visitHashed(object);
     if (count === 0) {
       this.root = object;
-    } else if (first === undefined) {
+    } else if (listed === undefined) {
       if (object === this.root) return 0;
-      // A new list is young, so that storing in it is cheap.
-      this.first = [this.root as object, object];
+      // A new list for each message is in V8's young generation, where stores cost the collector less.
+      this.listed = [this.root as object, object];
     } else {
-      const number = first.indexOf(object);
+      const number = listed.indexOf(object);
       if (number !== -1) return number;
-      first.push(object);
+      listed.push(object);
     }
     this.count++;
     return -1;
@@ -34,23 +34,23 @@ export class Seen {
 
   clear(): void {
     this.root = undefined;
-    this.first = undefined;
+    this.listed = undefined;
     this.count = 0;
-    this.later = undefined;
+    this.hashed = undefined;
     this.numbers = undefined;
   }
 
-  private meetLater(object: object): number {
+  private visitHashed(object: object): number {
     if (this.count === MAX_OBJECTS)
       throw overLimit(`A value can hold at most ${MAX_OBJECTS} objects`);
     if (this.numbers === undefined) {
-      this.later ??= new Set(this.first);
-      if (this.later.add(object).size > this.count) {
+      this.hashed ??= new Set(this.listed);
+      if (this.hashed.add(object).size > this.count) {
         this.count++;
         return -1;
       }
       this.numbers = new Map();
-      for (const known of this.later) this.numbers.set(known, this.numbers.size);
+      for (const known of this.hashed) this.numbers.set(known, this.numbers.size);
     }
     const number = this.numbers.get(object);
     if (number !== undefined) return number;

@@ -11,7 +11,7 @@ export interface ValueSink {
 }
 
 export interface ValueSource {
-  /** Gives the object its number. */
+  /** Numbers the object, so that later values in the message can refer to it. */
   begin(object: object): void;
   value(): unknown;
 }
@@ -19,7 +19,8 @@ export interface ValueSource {
 export type WriteValues = (sink: ValueSink, object: object, depth: number) => void;
 export type ReadValues = new (source: ValueSource) => object;
 
-// V8 shares what it has learned between functions with the same source.
+// Makes each source unique. V8 shares type feedback between functions with the same source, and each
+// would then meet many layouts again.
 let serial = 0;
 let allowed = true;
 
@@ -30,7 +31,7 @@ function unroll<F>(keys: readonly string[], source: (names: string[]) => string)
     const body = `'use strict';const[${names}]=keys;return ${source(names)}//${serial++}`;
     return new Function('keys', body)(keys) as F;
   } catch {
-    allowed = false; // As under --disallow-code-generation-from-strings.
+    allowed = false; // Compiling is forbidden, as by --disallow-code-generation-from-strings.
     return undefined;
   }
 }
@@ -41,7 +42,10 @@ export function unrollWriter(keys: readonly string[]): WriteValues | undefined {
   return unroll(keys, (names) => `(s,o,d)=>{let v;${names.map(step).join('')}}`);
 }
 
-/** For keys that Object.prototype lacks. As a constructor, its objects have room for them all. */
+/**
+ * The reader assigns each key, so none may be a key of Object.prototype. It is a constructor because
+ * V8 then gives its objects room for every property inline.
+ */
 export function unrollReader(keys: readonly string[]): ReadValues | undefined {
   const step = (key: string): string => `this[${key}]=s.value();`;
   const read = unroll<ReadValues>(

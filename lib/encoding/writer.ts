@@ -4,7 +4,7 @@ import { DwcasError } from '../errors.js';
 import { isLatin1, Spare, type TextBuffer, viewOf } from './bytes.js';
 import { Marker } from './format.js';
 
-// Beyond this, a call into the runtime is quicker.
+// Text up to this length is copied by a loop. For longer text, a call into the runtime is quicker.
 const LONGEST_LOOPED_TEXT = 48;
 
 export function tooLarge(limit: number): DwcasError {
@@ -18,28 +18,28 @@ export class Writer {
   bytes: TextBuffer;
   length = 0;
   protected view: DataView;
-  private room = 0;
+  private capacity = 0;
   private limit = 0;
   private readonly spare = new Spare();
 
   constructor(
-    private readonly home: Buffer,
-    private readonly homeView: DataView = viewOf(home),
+    private readonly initial: Buffer,
+    private readonly initialView: DataView = viewOf(initial),
   ) {
-    this.bytes = home as TextBuffer;
-    this.view = homeView;
+    this.bytes = initial as TextBuffer;
+    this.view = initialView;
   }
 
-  /** Starts again at home, letting go of any larger buffer. */
+  /** Starts a new message in the initial buffer, letting go of any larger one. */
   restart(limit: number): void {
-    this.bytes = this.home as TextBuffer;
-    this.view = this.homeView;
-    this.room = this.home.length;
+    this.bytes = this.initial as TextBuffer;
+    this.view = this.initialView;
+    this.capacity = this.initial.length;
     this.length = 0;
     this.limit = limit;
   }
 
-  /** Refuses at once what is sure to pass the limit. */
+  /** Throws if `size` more bytes would pass the limit, before any work is spent on them. */
   expect(size: number): void {
     if (this.length + size > this.limit) throw tooLarge(this.limit);
   }
@@ -47,7 +47,7 @@ export class Writer {
   /** Makes room for `size` more bytes, and returns where they go. It may replace the buffer. */
   claim(size: number): number {
     const at = this.length;
-    if (at + size > this.room) this.grow(size);
+    if (at + size > this.capacity) this.grow(size);
     this.length = at + size;
     return at;
   }
@@ -136,7 +136,7 @@ export class Writer {
     return Marker.Utf16;
   }
 
-  /** `source` must be `size` bytes long. */
+  /** Writes a size and then the bytes. `source` must be `size` bytes long. */
   blob(source: Uint8Array, size: number): void {
     const at = this.claim(4 + size);
     this.view.setInt32(at, size, true);
@@ -165,7 +165,7 @@ export class Writer {
     this.bytes.copy(larger, 0, 0, this.length);
     this.bytes = larger as TextBuffer;
     this.view = viewOf(larger);
-    this.room = Math.min(larger.length, this.limit);
+    this.capacity = Math.min(larger.length, this.limit);
   }
 }
 
