@@ -22,7 +22,7 @@ export function areIndexes(keys: readonly string[], length: number): boolean {
   );
 }
 
-/** Whether the result of Object.values is the array's elements. A false no only costs time. */
+/** Whether the result of Object.values is exactly the array's elements; false if in doubt. */
 export function areElements(values: readonly unknown[], array: readonly unknown[]): boolean {
   const { length } = array;
   if (values.length !== length) return false;

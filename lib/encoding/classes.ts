@@ -35,7 +35,7 @@ const BRANDS: readonly ((object: object) => boolean)[] = [
 interface PrototypeInfo {
   /** The class of every instance, if Node has its own hooks to clone or transfer them. */
   readonly hostClass: Class | undefined;
-  /** The chain has a class of the runtime's, so one instance may have hidden state and the next none. */
+  /** The chain has a class of the runtime's, so only some instances may have hidden state. */
   readonly native: boolean;
   /** The chain has a Symbol.toStringTag, so Object.prototype.toString reveals no built-in class. */
   readonly tagged: boolean;

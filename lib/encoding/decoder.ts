@@ -29,7 +29,7 @@ function makeResizable(bytes: Uint8Array, maxByteLength: unknown): ArrayBuffer {
   return buffer;
 }
 
-// Makes an error without a stack. The decoder replaces the stack, and capturing one is most of the cost.
+// Captures no stack: that is most of the cost of an error, and the decoder replaces it anyway.
 function makeError(kind: ErrorConstructor, message: string | undefined): Error {
   const limit = Error.stackTraceLimit;
   if (limit === undefined || !Reflect.set(Error, 'stackTraceLimit', undefined))

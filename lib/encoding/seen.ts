@@ -10,10 +10,10 @@ export class Seen {
   private listed: object[] | undefined = undefined;
   private count = 0;
   private hashed: Set<object> | undefined = undefined;
-  /** Replaces `hashed`, which has no numbers, once an object recurs in a large message. That is rare. */
+  /** Replaces `hashed`, which has no numbers, in the rare large message where an object recurs. */
   private numbers: Map<object, number> | undefined = undefined;
 
-  /** Returns the object's number if it has been visited before. Otherwise numbers it, and returns -1. */
+  /** Returns the object's number if it has one. Otherwise numbers it, and returns -1. */
   visit(object: object): number {
     const { listed, count } = this;
     if (count >= MOST_LISTED) return this.visitHashed(object);

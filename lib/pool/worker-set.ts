@@ -13,7 +13,8 @@ import type { PortPayload } from './port-payload.js';
 
 // A start has failed if the worker dies unasked, without a task, before it has been ready this long.
 const STABLE_AFTER = 1000;
-// After so many failed starts in a row, a worker starts only for a new task, after a pause that doubles.
+// After so many failed starts in a row, a worker starts only for a new task, and only after a
+// pause that doubles.
 const MOST_FAILED_STARTS = 3;
 const FIRST_PAUSE = 100;
 const LONGEST_PAUSE = 5000;
