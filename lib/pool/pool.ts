@@ -80,7 +80,7 @@ export class WorkerPool<
    */
   async close(options?: { force?: boolean | undefined }): Promise<void> {
     const force = checkBoolean('force', checkOptions(options, ['force']).force ?? false);
-    if (force) this.#scheduler.shed();
+    if (force) this.#scheduler.rejectExcess();
     return this.#scheduler.close();
   }
 
@@ -89,7 +89,7 @@ export class WorkerPool<
     return this.#scheduler.destroy();
   }
 
-  /** The same as {@link close}, for `await using`. */
+  /** Calls {@link close}, for `await using`. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
@@ -106,22 +106,22 @@ export class WorkerPool<
 
   /** Milliseconds since the pool was made. */
   get duration(): number {
-    return now() - this.#scheduler.created;
+    return now() - this.#scheduler.createdAt;
   }
 
   /** The part of {@link duration} for which {@link maxThreads} workers had a task, from 0 to 1. */
   get utilization(): number {
-    return Math.min(this.#scheduler.crew.busyTime / (this.duration * this.maxThreads), 1);
+    return Math.min(this.#scheduler.workers.busyTime / (this.duration * this.maxThreads), 1);
   }
 
   /** Whether another task would have to wait. `drain` is emitted when that ends. */
   get needsDrain(): boolean {
-    return this.#scheduler.needsDrain;
+    return this.#scheduler.load.needsDrain;
   }
 
   /** The workers, without those that are ending. */
   get threads(): Worker[] {
-    return this.#scheduler.crew.active.map(({ worker }) => worker);
+    return this.#scheduler.workers.active.map(({ thread }) => thread);
   }
 
   /** How many of {@link threads} the unfinished tasks do not need. */
@@ -129,17 +129,17 @@ export class WorkerPool<
     return this.#scheduler.idleThreads;
   }
 
-  /** The option, or its default. */
+  /** How many workers stay when the pool is idle: the `minThreads` option, or its default. */
   get minThreads(): number {
     return this.#scheduler.settings.minThreads;
   }
 
-  /** The option, or its default. */
+  /** The most workers that take tasks: the `maxThreads` option, or its default. */
   get maxThreads(): number {
     return this.#scheduler.settings.maxThreads;
   }
 
-  /** The option as a number, or its default. */
+  /** The most tasks that may wait: the `maxQueue` option as a number, or its default. */
   get maxQueue(): number {
     return this.#scheduler.settings.maxQueue;
   }
