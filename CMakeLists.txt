@@ -2,20 +2,13 @@
 cmake_minimum_required(VERSION 3.15)
 project(dwcas CXX)
 
-file(GLOB sources CONFIGURE_DEPENDS native/calls/*.cc native/objects/*.cc native/processes/*.cc native/threads/*.cc native/os/*.cc)
+file(GLOB sources CONFIGURE_DEPENDS native/units/*.cc)
 add_library(dwcas SHARED ${sources} ${CMAKE_JS_SRC})
 
-execute_process(
-  COMMAND node -p "path.resolve(require('node-addon-api').include_dir)"
-  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
-  OUTPUT_VARIABLE node_addon_api
-  OUTPUT_STRIP_TRAILING_WHITESPACE)
-
 target_include_directories(dwcas PRIVATE native)
-target_include_directories(dwcas SYSTEM PRIVATE ${node_addon_api} ${CMAKE_JS_INC})
+target_include_directories(dwcas SYSTEM PRIVATE ${CMAKE_JS_INC})
 target_compile_features(dwcas PRIVATE cxx_std_20)
-target_compile_definitions(dwcas PRIVATE
-  NAPI_VERSION=8 NAPI_DISABLE_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS NOMINMAX)
+target_compile_definitions(dwcas PRIVATE NAPI_VERSION=8 NOMINMAX)
 target_link_libraries(dwcas PRIVATE ${CMAKE_JS_LIB} ${CMAKE_DL_LIBS})
 set_target_properties(dwcas PROPERTIES PREFIX "" SUFFIX ".node" CXX_VISIBILITY_PRESET hidden)
 

@@ -3,15 +3,13 @@
     {
       "target_name": "dwcas",
       "sources": [
-        "<!@(node -p \"['calls','objects','processes','threads','os'].flatMap(d=>fs.readdirSync('native/'+d).map(f=>'native/'+d+'/'+f)).filter(f=>f.endsWith('.cc')).join(' ')\")"
+        "native/units/containers.cc",
+        "native/units/classes.cc",
+        "native/units/core.cc",
+        "native/units/os.cc"
       ],
-      "include_dirs": ["native", "<!(node -p \"require('node-addon-api').include_dir\")"],
-      "defines": [
-        "NAPI_VERSION=8",
-        "NAPI_DISABLE_CPP_EXCEPTIONS",
-        "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS",
-        "NOMINMAX"
-      ],
+      "include_dirs": ["native"],
+      "defines": ["NAPI_VERSION=8", "NOMINMAX"],
       # A frame is a measurable part of a push or a pop.
       "cflags!": ["-fno-omit-frame-pointer"],
       "cflags_cc!": ["-fno-exceptions", "-std=gnu++17"],

@@ -31,7 +31,7 @@ export { Latch, type LatchHandle } from './locks/latch.js';
 export { Mutex, type MutexGuard, type MutexHandle, type MutexOptions } from './locks/mutex.js';
 export { Semaphore, type SemaphoreHandle, type SemaphoreOptions } from './locks/semaphore.js';
 export type { Handle } from './objects/attachment.js';
-export type { ScopeOptions } from './objects/kind.js';
+export type { ScopeOptions } from './objects/object-class.js';
 export type { RunOptions, WorkerPoolOptions } from './pool/options.js';
 export { WorkerPool } from './pool/pool.js';
 export type { TimeSummary, WorkerPoolHistogram } from './pool/timing.js';

@@ -20,13 +20,13 @@
 namespace dwcas::bench {
 
 inline constexpr uint32_t kCapacity = 16'384;
-inline constexpr uint32_t kMaxThreads = 16;
+inline constexpr uint32_t kMostThreads = 16;
 
 template <class Algorithm>
 class Ours {
  public:
   Ours() {
-    for (uint32_t id = 0; id < kMaxThreads; ++id) records_[id].caller.id = id;
+    for (uint32_t id = 0; id < kMostThreads; ++id) records_[id].caller.id = id;
   }
 
   bool push(uint32_t thread, uint64_t value) {
@@ -42,12 +42,12 @@ class Ours {
 
  private:
   struct alignas(arch::kFalseSharingRange) Record {
-    Caller caller;
+    CallerOf<Algorithm> caller;
   };
 
-  std::unique_ptr<Region<Algorithm>> region_ = Region<Algorithm>::create(kMaxThreads, kCapacity);
+  std::unique_ptr<Region<Algorithm>> region_ = Region<Algorithm>::create(kMostThreads, kCapacity);
   Algorithm algorithm_ = region_->structure();
-  std::array<Record, kMaxThreads> records_{};
+  std::array<Record, kMostThreads> records_{};
 };
 
 template <class Container>
@@ -75,7 +75,7 @@ struct Trying {
 
 struct Moodycamel {
   Moodycamel() {
-    for (uint32_t id = 0; id < kMaxThreads; ++id) records.emplace_back(queue);
+    for (uint32_t id = 0; id < kMostThreads; ++id) records.emplace_back(queue);
   }
 
   bool push(uint32_t thread, uint64_t value) {

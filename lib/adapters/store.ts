@@ -1,6 +1,6 @@
 // The cache behind an adapter.
 import { checkOptions, outOfRange, wrongType } from '../arguments.js';
-import { Limit } from '../bridge/protocol.js';
+import { Limit } from '../bridge/generated/constants.js';
 import { SharedCache, type SharedCacheOptions } from '../cache/cache.js';
 
 /** A store's options are a cache's, except that `scope` is `'machine'` by default. */

@@ -1,8 +1,7 @@
 // Loads the native binary, and introduces it to any other copies in the process.
 import { DwcasError } from '../errors.js';
 import { loadFailure } from './advice.js';
-import * as protocol from './protocol.js';
-import { Status } from './protocol.js';
+import { PROTOCOL_DIGEST, Status } from './generated/constants.js';
 import { digest, version } from './stamp.js';
 
 /** What dwcas runs on. */
@@ -15,25 +14,18 @@ export interface Platform {
 
 interface Binary extends Platform {
   readonly supported: boolean;
-  readonly protocol: Record<string, Record<string, number>>;
-  enrol(digest: string, label: string): Status;
-  connect(listener: () => void, useLibuv: boolean): unknown;
-  /** These two return the label of the incompatible copy that has such an object. */
-  rivalWithName(name: string): string | undefined;
-  rivalWithToken(token: string): string | undefined;
+  readonly protocol: string;
+  registerCopy(digest: string, label: string): Status;
+  connect(listener: (changed: string) => void, useLibuv: boolean): unknown;
+  /** The label of the incompatible copy that has an object of that name, if there is one. */
+  otherOwnerOfName(name: string): string | undefined;
+  /** The label of the incompatible copy that has an object with that token, if there is one. */
+  otherOwnerOfToken(token: string): string | undefined;
 }
 
-// A binary that is shipped apart from its facade can be left behind by an upgrade.
-function speaksProtocol(loaded: Binary): boolean {
-  return Object.entries(loaded.protocol).every(([group, constants]) => {
-    const expected = (protocol as unknown as Binary['protocol'])[group];
-    return Object.entries(constants).every(([name, value]) => expected?.[name] === value);
-  });
-}
-
-function enrol(loaded: Binary, file: string): void {
-  const status = loaded.enrol(digest, `dwcas ${version} at ${file}`);
-  if (status === Status.Declined) {
+function registerCopy(loaded: Binary, file: string): void {
+  const status = loaded.registerCopy(digest, `dwcas ${version} at ${file}`);
+  if (status === Status.Incompatible) {
     throw new DwcasError(
       'ERR_INCOMPATIBLE_VERSION',
       `This process has loaded ${file} for another version of dwcas than ${version}. ` +
@@ -58,7 +50,8 @@ function load(): Binary {
     const locator: typeof import('./locate.js') = require('./locate.js');
     file = locator.locate();
     loaded = locator.requireFile(file) as Binary;
-    if (typeof loaded.enrol !== 'function' || !speaksProtocol(loaded))
+    // A binary that is shipped apart from its facade can be left behind by an upgrade.
+    if (loaded.protocol !== PROTOCOL_DIGEST)
       throw new Error(
         `${file} was not built for dwcas ${version}, or was loaded before an upgrade`,
       );
@@ -67,7 +60,7 @@ function load(): Binary {
   }
   if (!loaded.supported)
     throw new DwcasError('ERR_UNSUPPORTED_PLATFORM', 'This CPU has no CMPXCHG16B');
-  enrol(loaded, file);
+  registerCopy(loaded, file);
   return loaded;
 }
 

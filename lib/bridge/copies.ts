@@ -4,21 +4,21 @@ import { DwcasError } from '../errors.js';
 import { binary } from './binary.js';
 import { version } from './stamp.js';
 
-function incompatible(subject: string, rival: string): DwcasError {
+function incompatible(subject: string, owner: string): DwcasError {
   return new DwcasError(
     'ERR_INCOMPATIBLE_VERSION',
-    `${subject} belongs to ${rival}. This copy (${version}) was built from other sources, so the ` +
+    `${subject} belongs to ${owner}. This copy (${version}) was built from other sources, so the ` +
       'two cannot share objects. Install one version; "npm ls dwcas" shows who needs each',
   );
 }
 
 export function nameRefused(name: string): DwcasError {
   // Its owner may have let it go since the refusal.
-  const rival = binary.rivalWithName(name) ?? 'another copy of dwcas';
-  return incompatible(`The name ${describe(name)}`, rival);
+  const owner = binary.otherOwnerOfName(name) ?? 'another copy of dwcas';
+  return incompatible(`The name ${describe(name)}`, owner);
 }
 
 export function refuseForeignToken(token: string): void {
-  const rival = binary.rivalWithToken(token);
-  if (rival !== undefined) throw incompatible('The handle', rival);
+  const owner = binary.otherOwnerOfToken(token);
+  if (owner !== undefined) throw incompatible('The handle', owner);
 }

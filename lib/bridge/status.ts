@@ -1,10 +1,10 @@
 // The error for each way in which a native call can fail.
 import { DwcasError, type DwcasErrorCode } from '../errors.js';
-import { Limit, Status } from './protocol.js';
+import { Limit, Status } from './generated/constants.js';
 
 const failures: Partial<Record<Status, [DwcasErrorCode, string]>> = {
   [Status.Closed]: ['ERR_CLOSED', 'The container is closed'],
-  [Status.Declined]: [
+  [Status.Unwanted]: [
     'ERR_CODEC_REQUIRED',
     'The value was stored with a codec; attach with { codec } to read it',
   ],
@@ -26,7 +26,7 @@ const failures: Partial<Record<Status, [DwcasErrorCode, string]>> = {
     'ERR_DEADLOCK',
     'This thread holds the mutex, so blocking on it could never end',
   ],
-  [Status.Invalid]: ['ERR_DISPOSED', 'This attachment has been disposed'],
+  [Status.Disposed]: ['ERR_DISPOSED', 'This attachment has been disposed'],
 };
 
 export function failure(status: Status): Error {

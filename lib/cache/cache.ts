@@ -7,22 +7,22 @@ import {
   outOfRange,
   wrongType,
 } from '../arguments.js';
-import * as connection from '../bridge/addon.js';
-import { Limit, Mode, Structure, Word } from '../bridge/protocol.js';
+import { Limit, Status, Structure, Touch } from '../bridge/generated/constants.js';
+import * as bridge from '../bridge/index.js';
 import { attachmentOf } from '../objects/attached.js';
 import type { Attachment, Handle } from '../objects/attachment.js';
-import { Kind, type ScopeOptions } from '../objects/kind.js';
+import { ObjectClass, type ScopeOptions } from '../objects/object-class.js';
 import { type Key, loadKey } from '../tables/keys.js';
-import { lookUp } from '../tables/lookup.js';
+import { lookUpCached } from '../tables/lookup.js';
 import { Mapping } from '../tables/mapping.js';
-import { wasStored } from '../tables/table.js';
+import { writeFailure } from '../tables/table.js';
 import type { AttachOptions, Codec } from '../values/codec.js';
-import { load, stage } from '../values/parcel.js';
+import { load, stage } from '../values/pack.js';
 import { readWaitOptions, type WaitOptions } from '../waiting/options.js';
 import { fetchMissing } from './fetch.js';
 import { Purger } from './purger.js';
 
-const { addon, floats, words } = connection;
+const { native, result } = bridge;
 
 /** How long an entry lasts. */
 export interface TtlOptions {
@@ -44,7 +44,7 @@ export interface SharedCacheOptions<V> extends TtlOptions, AttachOptions<V>, Sco
 export interface CacheStats {
   /** Calls of `get` and `fetch` that found a value. */
   readonly hits: number;
-  /** Those that found none. */
+  /** Calls of `get` and `fetch` that found no value. */
   readonly misses: number;
   /** Entries that were removed to make room before they had expired. */
   readonly evictions: number;
@@ -67,14 +67,14 @@ const TTL = ['ttl'] as const;
 const NO_OPTIONS: TtlOptions = {};
 const OPTIONS = ['max', 'maxBytes', 'ttl', 'updateAgeOnGet', 'codec'];
 
-const kind = new Kind(
+const objects = new ObjectClass(
   'SharedCache',
   OPTIONS,
   ({ max, maxBytes, ttl = 0, updateAgeOnGet = false }) => {
     const count = max === undefined ? Limit.Capacity : checkInteger('max', max, 1, Limit.Capacity);
     const usual =
-      max === undefined ? 32 * MIB : Math.min(Math.max(1024 * count, 256 * MIB), Limit.MaxBytes);
-    const limit = checkInteger('maxBytes', maxBytes ?? usual, 1, Limit.MaxBytes);
+      max === undefined ? 32 * MIB : Math.min(Math.max(1024 * count, 256 * MIB), Limit.BudgetBytes);
+    const limit = checkInteger('maxBytes', maxBytes ?? usual, 1, Limit.BudgetBytes);
     const renews = checkBoolean('updateAgeOnGet', updateAgeOnGet);
     const settings = { max: count, maxBytes: limit, ttl: checkTtl(ttl), updateAgeOnGet: renews };
     return { settings, structure: Structure.Cache, count, limit };
@@ -94,11 +94,13 @@ export class SharedCache<K extends Key = Key, V = unknown> extends Mapping<'Shar
   readonly #codec = this.#attachment.codec as Codec<V> | undefined;
   readonly #limit: number = this.#attachment.valueLimit;
   readonly #ttl = this.#attachment.member.settings.ttl as number;
-  readonly #reading: number = this.#attachment.member.settings.updateAgeOnGet ? Mode.Renew : 0;
+  readonly #touch: Touch = this.#attachment.member.settings.updateAgeOnGet
+    ? Touch.Renew
+    : Touch.Use;
   #purger: Purger | undefined;
 
   constructor(options?: SharedCacheOptions<V>) {
-    super(kind.create(options));
+    super(objects.create(options));
   }
 
   /** Attaches this thread to the cache that `handle` names. */
@@ -106,7 +108,7 @@ export class SharedCache<K extends Key = Key, V = unknown> extends Mapping<'Shar
     handle: SharedCacheHandle<K, V>,
     options?: AttachOptions<V>,
   ): SharedCache<K, V> {
-    return new SharedCache<K, V>(kind.from(handle, options) as never);
+    return new SharedCache<K, V>(objects.from(handle, options) as never);
   }
 
   /** Attaches to the cache of that name in its scope, creating it if need be, atomically. */
@@ -114,29 +116,25 @@ export class SharedCache<K extends Key = Key, V = unknown> extends Mapping<'Shar
     name: string,
     options?: SharedCacheOptions<V>,
   ): SharedCache<K, V> {
-    return new SharedCache<K, V>(kind.open(name, options) as never);
+    return new SharedCache<K, V>(objects.open(name, options) as never);
   }
 
   /** A copy of the key's value, or undefined if it has none or that has expired. */
   get(key: K): V | undefined {
-    return lookUp(this.#attachment, addon.cacheGet, key, this.#reading) as V | undefined;
+    return lookUpCached(this.#attachment, key, this.#touch) as V | undefined;
   }
 
   /** As {@link get}, without counting as a use of the entry or in the stats. */
   peek(key: K): V | undefined {
-    return lookUp(this.#attachment, addon.cacheGet, key, Mode.Peek) as V | undefined;
+    return lookUpCached(this.#attachment, key, Touch.Peek) as V | undefined;
   }
 
   /** Stores a copy of `value`, evicting as many entries as that takes. */
   set(key: K, value: V, options?: TtlOptions): this {
     const ttl = this.#readTtl(options);
     const staged = stage(value, this.#codec, this.#limit);
-    const longKey = loadKey(key);
-    const payload = load(staged);
-    words[Word.Slot] = this.#attachment.slot;
-    floats[1] = ttl;
-    addon.cachePut(payload, longKey);
-    wasStored(this.#attachment);
+    const status = native.cacheSet(this.#attachment.slot, loadKey(key), load(staged), ttl);
+    if (status !== Status.Ok) throw writeFailure(this.#attachment, status);
     return this;
   }
 
@@ -148,12 +146,9 @@ export class SharedCache<K extends Key = Key, V = unknown> extends Mapping<'Shar
   increment(key: K, by = 1, options?: TtlOptions): number {
     checkFinite('by', by);
     const ttl = this.#readTtl(options);
-    const longKey = loadKey(key);
-    words[Word.Slot] = this.#attachment.slot;
-    floats[0] = by;
-    floats[1] = ttl;
-    addon.cacheAdd(undefined, longKey);
-    if (wasStored(this.#attachment)) return floats[0];
+    const status = native.cacheAdd(this.#attachment.slot, loadKey(key), by, ttl);
+    if (status === Status.Ok) return result.cacheAdd.sum;
+    if (status !== Status.NotANumber) throw writeFailure(this.#attachment, status);
     throw wrongType("The key's value", 'a number', this.peek(key));
   }
 
@@ -170,37 +165,37 @@ export class SharedCache<K extends Key = Key, V = unknown> extends Mapping<'Shar
     checkFunction('load', load);
     const { ttl, timeout, signal } = checkOptions(options, ['ttl', 'timeout', 'signal']);
     const lasting = ttl === undefined ? undefined : { ttl: checkTtl(ttl) };
-    const patience = readWaitOptions(options && { timeout, signal });
+    const limits = readWaitOptions(options && { timeout, signal });
     const cached = this.get(key);
     if (cached !== undefined) return cached;
     const steps = {
       peek: () => this.peek(key),
-      load: () => load(key, { signal: patience.signal }),
+      load: () => load(key, { signal: limits.signal }),
       store: (value: V) => this.set(key, value, lasting),
     };
-    return (await fetchMissing<V>(this.#attachment, key, steps, patience)) as V | R;
+    return (await fetchMissing<V>(this.#attachment, key, steps, limits)) as V | R;
   }
 
   /** The milliseconds until the key's entry expires: `Infinity` if it never does, and 0 if there is none. */
   getRemainingTTL(key: K): number {
     const longKey = loadKey(key);
-    this.#attachment.call(() => addon.timeLeft(undefined, longKey));
-    return floats[0];
+    native.timeLeft(this.#attachment.liveSlot, longKey);
+    return result.timeLeft.milliseconds;
   }
 
-  /** As a map's, leaving out the keys that have expired. */
+  /** Yields no key twice, and every key that is there and unexpired from the start to the end. */
   override *keys(): IterableIterator<K> {
     for (const key of super.keys()) if (this.has(key)) yield key;
   }
 
   /** The counts since the cache was created. */
   get stats(): CacheStats {
-    this.#attachment.call(addon.cacheStats);
-    return { hits: floats[0], misses: floats[1], evictions: floats[2] };
+    native.cacheStats(this.#attachment.liveSlot);
+    return { ...result.cacheStats };
   }
 
   /** @internal */
-  protected glance(key: K): V | undefined {
+  protected quietGet(key: K): V | undefined {
     return this.peek(key);
   }
 

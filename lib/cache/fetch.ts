@@ -1,19 +1,16 @@
 // One load for each miss, among all threads and processes.
-import { addon, words } from '../bridge/addon.js';
-import { Status, Word } from '../bridge/protocol.js';
-import { failure, timedOut } from '../bridge/status.js';
+//
+// A caller that misses tries to claim the key. The one that gets the claim runs its load and stores
+// the result. The others watch the cache, and whenever a claim ends they look for the value, or try
+// to claim the key themselves.
+import { Status } from '../bridge/generated/constants.js';
+import { native, result } from '../bridge/index.js';
+import { failure } from '../bridge/status.js';
 import type { Attachment } from '../objects/attachment.js';
 import { type Key, loadClaimKey } from '../tables/keys.js';
-import { afterAbort, afterTimeout } from '../waiting/alarms.js';
-import {
-  countPending,
-  now,
-  type Owner,
-  updateLoop,
-  type Waiter,
-  waiters,
-} from '../waiting/loop.js';
-import { MISS, type Patience } from '../waiting/options.js';
+import { now } from '../waiting/loop.js';
+import { MISS, type WaitLimits } from '../waiting/options.js';
+import { PendingCall } from '../waiting/pending.js';
 import { watch } from '../waiting/watch.js';
 
 /** One call's ways to read, load and store its key's value. */
@@ -23,19 +20,11 @@ export interface Fetch<V> {
   store(value: V): void;
 }
 
-// Through the member's slot, so that a claim can end after its own attachment has been disposed.
-function onClaim({ member }: Attachment, native: typeof addon.claim, key: Key): Status {
-  const longKey = loadClaimKey(key);
-  words[Word.Slot] = member.slot;
-  native(undefined, longKey);
-  return words[Word.Status];
-}
-
 /** False while another claim on the key stands. */
-function claim(attachment: Attachment, key: Key): boolean {
-  const status = onClaim(attachment, addon.claim, key);
+function claim({ member }: Attachment, key: Key): boolean {
+  const status = native.claim(member.slot, loadClaimKey(key));
   if (status === Status.OutOfMemory) throw failure(status);
-  return status !== Status.Declined;
+  return status !== Status.Claimed;
 }
 
 /** The value that another caller has stored, or undefined once this one has the claim. */
@@ -43,79 +32,82 @@ function awaitTurn<V>(
   attachment: Attachment,
   key: Key,
   fetch: Fetch<V>,
-  patience: Patience,
+  limits: WaitLimits,
 ): Promise<V | undefined> {
   let seen: number | undefined;
   const attempt = (): V | undefined | typeof MISS => {
-    const ended = attachment.count(addon.loadsEnded);
+    native.loadsEnded(attachment.liveSlot);
+    const ended = result.loadsEnded.count;
     if (ended === seen) return MISS;
     seen = ended;
     const value = fetch.peek();
     return value !== undefined || claim(attachment, key) ? value : MISS;
   };
-  return watch([attachment], attempt, patience);
+  return watch([attachment], attempt, limits);
+}
+
+/** A load that is running. It waits for no shared object, so it has nothing to try again. */
+class RunningLoad extends PendingCall {
+  constructor(
+    private readonly attachment: Attachment,
+    resolve: (value: never) => void,
+    reject: (reason: unknown) => void,
+  ) {
+    super(resolve, reject);
+  }
+
+  protected link(): void {
+    this.attachment.add(this);
+  }
+
+  protected unlink(): void {
+    this.attachment.remove(this);
+  }
 }
 
 /** Gives up on a load, without stopping it, at the deadline or on an abort or a disposal. */
-function within<V>(
+function loadWithin<V>(
   attachment: Attachment,
   load: Fetch<V>['load'],
-  { timeout, signal }: Patience,
+  { timeout, signal }: WaitLimits,
   deadline: number,
 ): Promise<V | undefined> {
-  const cancels: (() => void)[] = [];
   return new Promise<V | undefined>((resolve, reject) => {
-    if (signal?.aborted) throw signal.reason;
-    if (signal !== undefined) cancels.push(afterAbort(signal, () => reject(signal.reason)));
-    if (timeout < Infinity) {
-      const left = Math.max(0, Math.ceil(deadline - now()));
-      cancels.push(afterTimeout(left, () => reject(timedOut(timeout)), true));
+    const call = new RunningLoad(attachment, resolve, reject);
+    call.start(signal);
+    if (timeout < Infinity)
+      call.expireAfter(Math.max(0, Math.ceil(deadline - now())), timeout, true);
+    try {
+      Promise.resolve(load()).then(
+        (value) => call.resolve(value),
+        (error) => call.reject(error),
+      );
+    } catch (error) {
+      call.reject(error);
     }
-    cancels.push(afterDisposal(attachment, () => reject(failure(Status.Invalid))));
-    Promise.resolve(load()).then(resolve, reject);
-  }).finally(() => {
-    for (const cancel of cancels) cancel();
   });
-}
-
-/** Counts as a pending promise of the attachment until it is cancelled. */
-function afterDisposal(attachment: Attachment, ring: () => void): () => void {
-  const waiter: Waiter = {
-    serve(): void {},
-    suspend(): void {},
-    abandon(owner: Owner): void {
-      if (owner === attachment) ring();
-    },
-  };
-  waiters.add(waiter);
-  countPending(attachment, 1);
-  updateLoop();
-  return () => {
-    waiters.delete(waiter);
-    countPending(attachment, -1);
-    updateLoop();
-  };
 }
 
 export async function fetchMissing<V>(
   attachment: Attachment,
   key: Key,
   fetch: Fetch<V>,
-  patience: Patience,
+  limits: WaitLimits,
 ): Promise<V | undefined> {
-  const deadline = now() + patience.timeout;
+  const deadline = now() + limits.timeout;
   if (!claim(attachment, key)) {
-    const value = await awaitTurn(attachment, key, fetch, patience);
+    const value = await awaitTurn(attachment, key, fetch, limits);
     if (value !== undefined) return value;
   }
   try {
     // The last holder may have stored it since this call looked.
     const stored = fetch.peek();
     if (stored !== undefined) return stored;
-    const loaded = await within(attachment, fetch.load, patience, deadline);
+    const loaded = await loadWithin(attachment, fetch.load, limits, deadline);
     if (loaded !== undefined) fetch.store(loaded);
     return loaded;
   } finally {
-    onClaim(attachment, addon.endClaim, key);
+    // The member's slot, so that the claim ends even if this attachment has been disposed.
+    native.endClaim(attachment.member.slot, loadClaimKey(key));
   }
 }

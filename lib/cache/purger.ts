@@ -1,6 +1,5 @@
 // Removes a cache's expired entries in the background, for the times when nobody writes to it.
-import { addon, floats, words } from '../bridge/addon.js';
-import { Word } from '../bridge/protocol.js';
+import { native, result } from '../bridge/index.js';
 import type { Attachment } from '../objects/attachment.js';
 import { now } from '../waiting/loop.js';
 
@@ -31,9 +30,8 @@ export class Purger {
   #look(): void {
     const attachment = this.#attachment.deref();
     if (attachment === undefined || attachment.slot === 0) return;
-    words[Word.Count] = MOST_REMOVED_AT_ONCE;
-    attachment.call(addon.purge);
-    const [next] = floats;
+    native.purge(attachment.slot, MOST_REMOVED_AT_ONCE);
+    const next = result.purge.milliseconds;
     if (next !== Infinity) this.start(next === 0 ? 2 : undefined);
   }
 }

@@ -24,8 +24,8 @@ export async function pushMany<T>(
   const progress = { pushed: 0 };
   const list = attachment.member.givers;
   try {
-    const patience = readWaitOptions(options);
-    await list.wait(attachment, producer.startBatch(values, progress, true), patience);
+    const limits = readWaitOptions(options);
+    await list.wait(attachment, producer.startBatch(values, progress, true), limits);
   } catch (error) {
     throw withCount(error, progress.pushed);
   }
@@ -42,7 +42,7 @@ export function pushManySync<T>(
   try {
     const timeout = readBlockOptions(options);
     const attempt = producer.startBatch(values, progress, false);
-    if (attempt(0) === MISS) block(attachment.member.givers.alone, attempt, timeout);
+    if (attempt(false) === MISS) block(attachment.member.givers.asArray, attempt, timeout);
   } catch (error) {
     throw withCount(error, progress.pushed);
   }

@@ -1,44 +1,54 @@
 // The popping half of one attachment to a queue or stack.
 
 import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
-import * as connection from '../bridge/addon.js';
-import { Mode, Status, Tag, Word } from '../bridge/protocol.js';
+import { Status, Tag } from '../bridge/generated/constants.js';
+import * as bridge from '../bridge/index.js';
 import { failure } from '../bridge/status.js';
 import { DwcasError } from '../errors.js';
 import type { Attachment } from '../objects/attachment.js';
 import { type Codec, decodeWith } from '../values/codec.js';
 import { makeRoom, unpack } from '../values/unpack.js';
 import { block } from '../waiting/block.js';
-import { type Attempt, MISS, type Patience, readWaitOptions } from '../waiting/options.js';
+import { type Attempt, MISS, readWaitOptions, type WaitLimits } from '../waiting/options.js';
 import { turnIsOverdue } from '../waiting/turn.js';
 
-// As constants of this module, the compiler builds their addresses into the code.
-const { addon, floats, inboxNumbers, words } = connection;
+const { header, native, result } = bridge;
+const { numbers } = bridge.dataArea;
 
 /** What a take returns when the container is closed and drained. */
 export const END: unique symbol = Symbol('end');
 
+/** Which native call takes the item. */
+export const enum Take {
+  Pop,
+  /** A pop by a call that has been waiting, which may have what its reservation received. */
+  WaitingPop,
+  Lease,
+  /** The next of the items that a stack's `takeAll` removed. */
+  Taken,
+}
+
 /** For a native pop that took nothing: it throws unless that was for want of an item. */
 export function missed(): undefined {
-  const status: Status = words[Word.Status];
+  const status = header.status();
   if (status !== Status.Empty && status !== Status.Closed) throw failure(status);
 }
 
-/** What a waiting call makes of a try's result. */
-export function orWait<R>(result: R | undefined): R | typeof MISS {
-  if (result !== undefined) return result;
-  if (words[Word.Status] === Status.Closed) throw failure(Status.Closed);
+/** What a waiting call makes of the result of a try: it throws if the container has closed. */
+export function orWait<R>(item: R | undefined): R | typeof MISS {
+  if (item !== undefined) return item;
+  if (header.status() === Status.Closed) throw failure(Status.Closed);
   return MISS;
 }
 
-/** The same for an iterator, to which being closed is no error. */
-export function orEnd<R>(result: R | undefined): R | typeof MISS | typeof END {
-  if (result !== undefined) return result;
-  return words[Word.Status] === Status.Closed ? END : MISS;
+/** What an iterator makes of the result of a try: being closed is its end, and no error. */
+export function orEnd<R>(item: R | undefined): R | typeof MISS | typeof END {
+  if (item !== undefined) return item;
+  return header.status() === Status.Closed ? END : MISS;
 }
 
 export class Consumer<T> {
-  // Not `#fields`, for the reason given at attachmentOf.
+  // Not `#fields`: V8 must load and check one of those if a constructor assigns it.
   readonly attachment: Attachment;
   private readonly codec: Codec<T> | undefined;
   /** Errors from decoding in the middle of a batch, if any. Later pops throw them, one each. */
@@ -51,87 +61,79 @@ export class Consumer<T> {
     this.codec = attachment.codec as Codec<T> | undefined;
   }
 
-  /** One try at one item, or undefined with the reason in the Status word. */
-  tryPop(mode: number): T | undefined {
+  /** One try at one item, or undefined with the reason in `header.status()`. */
+  tryPop(waiting: boolean): T | undefined {
     if (this.deferred !== undefined) throw this.#takeDeferred(this.deferred);
-    if (mode !== 0 || this.codec !== undefined) return this.#outcome(this.take(mode));
-    words[Word.Slot] = this.attachment.slot;
-    const text = addon.pop();
-    const status: Status = words[Word.Status];
-    if (status === Status.Ok && words[Word.Tag] === Tag.Number) return floats[0] as T;
-    return this.#outcome(status === Status.TooLarge ? this.#takeLong(0) : text);
+    if (waiting || this.codec !== undefined)
+      return this.#outcome(this.take(waiting ? Take.WaitingPop : Take.Pop));
+    const text = native.pop(this.attachment.slot);
+    const status = header.status();
+    if (status === Status.Ok && header.tag() === Tag.Number) return header.number() as T;
+    return this.#outcome(status === Status.NeedsRoom ? this.#takeLong(Take.Pop) : text);
   }
 
-  /** The native part of a pop. If the Status word is then Ok, {@link read} must come next. */
-  take(mode: number): string | undefined {
-    const full = this.codec === undefined ? mode : mode | Mode.Custom;
-    const text = this.#popInMode(full, undefined);
-    return words[Word.Status] === Status.TooLarge ? this.#takeLong(full) : text;
+  /** The native part of a pop. If its status is Ok, {@link read} must come next. */
+  take(how: Take): string | undefined {
+    const text = this.#call(how, undefined);
+    return header.status() === Status.NeedsRoom ? this.#takeLong(how) : text;
   }
 
   read(text: string | undefined): T {
-    const custom = words[Word.Tag] === Tag.Custom;
+    const custom = header.tag() === Tag.Custom;
     const value = this.#unpack(text);
     return custom ? this.#decode(value as Uint8Array) : (value as T);
   }
 
-  /** Declined, with the Tag word set, if there is an item. It takes nothing. */
-  peek(): Status {
-    this.#popInMode(Mode.Peek, undefined);
-    return words[Word.Status];
-  }
-
-  /** One try at copying a byte array, as {@link tryPop} is at an item. */
-  tryPopBytes(target: Uint8Array, mode: number): number | undefined {
+  /** One try at copying a byte array. Returns its length, or undefined as {@link tryPop} does. */
+  tryPopBytes(target: Uint8Array, waiting: boolean): number | undefined {
     if (this.deferred !== undefined) throw this.#takeDeferred(this.deferred);
-    this.#popInMode(mode | Mode.Raw, target);
-    const status: Status = words[Word.Status];
-    if (status === Status.Ok) return words[Word.Count];
-    if (status === Status.TooLarge) {
+    const status = native.popBytes(this.attachment.slot, target, waiting);
+    if (status === Status.Ok) return header.length();
+    if (status === Status.NeedsRoom) {
       throw new DwcasError(
         'ERR_VALUE_TOO_LARGE',
-        `The next item has ${words[Word.Count]} bytes, and the target ${typedArrayLength(target)}; it stays where it is`,
+        `The next item has ${header.length()} bytes, and the target ${typedArrayLength(target)}; it stays where it is`,
       );
     }
-    if (status !== Status.Declined) return missed();
+    if (status !== Status.Unwanted) return missed();
     throw new DwcasError(
       'ERR_NOT_BYTES',
       'The next item is not a Uint8Array; it stays where it is',
     );
   }
 
-  readonly takeOne: Attempt<T> = (mode) => orWait(this.tryPop(mode));
+  readonly takeOne: Attempt<T> = (waiting) => orWait(this.tryPop(waiting));
 
   takeMany(max: number): Attempt<T[]> {
-    return (mode) => {
-      const first = this.takeOne(mode);
+    return (waiting) => {
+      const first = this.takeOne(waiting);
       return first === MISS ? MISS : this.#fill([first], max);
     };
   }
 
-  /** What a public method does with its options. It may throw. */
+  /** Waits as the options of a public method say. It throws if they are bad. */
   waitFor<R>(attempt: Attempt<R>, options: unknown): Promise<R> {
     return this.wait(attempt, readWaitOptions(options), turnIsOverdue());
   }
 
   /** If it is `late`, the event loop runs first. */
-  wait<R>(attempt: Attempt<R>, patience: Patience, late: boolean): Promise<R> {
+  wait<R>(attempt: Attempt<R>, limits: WaitLimits, late: boolean): Promise<R> {
     const list = this.attachment.member.takers;
-    if (this.attachment.slot === 0) throw failure(Status.Invalid);
-    if (list.length > 0) return list.wait(this.attachment, attempt, patience);
-    const result = late ? MISS : attempt(0);
-    return result === MISS
-      ? list.wait(this.attachment, attempt, patience, late)
-      : Promise.resolve(result);
+    this.attachment.checkLive();
+    if (list.length > 0) return list.wait(this.attachment, attempt, limits);
+    const first = late ? MISS : attempt(false);
+    return first === MISS
+      ? list.wait(this.attachment, attempt, limits, late)
+      : Promise.resolve(first);
   }
 
   block<R>(attempt: Attempt<R>, timeout: number): R {
-    const result = attempt(0);
-    return result === MISS ? block(this.attachment.member.takers.alone, attempt, timeout) : result;
+    const first = attempt(false);
+    return first === MISS ? block(this.attachment.member.takers.asArray, attempt, timeout) : first;
   }
 
   tryPopMany(max: number): T[] {
-    const first = this.tryPop(0);
+    const first = this.tryPop(false);
     return first === undefined ? [] : this.#fill([first], max);
   }
 
@@ -142,24 +144,24 @@ export class Consumer<T> {
     let filled = 0;
     do {
       const count = this.#popNumbers(length - filled);
-      if (count > 0) inboxNumbers.set.call(target, inboxNumbers.subarray(0, count), filled);
+      if (count > 0) numbers.set.call(target, numbers.subarray(0, count), filled);
       filled += count;
-    } while (filled < length && words[Word.Status] === Status.Ok);
+    } while (filled < length && header.status() === Status.Ok);
     return filled;
   }
 
   popAll(): T[] {
     if (this.deferred !== undefined) throw this.#takeDeferred(this.deferred);
-    this.attachment.call(addon.takeAll);
-    // No codec runs until every item is out of native hands, since it might use this stack.
+    native.takeAll(this.attachment.liveSlot);
+    // No codec runs until native code has given up every item, since it might use this stack.
     const items: unknown[] = [];
     const encoded: number[] = [];
     for (let more = true; more; ) {
       more = false; // Unless there is memory for the next, it stays for a later call.
       this.#deferring(() => {
-        const text = this.take(Mode.Taken | Mode.Custom);
-        more = words[Word.Status] === Status.Ok;
-        const custom = words[Word.Tag] === Tag.Custom;
+        const text = this.take(Take.Taken);
+        more = header.status() === Status.Ok;
+        const custom = header.tag() === Tag.Custom;
         if (more) items.push(this.#unpack(text));
         if (more && custom) encoded.push(items.length - 1);
       });
@@ -174,25 +176,26 @@ export class Consumer<T> {
     return (encoded.length === 0 ? items : items.filter((item) => item !== undefined)) as T[];
   }
 
-  #popInMode(mode: number, room: Uint8Array | undefined): string | undefined {
-    words[Word.Slot] = this.attachment.slot;
-    words[Word.Mode] = mode;
-    words[Word.Lease] = this.attachment.holder;
-    return addon.popInMode(room);
+  #call(how: Take, room: Uint8Array | undefined): string | undefined {
+    const { slot } = this.attachment;
+    const hasCodec = this.codec !== undefined;
+    if (how === Take.Lease) return native.lease(slot, room, hasCodec, this.attachment.holder);
+    if (how === Take.Taken) return native.popTaken(slot, room);
+    return native.popWith(slot, room, how === Take.WaitingPop, hasCodec);
   }
 
   // The item stays in the container while its room is made, so another thread may get it first.
-  #takeLong(mode: number): string | undefined {
+  #takeLong(how: Take): string | undefined {
     for (let room = makeRoom(undefined); ; room = makeRoom(room)) {
-      const text = this.#popInMode(mode | Mode.View, room);
-      const status: Status = words[Word.Status];
+      const text = this.#call(how, room);
+      const status = header.status();
       if (status === Status.Ok) this.room = room;
-      if (status !== Status.TooLarge) return text;
+      if (status !== Status.NeedsRoom) return text;
     }
   }
 
   #outcome(text: string | undefined): T | undefined {
-    return words[Word.Status] === Status.Ok ? this.read(text) : missed();
+    return header.status() === Status.Ok ? this.read(text) : missed();
   }
 
   #unpack(text: string | undefined): unknown {
@@ -230,10 +233,10 @@ export class Consumer<T> {
       while (items.length < max) {
         if (typeof items[items.length - 1] === 'number') {
           const count = this.#popNumbers(max - items.length);
-          for (let i = 0; i < count; i++) items.push(inboxNumbers[i] as T);
+          for (let i = 0; i < count; i++) items.push(numbers[i] as T);
           if (items.length === max) break;
         }
-        const item = this.tryPop(0);
+        const item = this.tryPop(false);
         if (item === undefined) break;
         items.push(item);
       }
@@ -244,9 +247,9 @@ export class Consumer<T> {
   }
 
   #popNumbers(max: number): number {
-    words[Word.Count] = Math.min(max, inboxNumbers.length);
-    const status = this.attachment.call(addon.popNumbers);
-    if (words[Word.Count] === 0 && status !== Status.Ok && status !== Status.Declined) missed();
-    return words[Word.Count];
+    const status = native.popNumbers(this.attachment.liveSlot, Math.min(max, numbers.length));
+    const { popped } = result.popNumbers;
+    if (popped === 0 && status !== Status.Ok && status !== Status.Unwanted) missed();
+    return popped;
   }
 }

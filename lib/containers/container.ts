@@ -6,8 +6,8 @@ import {
   typedArrayKind,
   wrongType,
 } from '../arguments.js';
-import { addon } from '../bridge/addon.js';
-import { Status } from '../bridge/protocol.js';
+import { Status } from '../bridge/generated/constants.js';
+import { native, result } from '../bridge/index.js';
 import { MAX_ELEMENTS } from '../encoding/format.js';
 import { overLimit } from '../errors.js';
 import { Attached, attachmentOf } from '../objects/attached.js';
@@ -55,7 +55,7 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
 
   /** Takes an item, or returns undefined if there is none. Never waits. */
   tryPop(): T | undefined {
-    return this.#consumer.tryPop(0);
+    return this.#consumer.tryPop(false);
   }
 
   /** Adds a copy of `value`, as it is now, once there is room. */
@@ -84,7 +84,7 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
   /** As {@link pop}, blocking the thread. */
   popSync(options?: BlockOptions): T {
     const timeout = options === undefined ? Infinity : readBlockOptions(options);
-    const item = this.#consumer.tryPop(0);
+    const item = this.#consumer.tryPop(false);
     return item !== undefined ? item : this.#consumer.block(this.#consumer.takeOne, timeout);
   }
 
@@ -135,7 +135,7 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
    * undefined if there is none. Any other item, or one that does not fit, throws and stays.
    */
   tryPopBytes(target: Uint8Array): number | undefined {
-    return this.#consumer.tryPopBytes(checkTarget(target), 0);
+    return this.#consumer.tryPopBytes(checkTarget(target), false);
   }
 
   /** As {@link tryPopBytes}, once there is an item. */
@@ -174,7 +174,7 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
 
   /** Pops until closed and drained, blocking the thread. */
   *[Symbol.iterator](): IterableIterator<T> {
-    const attempt = (mode: number) => orEnd(this.#consumer.tryPop(mode));
+    const attempt = (waiting: boolean) => orEnd(this.#consumer.tryPop(waiting));
     for (;;) {
       const item = this.#consumer.block(attempt, Infinity);
       if (item === END) return;
@@ -184,22 +184,23 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
 
   /** Refuses further pushes, on every thread, and wakes all waiters. Items already in are kept. */
   close(): void {
-    this.#attachment.call(addon.close);
+    native.close(this.#attachment.liveSlot);
   }
 
-  /** Gives the memory of values that have gone back to the system. Other threads may carry on. */
+  /** Returns unused memory to the OS. Other threads may carry on meanwhile. */
   trim(): void {
-    this.#attachment.call(addon.trim);
+    native.trim(this.#attachment.liveSlot);
   }
 
   /** Whether any thread has closed it. */
   get closed(): boolean {
-    return this.#attachment.call(addon.checkOpen) === Status.Closed;
+    return native.checkOpen(this.#attachment.liveSlot) === Status.Closed;
   }
 
   /** How many items it holds. Exact when no other thread is pushing or popping. */
   get size(): number {
-    return this.#attachment.count(addon.size);
+    native.size(this.#attachment.liveSlot);
+    return result.size.items;
   }
 
   /** The most items it holds. */
@@ -226,6 +227,6 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
   }
 
   #takeBytes(target: Uint8Array): Attempt<number> {
-    return (mode) => orWait(this.#consumer.tryPopBytes(target, mode));
+    return (waiting) => orWait(this.#consumer.tryPopBytes(target, waiting));
   }
 }

@@ -5,7 +5,7 @@ import { type Consumer, END, orEnd } from './consumer.js';
 
 /** Items or leases. */
 export interface Source<R> {
-  tryPop(mode: number): R | undefined;
+  tryPop(waiting: boolean): R | undefined;
 }
 
 export class ItemIterator<T> implements AsyncIterableIterator<T> {
@@ -18,8 +18,8 @@ export class ItemIterator<T> implements AsyncIterableIterator<T> {
     this.#source = source;
   }
 
-  readonly #attempt = (mode: number): IteratorResult<T> | typeof MISS => {
-    const item = this.#done ? END : orEnd(this.#source.tryPop(mode));
+  readonly #attempt = (waiting: boolean): IteratorResult<T> | typeof MISS => {
+    const item = this.#done ? END : orEnd(this.#source.tryPop(waiting));
     if (item === MISS) return MISS;
     return item === END ? { value: undefined, done: true } : { value: item, done: false };
   };
@@ -29,7 +29,7 @@ export class ItemIterator<T> implements AsyncIterableIterator<T> {
       const overdue = turnIsOverdue();
       const mayTry =
         !overdue && !this.#done && this.#consumer.attachment.member.takers.length === 0;
-      const value = mayTry ? this.#source.tryPop(0) : undefined;
+      const value = mayTry ? this.#source.tryPop(false) : undefined;
       // Made right here, the compiler knows that the result has no `then` to look up.
       if (value !== undefined) return Promise.resolve({ value, done: false });
       return this.#consumer.wait(this.#attempt, FOR_EVER, overdue);

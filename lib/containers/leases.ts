@@ -1,11 +1,12 @@
 // Items that stay on record until they are acknowledged.
-import * as connection from '../bridge/addon.js';
-import { Mode, Status, Word } from '../bridge/protocol.js';
+
+import { Status } from '../bridge/generated/constants.js';
+import * as bridge from '../bridge/index.js';
 import type { Attachment } from '../objects/attachment.js';
 import type { Attempt } from '../waiting/options.js';
-import { type Consumer, missed, orWait } from './consumer.js';
+import { type Consumer, missed, orWait, Take } from './consumer.js';
 
-const { addon, words } = connection;
+const { header, native, result } = bridge;
 
 /**
  * One delivery of an item. Unless it is acknowledged, the item is delivered again: after `nack`,
@@ -26,9 +27,10 @@ const holders = { last: 0 };
 
 class OpenLease<T> implements Lease<T> {
   value: T;
-  readonly deliveries: number = words[Word.Deliveries];
+  readonly deliveries: number = result.lease.deliveries;
   readonly #attachment: Attachment;
-  #slot = words[Word.Lease];
+  /** 0 once it has ended. */
+  #id = result.lease.id;
 
   /** Straight after the native call that gave `text`. */
   constructor(consumer: Consumer<T>, text: string | undefined) {
@@ -47,37 +49,34 @@ class OpenLease<T> implements Lease<T> {
   }
 
   ack(): void {
-    this.#settle(addon.acknowledge);
+    if (this.#id !== 0) native.acknowledge(this.#attachment.liveSlot, this.#id);
+    this.#id = 0;
   }
 
   nack(): void {
-    if (this.#attachment.slot !== 0) this.#settle(addon.giveBack);
+    // Disposing the attachment has given the item back already.
+    if (this.#id === 0 || this.#attachment.slot === 0) return;
+    native.giveBack(this.#attachment.slot, this.#id);
+    this.#id = 0;
   }
 
   [Symbol.dispose](): void {
     this.nack();
   }
-
-  #settle(native: () => void): void {
-    if (this.#slot === 0) return;
-    words[Word.Lease] = this.#slot;
-    this.#attachment.call(native);
-    this.#slot = 0;
-  }
 }
 
 /** The leasing half of one attachment to a queue. */
-export class Lessee<T> {
+export class LeaseTaker<T> {
   constructor(private readonly consumer: Consumer<T>) {
     holders.last = (holders.last % 2 ** 30) + 1;
     consumer.attachment.holder = holders.last;
   }
 
-  /** As the consumer's. */
-  tryPop(mode: number): Lease<T> | undefined {
-    const text = this.consumer.take(mode | Mode.Lease);
-    return words[Word.Status] === Status.Ok ? new OpenLease(this.consumer, text) : missed();
+  /** One try at a lease, or undefined with the reason in `header.status()`. */
+  tryPop(): Lease<T> | undefined {
+    const text = this.consumer.take(Take.Lease);
+    return header.status() === Status.Ok ? new OpenLease(this.consumer, text) : missed();
   }
 
-  readonly takeOne: Attempt<Lease<T>> = (mode) => orWait(this.tryPop(mode));
+  readonly takeOne: Attempt<Lease<T>> = () => orWait(this.tryPop());
 }

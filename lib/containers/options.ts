@@ -1,7 +1,7 @@
 import { checkBoolean, checkInteger, outOfRange, wrongType } from '../arguments.js';
-import { Limit, Structure } from '../bridge/protocol.js';
-import { type Given, Kind } from '../objects/kind.js';
-import type { Blueprint } from '../objects/member.js';
+import { Limit, Structure } from '../bridge/generated/constants.js';
+import type { ObjectSpec } from '../objects/member.js';
+import { type Given, ObjectClass } from '../objects/object-class.js';
 import type { AttachOptions } from '../values/codec.js';
 
 /** Options of a queue or a stack. */
@@ -21,7 +21,7 @@ const DEFAULT_MAX_BYTES = 64 * 2 ** 20;
 // A container of infinite capacity may have a node for each this many of its maxBytes.
 const BYTES_PER_NODE = 32;
 
-function plan(algorithms: Algorithms, options: Given): Blueprint {
+function plan(algorithms: Algorithms, options: Given): ObjectSpec {
   const names = Object.keys(algorithms);
   const {
     algorithm = names[0],
@@ -36,7 +36,7 @@ function plan(algorithms: Algorithms, options: Given): Blueprint {
   const leased = checkBoolean('leases', leases);
   if (leased && structure !== Structure.Ring)
     throw outOfRange('algorithm', 'ring for a queue with leases', algorithm);
-  const limit = checkInteger('maxBytes', maxBytes, 1, Limit.MaxBytes);
+  const limit = checkInteger('maxBytes', maxBytes, 1, Limit.BudgetBytes);
   const count =
     capacity === Infinity && structure !== Structure.Ring
       ? Math.min(Math.ceil(limit / BYTES_PER_NODE), Limit.Capacity)
@@ -47,11 +47,16 @@ function plan(algorithms: Algorithms, options: Given): Blueprint {
     structure: leased ? Structure.LeasedRing : structure,
     count,
     limit,
+    instead: structure === Structure.Ring ? undefined : "a Queue with the 'ring' algorithm",
   };
 }
 
 /** The first algorithm is the default. */
-export function containerKind(name: string, algorithms: Algorithms, extra: string[] = []): Kind {
+export function containerClass(
+  name: string,
+  algorithms: Algorithms,
+  extra: string[] = [],
+): ObjectClass {
   const options = ['algorithm', 'capacity', 'maxBytes', 'codec', ...extra];
-  return new Kind(name, options, (given) => plan(algorithms, given));
+  return new ObjectClass(name, options, (given) => plan(algorithms, given));
 }

@@ -2,8 +2,8 @@
 
 import { Buffer } from 'node:buffer';
 import { typedArrayKind, typedArrayLength, wrongType } from '../arguments.js';
-import * as connection from '../bridge/addon.js';
-import { Status, Tag, Word } from '../bridge/protocol.js';
+import { Status, Tag } from '../bridge/generated/constants.js';
+import * as bridge from '../bridge/index.js';
 import { failure } from '../bridge/status.js';
 import { MAX_ELEMENTS } from '../encoding/format.js';
 import { tooLarge } from '../encoding/writer.js';
@@ -11,30 +11,26 @@ import { overLimit } from '../errors.js';
 import type { Attachment } from '../objects/attachment.js';
 import { type Batch, stageBatch } from '../values/batch.js';
 import type { Codec } from '../values/codec.js';
-import { keep, load, type Staged, stage, weigh } from '../values/parcel.js';
+import { keep, load, type Staged, stage, weigh } from '../values/pack.js';
 import { block } from '../waiting/block.js';
-import { type Attempt, MISS, type Patience } from '../waiting/options.js';
+import { type Attempt, MISS, type WaitLimits } from '../waiting/options.js';
 import { turnIsOverdue } from '../waiting/turn.js';
 
-const { addon, floats, inboxNumbers, words } = connection;
+const { header, native, result } = bridge;
+const { numbers } = bridge.dataArea;
 
 const DONE: Promise<void> = Promise.resolve();
 
 function sendNumber(slot: number, value: number): Status {
-  words[Word.Slot] = slot;
-  words[Word.Tag] = Tag.Number;
-  floats[0] = value;
-  addon.pushScalar();
-  return words[Word.Status];
+  header.setNumber(Tag.Number, value);
+  return native.pushScalar(slot);
 }
 
-function send(slot: number, staged: Staged, mode = 0): Status {
+function send(slot: number, staged: Staged, waiting: boolean): Status {
   const payload = load(staged);
-  words[Word.Mode] |= mode;
-  words[Word.Slot] = slot;
-  if (words[Word.Tag] < Tag.Latin1) addon.pushScalar();
-  else addon.pushBytes(payload);
-  return words[Word.Status];
+  return header.tag() < Tag.Latin1
+    ? native.pushScalar(slot)
+    : native.pushPayload(slot, payload, waiting);
 }
 
 function lengthOf(values: readonly unknown[] | Float64Array): number {
@@ -44,7 +40,7 @@ function lengthOf(values: readonly unknown[] | Float64Array): number {
 }
 
 export class Producer<T> {
-  // Not `#fields`, for the reason given at attachmentOf.
+  // Not `#fields`: V8 must load and check one of those if a constructor assigns it.
   private readonly attachment: Attachment;
   private readonly codec: Codec<T> | undefined;
   private readonly capacity: number;
@@ -64,31 +60,31 @@ export class Producer<T> {
     return this.#send(this.#stage(value));
   }
 
-  push(value: T, patience: Patience): Promise<void> {
+  push(value: T, limits: WaitLimits): Promise<void> {
     const staged = this.#stage(value);
     const list = this.attachment.member.givers;
     // A pause delays the promises of later pushes, but not their items.
     if (list.length === (list.pause === undefined ? 0 : 1) && this.#send(staged)) {
       return list.pause ?? (turnIsOverdue() ? list.startPause() : DONE);
     }
-    if (this.attachment.slot === 0) throw failure(Status.Invalid);
+    this.attachment.checkLive();
     if (weigh(staged) > this.limit) throw tooLarge(this.limit);
-    return list.wait(this.attachment, this.#attempt(keep(staged)), patience);
+    return list.wait(this.attachment, this.#attempt(keep(staged)), limits);
   }
 
   pushSync(value: T, timeout: number): void {
     const staged = this.#stage(value);
     if (!this.#send(staged))
-      block(this.attachment.member.givers.alone, this.#attempt(staged), timeout);
+      block(this.attachment.member.givers.asArray, this.#attempt(staged), timeout);
   }
 
   tryPushMany(values: readonly T[] | Float64Array): number {
     const length = Math.min(lengthOf(values), this.capacity);
-    if (length === 0) this.#accepted(this.attachment.call(addon.checkOpen));
+    if (length === 0) this.#accepted(native.checkOpen(this.attachment.slot));
     if (!Array.isArray(values) && this.codec === undefined)
       return this.#sendNumbers(values as Float64Array, length);
     const batch = stageBatch(values as readonly T[], length, this.codec, this.limit, this.maxBytes);
-    return this.#sendBatch(batch, 0);
+    return this.#sendBatch(batch, false);
   }
 
   /**
@@ -103,13 +99,13 @@ export class Producer<T> {
     const length = lengthOf(values);
     if (length > MAX_ELEMENTS) throw overLimit(`A batch can have at most ${MAX_ELEMENTS} values`);
     if (length === 0 || this.attachment.slot === 0)
-      this.#accepted(this.attachment.call(addon.checkOpen));
+      this.#accepted(native.checkOpen(this.attachment.slot));
     const batch = stageBatch(values as readonly T[], length, this.codec, this.limit, Infinity);
     if (kept) batch.bytes = Buffer.from(batch.bytes);
-    return (mode) => {
-      progress.pushed += this.#sendBatch(batch, mode);
+    return (waiting) => {
+      progress.pushed += this.#sendBatch(batch, waiting);
       if (progress.pushed === length) return undefined;
-      this.#accepted(words[Word.Status]);
+      this.#accepted(header.status());
       return MISS;
     };
   }
@@ -120,15 +116,15 @@ export class Producer<T> {
       : stage(value, this.codec, this.limit);
   }
 
-  #send(staged: Staged, mode = 0): boolean {
+  #send(staged: Staged, waiting = false): boolean {
     const { slot } = this.attachment;
     return this.#accepted(
-      typeof staged === 'number' ? sendNumber(slot, staged) : send(slot, staged, mode),
+      typeof staged === 'number' ? sendNumber(slot, staged) : send(slot, staged, waiting),
     );
   }
 
   #attempt(staged: Staged): Attempt<undefined> {
-    return (mode) => (this.#send(staged, mode) ? undefined : MISS);
+    return (waiting) => (this.#send(staged, waiting) ? undefined : MISS);
   }
 
   #accepted(status: Status): boolean {
@@ -139,33 +135,27 @@ export class Producer<T> {
     throw status === Status.TooLarge ? tooLarge(this.limit) : failure(status);
   }
 
-  #sendBatch(batch: Batch, mode: number): number {
-    words[Word.Slot] = this.attachment.slot;
-    words[Word.Mode] = mode;
-    words[Word.Count] = 0;
-    floats[0] = batch.start;
-    addon.pushRecords(batch.bytes);
-    batch.start = floats[0];
-    return this.#stoppedAt(words[Word.Count]);
+  #sendBatch(batch: Batch, waiting: boolean): number {
+    const status = native.pushRecords(this.attachment.liveSlot, batch.bytes, batch.start, waiting);
+    batch.start = result.pushRecords.end;
+    return this.#stoppedAt(result.pushRecords.pushed, status);
   }
 
   #sendNumbers(values: Float64Array, length: number): number {
     let sent = 0;
     while (sent < length) {
-      const run = Math.min(length - sent, inboxNumbers.length);
-      inboxNumbers.set(
-        run === typedArrayLength(values) ? values : values.subarray(sent, sent + run),
-      );
-      words[Word.Count] = run;
-      sent += this.attachment.count(addon.pushNumbers);
-      if (words[Word.Status] !== Status.Ok) return this.#stoppedAt(sent);
+      const run = Math.min(length - sent, numbers.length);
+      numbers.set(run === typedArrayLength(values) ? values : values.subarray(sent, sent + run));
+      const status = native.pushNumbers(this.attachment.liveSlot, run * numbers.BYTES_PER_ELEMENT);
+      sent += result.pushNumbers.pushed;
+      if (status !== Status.Ok) return this.#stoppedAt(sent, status);
     }
     return sent;
   }
 
   // Once some items are in, the caller must learn how many. Its next call meets the failure.
-  #stoppedAt(sent: number): number {
-    if (sent === 0) this.#accepted(words[Word.Status]);
+  #stoppedAt(sent: number, status: Status): number {
+    if (sent === 0) this.#accepted(status);
     return sent;
   }
 }

@@ -1,13 +1,13 @@
-import { Structure } from '../bridge/protocol.js';
+import { Structure } from '../bridge/generated/constants.js';
 import { attachmentOf } from '../objects/attached.js';
 import type { Handle } from '../objects/attachment.js';
-import type { ScopeOptions } from '../objects/kind.js';
+import type { ScopeOptions } from '../objects/object-class.js';
 import type { AttachOptions } from '../values/codec.js';
 import { type BlockOptions, readBlockOptions, type WaitOptions } from '../waiting/options.js';
 import { Container, consumerOf } from './container.js';
 import { ItemIterator } from './iterator.js';
-import { type Lease, Lessee } from './leases.js';
-import { type ContainerOptions, containerKind } from './options.js';
+import { type Lease, LeaseTaker } from './leases.js';
+import { type ContainerOptions, containerClass } from './options.js';
 
 /** The algorithms of a {@link Queue}. */
 export type QueueAlgorithm = 'ring' | 'michael-scott' | 'dual' | 'self-link' | 'reversing';
@@ -21,7 +21,7 @@ export interface QueueOptions<T> extends ContainerOptions<T, QueueAlgorithm>, Sc
 /** Names a {@link Queue} to another thread. */
 export type QueueHandle<T = unknown> = Handle<'Queue', T>;
 
-const kind = containerKind(
+const objects = containerClass(
   'Queue',
   {
     ring: Structure.Ring,
@@ -43,27 +43,27 @@ const kind = containerKind(
  * console.log((await elsewhere.pop()).id); // prints 1
  */
 export class Queue<T = unknown> extends Container<'Queue', T, QueueAlgorithm> {
-  readonly #lessee = attachmentOf(this).member.settings.leases
-    ? new Lessee(consumerOf(this))
+  readonly #leaseTaker = attachmentOf(this).member.settings.leases
+    ? new LeaseTaker(consumerOf(this))
     : undefined;
 
   constructor(options?: QueueOptions<T>) {
-    super(kind.create(options));
+    super(objects.create(options));
   }
 
   /** Attaches this thread to the queue that `handle` names. */
   static from<T = unknown>(handle: QueueHandle<T>, options?: AttachOptions<T>): Queue<T> {
-    return new Queue<T>(kind.from(handle, options) as never);
+    return new Queue<T>(objects.from(handle, options) as never);
   }
 
   /** Attaches to the queue of that name in its scope, creating it if need be, atomically. */
   static open<T = unknown>(name: string, options?: QueueOptions<T>): Queue<T> {
-    return new Queue<T>(kind.open(name, options) as never);
+    return new Queue<T>(objects.open(name, options) as never);
   }
 
   /** Leases an item, or returns undefined if there is none. Never waits. */
   tryLease(): Lease<T> | undefined {
-    return this.#leasing().tryPop(0);
+    return this.#leasing().tryPop();
   }
 
   /** Leases an item once there is one. `ERR_CLOSED` comes only when no lease is open either. */
@@ -85,8 +85,8 @@ export class Queue<T = unknown> extends Container<'Queue', T, QueueAlgorithm> {
     return new ItemIterator(consumerOf(this), this.#leasing());
   }
 
-  #leasing(): Lessee<T> {
-    if (this.#lessee !== undefined) return this.#lessee;
+  #leasing(): LeaseTaker<T> {
+    if (this.#leaseTaker !== undefined) return this.#leaseTaker;
     throw new TypeError('This queue has no leases; create it with { leases: true }');
   }
 }

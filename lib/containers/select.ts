@@ -1,6 +1,6 @@
 // One item from whichever of several containers has one.
 import { checkBoolean, checkOptions, outOfRange, wrongType } from '../arguments.js';
-import { Status } from '../bridge/protocol.js';
+import { Status } from '../bridge/generated/constants.js';
 import { failure } from '../bridge/status.js';
 import { block, MOST_SOURCES } from '../waiting/block.js';
 import {
@@ -56,7 +56,7 @@ class Selection {
     for (const source of sources) {
       if (!(source instanceof Container))
         throw wrongType('Each source', 'a Queue or a Stack', source);
-      if (consumerOf(source).attachment.slot === 0) throw failure(Status.Invalid);
+      consumerOf(source).attachment.checkLive();
       this.consumers.push(consumerOf(source));
     }
     const given = checkOptions(options, ['priority', ...names]);
@@ -67,14 +67,14 @@ class Selection {
         : Object.fromEntries(names.map((name) => [name, given[name]]));
   }
 
-  readonly attempt = (mode: number): Choice | typeof MISS => {
+  readonly attempt = (waiting: boolean): Choice | typeof MISS => {
     const { consumers } = this;
     const start = this.#priority ? 0 : this.#longestUnseen();
     let open = false;
     for (let step = 0; step < consumers.length; step++) {
       const index = (start + step) % consumers.length;
       consumers[index].attachment.member.selected = ++looks.count;
-      const value = orEnd(consumers[index].tryPop(mode));
+      const value = orEnd(consumers[index].tryPop(waiting));
       if (value !== END && value !== MISS) return { index, value };
       open ||= value === MISS;
     }
@@ -112,14 +112,14 @@ export function select<const Sources extends readonly Selectable[]>(
 ): Promise<Selected<Sources>> {
   try {
     const { consumers, rest, attempt } = new Selection(sources, options, ['timeout', 'signal']);
-    const patience = readWaitOptions(rest);
+    const limits = readWaitOptions(rest);
     const late = turnIsOverdue();
     const mayTry =
       !late && consumers.every(({ attachment }) => attachment.member.takers.length === 0);
-    const choice = mayTry ? attempt(0) : MISS;
+    const choice = mayTry ? attempt(false) : MISS;
     if (choice !== MISS) return Promise.resolve(choice as never);
     const attachments = consumers.map(({ attachment }) => attachment);
-    return watch(attachments, attempt, patience, late) as Promise<never>;
+    return watch(attachments, attempt, limits, late) as Promise<never>;
   } catch (error) {
     return Promise.reject(error);
   }
@@ -132,7 +132,7 @@ export function selectSync<const Sources extends readonly Selectable[]>(
 ): Selected<Sources> {
   const { consumers, rest, attempt } = new Selection(sources, options, ['timeout']);
   const timeout = readBlockOptions(rest);
-  const choice = attempt(0);
+  const choice = attempt(false);
   if (choice !== MISS) return choice as never;
   const lists = consumers.map(({ attachment }) => attachment.member.takers);
   return block(lists, attempt, timeout, ({ index }) => lists[index]) as never;

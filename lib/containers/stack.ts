@@ -1,8 +1,8 @@
-import { Structure } from '../bridge/protocol.js';
+import { Structure } from '../bridge/generated/constants.js';
 import type { Handle } from '../objects/attachment.js';
 import type { AttachOptions } from '../values/codec.js';
 import { Container } from './container.js';
-import { type ContainerOptions, containerKind } from './options.js';
+import { type ContainerOptions, containerClass } from './options.js';
 
 /** The algorithms of a {@link Stack}. */
 export type StackAlgorithm = 'treiber' | 'elimination' | 'dual' | 'llsc' | 'tagged';
@@ -13,7 +13,7 @@ export type StackOptions<T> = ContainerOptions<T, StackAlgorithm>;
 /** Names a {@link Stack} to another thread. */
 export type StackHandle<T = unknown> = Handle<'Stack', T>;
 
-const kind = containerKind('Stack', {
+const objects = containerClass('Stack', {
   treiber: Structure.Treiber,
   elimination: Structure.Elimination,
   dual: Structure.DualStack,
@@ -31,17 +31,17 @@ const kind = containerKind('Stack', {
  */
 export class Stack<T = unknown> extends Container<'Stack', T, StackAlgorithm> {
   constructor(options?: StackOptions<T>) {
-    super(kind.create(options));
+    super(objects.create(options));
   }
 
   /** Attaches this thread to the stack that `handle` names. */
   static from<T = unknown>(handle: StackHandle<T>, options?: AttachOptions<T>): Stack<T> {
-    return new Stack<T>(kind.from(handle, options) as never);
+    return new Stack<T>(objects.from(handle, options) as never);
   }
 
   /** Attaches to the process's stack of that name, creating it if need be, atomically. */
   static open<T = unknown>(name: string, options?: StackOptions<T>): Stack<T> {
-    return new Stack<T>(kind.open(name, options) as never);
+    return new Stack<T>(objects.open(name, options) as never);
   }
 
   /** Takes every item in one atomic step, newest first. */

@@ -1,8 +1,8 @@
 // Object-mode streams on a container.
 import { Readable, Writable } from 'node:stream';
-import { floats, words } from '../bridge/addon.js';
-import { Status, Tag, Word } from '../bridge/protocol.js';
-import { CONSTANTS } from '../values/parcel.js';
+import { Status, Tag } from '../bridge/generated/constants.js';
+import { header, native } from '../bridge/index.js';
+import { CONSTANTS } from '../values/pack.js';
 import { MISS } from '../waiting/options.js';
 import { turnIsOverdue } from '../waiting/turn.js';
 import { watch } from '../waiting/watch.js';
@@ -45,9 +45,11 @@ export class ItemReadable<T> extends Readable {
 
   #take(): T | undefined {
     try {
-      if (this.#consumer.peek() === Status.Empty) return undefined;
-      const isConstant = words[Word.Status] === Status.Declined && words[Word.Tag] === Tag.Constant;
-      const item = isConstant && CONSTANTS[floats[0]] === null ? null : this.#consumer.tryPop(0);
+      const status = native.peek(this.#consumer.attachment.slot);
+      if (status === Status.Empty) return undefined;
+      const isConstant = status === Status.Ok && header.tag() === Tag.Constant;
+      const item =
+        isConstant && CONSTANTS[header.number()] === null ? null : this.#consumer.tryPop(false);
       if (item === null) throw nullItem();
       return item;
     } catch (error) {
@@ -60,11 +62,11 @@ export class ItemReadable<T> extends Readable {
     if (this.#watching || this.destroyed) return;
     this.#watching = true;
     const look = (): Status | typeof MISS => {
-      const status = this.#consumer.peek();
+      const status = native.peek(this.#consumer.attachment.slot);
       return status === Status.Empty ? MISS : status;
     };
-    const patience = { timeout: Infinity, signal: this.#destroyed.signal };
-    watch([this.#consumer.attachment], look, patience, late).then(
+    const limits = { timeout: Infinity, signal: this.#destroyed.signal };
+    watch([this.#consumer.attachment], look, limits, late).then(
       (status) => this.#announce(status),
       (error) => this.destroy(error),
     );
@@ -85,8 +87,8 @@ export class ItemReadable<T> extends Readable {
 
 export function itemWritable<T>(producer: Producer<T>, close: (() => void) | undefined): Writable {
   const destroyed = new AbortController();
-  const patience = { timeout: Infinity, signal: destroyed.signal };
-  const push = async (value: T): Promise<void> => producer.push(value, patience);
+  const limits = { timeout: Infinity, signal: destroyed.signal };
+  const push = async (value: T): Promise<void> => producer.push(value, limits);
   return new Writable({
     objectMode: true,
     write(value, _encoding, done) {

@@ -1,14 +1,14 @@
-import { Structure } from '../bridge/protocol.js';
+import { Structure } from '../bridge/generated/constants.js';
 import { Attached } from '../objects/attached.js';
 import type { Handle } from '../objects/attachment.js';
-import { Kind, type ScopeOptions } from '../objects/kind.js';
+import { ObjectClass, type ScopeOptions } from '../objects/object-class.js';
 import type { BlockOptions, WaitOptions } from '../waiting/options.js';
-import { Gate } from './gate.js';
+import { Acquirer } from './acquirer.js';
 
 /** Names a {@link Latch} to another thread. */
 export type LatchHandle = Handle<'Latch'>;
 
-const kind = new Kind('Latch', [], () => ({
+const objects = new ObjectClass('Latch', [], () => ({
   settings: {},
   structure: Structure.UnfairSemaphore,
   count: 0,
@@ -25,41 +25,41 @@ const kind = new Kind('Latch', [], () => ({
  * console.log('ready'); // prints ready
  */
 export class Latch extends Attached<'Latch'> {
-  readonly #gate: Gate<void>;
+  readonly #acquirer: Acquirer<void>;
 
   constructor(options?: ScopeOptions) {
-    const attachment = kind.create(options);
+    const attachment = objects.create(options);
     super(attachment);
-    this.#gate = new Gate(attachment, () => {});
+    this.#acquirer = new Acquirer(attachment, () => {});
   }
 
   /** Attaches this thread to the latch that `handle` names. */
   static from(handle: LatchHandle): Latch {
-    return new Latch(kind.from(handle) as never);
+    return new Latch(objects.from(handle) as never);
   }
 
   /** Attaches to the latch of that name in its scope, creating it if need be, atomically. */
   static open(name: string, options?: ScopeOptions): Latch {
-    return new Latch(kind.open(name, options) as never);
+    return new Latch(objects.open(name, options) as never);
   }
 
   /** Sets it. Signals do not add up. */
   signal(): void {
-    this.#gate.release();
+    this.#acquirer.release();
   }
 
   /** Waits until it is set, and clears it. */
   wait(options?: WaitOptions): Promise<void> {
-    return this.#gate.wait(options);
+    return this.#acquirer.wait(options);
   }
 
   /** As {@link wait}, blocking the thread. */
   waitSync(options?: BlockOptions): void {
-    this.#gate.block(options);
+    this.#acquirer.block(options);
   }
 
   /** @internal */
   protected summary(): object {
-    return { signalled: this.#gate.available() === 1 };
+    return { signalled: this.#acquirer.available() === 1 };
   }
 }

@@ -1,12 +1,13 @@
 import { checkFunction, checkInteger } from '../arguments.js';
-import { Limit, Status, Structure } from '../bridge/protocol.js';
+import { Limit, Status, Structure } from '../bridge/generated/constants.js';
+import { native } from '../bridge/index.js';
 import { failure } from '../bridge/status.js';
 import { Attached } from '../objects/attached.js';
 import type { Handle } from '../objects/attachment.js';
-import { Kind, type ScopeOptions } from '../objects/kind.js';
 import type { Member } from '../objects/member.js';
+import { ObjectClass, type ScopeOptions } from '../objects/object-class.js';
 import { type BlockOptions, MISS, type WaitOptions } from '../waiting/options.js';
-import { Gate, releaseThrough } from './gate.js';
+import { Acquirer } from './acquirer.js';
 
 /** Options of a {@link Mutex}. */
 export interface MutexOptions extends ScopeOptions {
@@ -37,11 +38,11 @@ class Guard implements MutexGuard {
   [Symbol.dispose](): void {
     if (this.#member.unlocks !== this.#unlocks) return;
     this.#member.unlocks++;
-    releaseThrough(this.#member.slot, 0);
+    native.release(this.#member.slot, false);
   }
 }
 
-const kind = new Kind('Mutex', ['spinners'], ({ spinners = 1 }) => {
+const objects = new ObjectClass('Mutex', ['spinners'], ({ spinners = 1 }) => {
   const count = checkInteger('spinners', spinners, 1, Limit.Threads);
   return {
     settings: { spinners: count },
@@ -59,49 +60,52 @@ const kind = new Kind('Mutex', ['spinners'], ({ spinners = 1 }) => {
  * await mutex.run(() => console.log(mutex.locked)); // prints true
  */
 export class Mutex extends Attached<'Mutex'> {
-  readonly #gate: Gate<MutexGuard>;
+  readonly #acquirer: Acquirer<MutexGuard>;
 
   constructor(options?: MutexOptions) {
-    const attachment = kind.create(options);
+    const attachment = objects.create(options);
     super(attachment);
-    this.#gate = new Gate(attachment, (ownerDied) => new Guard(attachment.member, ownerDied));
+    this.#acquirer = new Acquirer(
+      attachment,
+      (ownerDied) => new Guard(attachment.member, ownerDied),
+    );
   }
 
   /** Attaches this thread to the mutex that `handle` names. */
   static from(handle: MutexHandle): Mutex {
-    return new Mutex(kind.from(handle) as never);
+    return new Mutex(objects.from(handle) as never);
   }
 
   /** Attaches to the mutex of that name in its scope, creating it if need be, atomically. */
   static open(name: string, options?: MutexOptions): Mutex {
-    return new Mutex(kind.open(name, options) as never);
+    return new Mutex(objects.open(name, options) as never);
   }
 
   /** Locks it if it is free. Never waits. */
   tryLock(): boolean {
-    return this.#gate.attempt(0) !== MISS;
+    return this.#acquirer.attempt(false, false) !== MISS;
   }
 
   /** Locks it once it is free. */
   lock(options?: WaitOptions): Promise<MutexGuard> {
-    return this.#gate.wait(options);
+    return this.#acquirer.wait(options);
   }
 
   /** As {@link lock}, blocking the thread. Throws `ERR_DEADLOCK` if this thread holds it. */
   lockSync(options?: BlockOptions): MutexGuard {
-    return this.#gate.block(options);
+    return this.#acquirer.block(options);
   }
 
   /** Throws `ERR_NOT_OWNER` unless this thread holds it. */
   unlock(): void {
-    const status = this.#gate.release();
+    const status = this.#acquirer.release();
     if (status !== Status.Ok) throw failure(status);
-    this.#gate.attachment.member.unlocks++;
+    this.#acquirer.attachment.member.unlocks++;
   }
 
   /** Whether any thread holds it, or it is being handed to a waiter. */
   get locked(): boolean {
-    return this.#gate.available() === 0;
+    return this.#acquirer.available() === 0;
   }
 
   /** Holds the lock until `task` has settled. */

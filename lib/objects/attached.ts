@@ -1,5 +1,4 @@
 import { inspect } from 'node:util';
-import { setReferenced } from '../waiting/loop.js';
 import type { Attachment, Handle } from './attachment.js';
 
 /**
@@ -31,13 +30,13 @@ export abstract class Attached<Kind extends string, T = unknown> {
 
   /** Makes this attachment's pending promises keep the event loop alive, as they do at first. */
   ref(): this {
-    setReferenced(this.#attachment, true);
+    this.#attachment.setReferenced(true);
     return this;
   }
 
   /** Lets the thread end even while this attachment has pending promises. */
   unref(): this {
-    setReferenced(this.#attachment, false);
+    this.#attachment.setReferenced(false);
     return this;
   }
 

@@ -1,10 +1,10 @@
 // What stands behind each public object: its share of the thread's Member, and its codec.
 
-import { addon, words } from '../bridge/addon.js';
-import { Limit, Status, Word } from '../bridge/protocol.js';
+import { Limit, Status } from '../bridge/generated/constants.js';
+import { native } from '../bridge/index.js';
 import { failure } from '../bridge/status.js';
 import type { Codec } from '../values/codec.js';
-import { type Owner, waiters } from '../waiting/loop.js';
+import { Owner } from '../waiting/pending.js';
 import type { Member } from './member.js';
 
 declare const carried: unique symbol;
@@ -20,24 +20,23 @@ export interface Handle<Kind extends string, T = unknown> {
   readonly token: string;
   /** Only if processes share the object: where its file is. */
   readonly directory?: string;
-  /** Likewise, the file's name. */
+  /** Only if processes share the object: the name of its file. */
   readonly file?: string;
   /** Never present: it only lets `from` infer the item type. */
   readonly [carried]?: T;
 }
 
-export class Attachment implements Owner {
+export class Attachment extends Owner {
   readonly member: Member;
   /** 0 once disposed, which native code refuses. Starting as an integer keeps V8 storing it as one. */
   slot = 0;
-  pending = 0;
-  referenced = true;
   /** Unless it is 0, the name under which it holds leases. */
   holder = 0;
-  /** Only containers and maps have one. */
+  /** Only containers, maps and caches have one. */
   readonly codec: Codec<unknown> | undefined;
 
   constructor(codec: Codec<unknown> | undefined, member: Member) {
+    super();
     this.codec = codec;
     this.member = member;
     this.slot = member.slot;
@@ -45,11 +44,22 @@ export class Attachment implements Owner {
 
   /** The most bytes that one value of a container or map can have. */
   get valueLimit(): number {
-    return Math.min(Number(this.member.settings.maxBytes), Limit.ValueBytes);
+    return Math.min(Number(this.member.settings.maxBytes), Limit.PayloadBytes);
+  }
+
+  /** Throws `ERR_DISPOSED` once it has been disposed. */
+  checkLive(): void {
+    if (this.slot === 0) throw failure(Status.Disposed);
+  }
+
+  /** Its slot, for a native call that can fail in no other way than by being disposed. */
+  get liveSlot(): number {
+    this.checkLive();
+    return this.slot;
   }
 
   handle<Kind extends string>(): Handle<Kind, never> {
-    if (this.slot === 0) throw failure(Status.Invalid);
+    this.checkLive();
     return {
       dwcas: this.member.settings.kind as Kind,
       token: this.member.share(),
@@ -57,28 +67,15 @@ export class Attachment implements Owner {
     };
   }
 
-  /** Makes a native call on the object, and returns its status. */
-  call(native: () => unknown, mode = 0): Status {
-    words[Word.Slot] = this.slot;
-    words[Word.Mode] = mode;
-    native();
-    if (words[Word.Status] === Status.Invalid) throw failure(Status.Invalid);
-    return words[Word.Status];
-  }
-
-  /** Makes a native call that answers in the Count word. */
-  count(native: () => unknown): number {
-    this.call(native);
-    return words[Word.Count];
-  }
-
   dispose(): void {
     if (this.slot === 0) return;
-    words[Word.Lease] = this.holder;
-    words[Word.Slot] = this.slot;
-    if (this.holder !== 0) addon.giveBackAll();
+    if (this.holder !== 0) native.giveBackAll(this.slot, this.holder);
     this.slot = 0;
-    if (this.pending > 0) for (const waiter of waiters) waiter.abandon(this);
+    if (this.abandonCalls()) {
+      // Whatever the abandoned calls' reservations had received goes to other waiters.
+      this.member.takers.serve();
+      this.member.givers.serve();
+    }
     this.member.release();
   }
 }

@@ -4,8 +4,8 @@ import { accessSync, constants, existsSync, lstatSync, mkdirSync, readdirSync } 
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { outOfRange, wrongType } from '../arguments.js';
-import { addon } from '../bridge/addon.js';
-import { Limit, Status } from '../bridge/protocol.js';
+import { Limit, Status } from '../bridge/generated/constants.js';
+import { native } from '../bridge/index.js';
 import { failure } from '../bridge/status.js';
 import { DwcasError, overLimit } from '../errors.js';
 import { now } from '../waiting/loop.js';
@@ -69,7 +69,7 @@ function tidy(directory: string): void {
   if (directory === tidied.directory && now() - tidied.at < MILLISECONDS_BETWEEN_TIDYINGS) return;
   for (const file of readdirSync(directory)) {
     const match = FILE.exec(file);
-    if (match !== null) addon.removeIfEnded(join(directory, file), match[1] !== undefined);
+    if (match !== null) native.removeIfEnded(join(directory, file), match[1] !== undefined);
   }
   Object.assign(tidied, { directory, at: now() });
 }
@@ -113,10 +113,14 @@ export function fileFailure(status: Status, place: Place, reason: string | undef
       );
     case Status.UnusableFile:
       return unusable(path, `${reason}`);
+    case Status.NotFound:
+      return unusable(path, 'Its directory has been removed');
     case Status.Unsupported:
       return new DwcasError('ERR_UNSUPPORTED_PLATFORM', `Cannot share ${path}. ${reason}`);
-    case Status.Full:
-      return overLimit(`At most ${Limit.Seats} threads can use one object between processes`);
+    case Status.TooManyThreads:
+      return overLimit(
+        `At most ${Limit.Participants} threads can use one object between processes`,
+      );
     case Status.OutOfMemory:
       return new DwcasError(
         'ERR_OUT_OF_MEMORY',

@@ -1,9 +1,9 @@
 // This thread's membership of one shared object. All of the thread's attachments to the object share it,
-// so their waiting calls form one line.
+// so their waiting calls are served in one order.
 import { randomUUID } from 'node:crypto';
-import { addon, words } from '../bridge/addon.js';
 import { nameRefused, refuseForeignToken } from '../bridge/copies.js';
-import { Mode, Status, type Structure, Word } from '../bridge/protocol.js';
+import { Side, Status, type Structure } from '../bridge/generated/constants.js';
+import { native, result } from '../bridge/index.js';
 import { failure } from '../bridge/status.js';
 import { DwcasError } from '../errors.js';
 import { WaitList } from '../waiting/wait-list.js';
@@ -16,11 +16,19 @@ export interface Settings {
 }
 
 /** What native code needs in order to build an object. */
-export interface Blueprint {
+export interface ObjectSpec {
   readonly settings: Readonly<Record<string, Settings[string]>>;
   readonly structure: Structure;
   readonly count: number;
   readonly limit: number;
+  /** Only if processes cannot share the structure: what to use between them instead. */
+  readonly instead?: string | undefined;
+}
+
+/** The results of a native call that attaches. */
+interface Attaching {
+  readonly slot: number;
+  readonly wakeKey: number;
 }
 
 // Members whose object has a name or a handle, by slot. Being here keeps them from the collector.
@@ -28,9 +36,11 @@ const pinned = new Map<number, Member>();
 
 export class Member {
   slot = 0;
+  /** How a ring of the doorbell names the object. */
+  wakeKey = 0;
   settings: Settings = { kind: '' };
-  readonly takers: WaitList = new WaitList(this, 0);
-  readonly givers: WaitList = new WaitList(this, Mode.Giving);
+  readonly takers: WaitList = new WaitList(this, Side.Take);
+  readonly givers: WaitList = new WaitList(this, Side.Give);
   /** Counts this thread's unlocks of a mutex, so that a guard can tell whether it is stale. */
   unlocks = 0;
   /** When a select last looked at it. */
@@ -40,51 +50,53 @@ export class Member {
   #attachments = 0;
 
   /** Creates an object, unless `name` is that of an existing one. */
-  static open(kind: string, blueprint: Blueprint, name: string, place: Place | undefined): Member {
+  static open(kind: string, spec: ObjectSpec, name: string, place: Place | undefined): Member {
     const member = new Member();
     member.place = place;
-    const { structure, count, limit } = blueprint;
-    const settings = JSON.stringify({ kind, ...blueprint.settings });
-    const [open, key] = place === undefined ? [addon.open, name] : [addon.openFile, pathOf(place)];
-    const signature = open(member, randomUUID(), key, settings, structure, count, limit);
-    if (place !== undefined && words[Word.Status] !== Status.Ok)
-      throw fileFailure(words[Word.Status], place, signature);
-    if (words[Word.Status] === Status.Declined) throw nameRefused(name);
-    if (words[Word.Status] === Status.OutOfMemory) {
-      throw new DwcasError(
-        'ERR_OUT_OF_MEMORY',
-        `The system refused the address space for ${settings}. Ask for less, dispose other objects, or raise ulimit -v`,
-      );
-    }
-    if (words[Word.Status] !== Status.Ok) throw failure(words[Word.Status]);
-    return member.#attach(signature, name !== '');
+    const { structure, count, limit } = spec;
+    const settings = JSON.stringify({ kind, ...spec.settings });
+    const token = randomUUID();
+    const reply =
+      place === undefined
+        ? native.open(member, token, name, settings, structure, count, limit)
+        : native.openFile(member, token, pathOf(place), settings, structure, count, limit);
+    const outcome = place === undefined ? result.open : result.openFile;
+    const { status } = outcome;
+    if (status === Status.Ok) return member.#attach(outcome, reply as string, name !== '');
+    if (place !== undefined) throw fileFailure(status, place, reply);
+    if (status === Status.Incompatible) throw nameRefused(name);
+    if (status !== Status.OutOfMemory) throw failure(status);
+    throw new DwcasError(
+      'ERR_OUT_OF_MEMORY',
+      `The system refused the address space for ${settings}. Ask for less, dispose other objects, or raise ulimit -v`,
+    );
   }
 
   static find(token: string, place: Place | undefined): Member {
     const member = new Member();
     member.place = place;
-    const signature =
+    const reply =
       place === undefined
-        ? addon.find(member, token)
-        : addon.openFile(member, token, pathOf(place), '', 0, 0, 0);
-    if (words[Word.Status] === Status.Invalid) {
-      refuseForeignToken(token);
-      throw new DwcasError(
-        'ERR_INVALID_HANDLE',
-        'The handle names no live object: every attachment has gone, or it is not from this process',
-      );
-    }
-    const status: Status = words[Word.Status];
-    if (status !== Status.Ok) throw place ? fileFailure(status, place, signature) : failure(status);
-    return member.#attach(signature, true);
+        ? native.find(member, token)
+        : native.findFile(member, token, pathOf(place));
+    const outcome = place === undefined ? result.find : result.findFile;
+    const { status } = outcome;
+    if (status === Status.Ok) return member.#attach(outcome, reply as string, true);
+    if (status !== Status.NotFound)
+      throw place ? fileFailure(status, place, reply) : failure(status);
+    refuseForeignToken(token);
+    throw new DwcasError(
+      'ERR_INVALID_HANDLE',
+      'The handle names no live object: every attachment has gone, or it is not from this process',
+    );
   }
 
-  #attach(signature: string, pin: boolean): Member {
-    const slot = words[Word.Slot];
+  #attach({ slot, wakeKey }: Attaching, signature: string, pin: boolean): Member {
     const member = pinned.get(slot) ?? this;
     member.#attachments++;
     if (member !== this) return member;
     this.slot = slot;
+    this.wakeKey = wakeKey;
     this.settings = JSON.parse(signature);
     if (pin) pinned.set(slot, this);
     return this;
@@ -93,16 +105,14 @@ export class Member {
   /** The token for a handle. From now on only `release` or the thread's end lets the object go. */
   share(): string {
     pinned.set(this.slot, this);
-    words[Word.Slot] = this.slot;
-    return addon.token();
+    return native.token(this.slot) as string;
   }
 
   /** Ends one attachment. */
   release(): void {
     if (--this.#attachments > 0) return;
     pinned.delete(this.slot);
-    words[Word.Slot] = this.slot;
-    addon.detach();
+    native.detach(this.slot);
     this.slot = 0;
   }
 }

@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import type { ResourceLimits, TransferListItem, WorkerOptions } from 'node:worker_threads';
 import { checkBoolean, checkInteger, checkOptions, outOfRange, wrongType } from '../arguments.js';
-import { Limit } from '../bridge/protocol.js';
+import { Limit } from '../bridge/generated/constants.js';
 import { readWaitOptions } from '../waiting/options.js';
 import { checkTransferList } from './moved.js';
 import { SLOTS } from './task-table.js';

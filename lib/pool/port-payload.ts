@@ -1,9 +1,9 @@
 // Values that go by postMessage: large ones, transfers, and those with a port or shared memory.
 import { Buffer } from 'node:buffer';
 import { MessageChannel, receiveMessageOnPort, type TransferListItem } from 'node:worker_threads';
-import { Limit } from '../bridge/protocol.js';
+import { Limit } from '../bridge/generated/constants.js';
 import { Decoder } from '../encoding/decoder.js';
-import { type Parcel, stageStructured } from '../values/parcel.js';
+import { type EncodedValue, stageStructured } from '../values/pack.js';
 import { type Moved, transfersOf } from './moved.js';
 
 // A worker decodes a queued message before it swaps the task's slot. If that could exhaust its heap,
@@ -31,11 +31,11 @@ export function clone<T>(value: T, transfers: readonly TransferListItem[] = []):
   throw new DOMException('The value could not be cloned.', 'DataCloneError');
 }
 
-export function isPortPayload(packed: Parcel | PortPayload): packed is PortPayload {
+export function isPortPayload(packed: EncodedValue | PortPayload): packed is PortPayload {
   return 'outOfBand' in packed;
 }
 
-function toPortPayload({ bytes, length }: Parcel, outOfBand: object[]): PortPayload {
+function toPortPayload({ bytes, length }: EncodedValue, outOfBand: object[]): PortPayload {
   return {
     bytes: new Uint8Array(bytes.subarray(0, length)),
     outOfBand: outOfBand.length === 0 ? [] : clone(outOfBand),
@@ -47,19 +47,19 @@ function toPortPayload({ bytes, length }: Parcel, outOfBand: object[]): PortPayl
  * Encodes a message for a queue if it can, and otherwise for a port. Each getter runs once. The form
  * for a queue borrows the encoder's buffer, so push it before anything else is encoded.
  */
-export function pack(message: object): Parcel | PortPayload {
+export function pack(message: object): EncodedValue | PortPayload {
   // Take the spare list away, since a getter in the message may call `pack` again.
   const outOfBand = spare.outOfBand ?? [];
   spare.outOfBand = undefined;
-  const parcel = stageStructured(message, Limit.ValueBytes, outOfBand);
-  if (outOfBand.length > 0 || parcel.length > LARGEST_QUEUED)
-    return toPortPayload(parcel, outOfBand);
+  const encoded = stageStructured(message, Limit.PayloadBytes, outOfBand);
+  if (outOfBand.length > 0 || encoded.length > LARGEST_QUEUED)
+    return toPortPayload(encoded, outOfBand);
   spare.outOfBand = outOfBand;
-  return parcel;
+  return encoded;
 }
 
 /** Copies a packed message out of the encoder's buffer, so that it can be kept or posted. */
-export function asPortPayload(packed: Parcel | PortPayload): PortPayload {
+export function asPortPayload(packed: EncodedValue | PortPayload): PortPayload {
   return isPortPayload(packed) ? packed : toPortPayload(packed, []);
 }
 

@@ -1,63 +1,67 @@
 // One thread's end of one of a pool's queues. It goes beneath the public class, whose waits cost a
 // promise each.
-import * as connection from '../bridge/addon.js';
-import { Status, Tag, Word } from '../bridge/protocol.js';
+import { Status, Tag } from '../bridge/generated/constants.js';
+import * as bridge from '../bridge/index.js';
 import { failure } from '../bridge/status.js';
 import type { Queue } from '../containers/queue.js';
 import { attachmentOf } from '../objects/attached.js';
 import type { Attachment } from '../objects/attachment.js';
-import { load, type Parcel } from '../values/parcel.js';
-import { countPending, updateLoop, type Waiter, waiters } from '../waiting/loop.js';
+import { type EncodedValue, load } from '../values/pack.js';
+import { serveAfterTurn } from '../waiting/loop.js';
+import { Watcher } from '../waiting/watch.js';
 
-// As constants of this module, the compiler builds their addresses into the code.
-const { addon, floats, words } = connection;
+const { header, native } = bridge;
+
+/** A pending call with no promise. It ends only when its queue is disposed. */
+class Listener extends Watcher {
+  constructor(
+    attachment: Attachment,
+    private readonly onChange: () => void,
+  ) {
+    super([attachment], ignore, ignore);
+  }
+
+  serve(): void {
+    if (this.pending) this.onChange();
+  }
+}
+
+function ignore(): void {}
 
 export class QueueEnd<T> {
   private readonly attachment: Attachment;
-  private waiter: Waiter | undefined = undefined;
+  private listener: Listener | undefined = undefined;
 
   constructor(readonly queue: Queue<T>) {
     this.attachment = attachmentOf(queue);
   }
 
-  /** These two return false if there is no room. */
+  /** False if there is no room. */
   sendNumber(value: number): boolean {
-    words[Word.Slot] = this.attachment.slot;
-    words[Word.Tag] = Tag.Number;
-    floats[0] = value;
-    addon.pushScalar();
-    return words[Word.Status] === Status.Ok;
+    header.setNumber(Tag.Number, value);
+    return native.pushScalar(this.attachment.slot) === Status.Ok;
   }
 
-  send(parcel: Parcel): boolean {
-    const payload = load(parcel);
-    words[Word.Slot] = this.attachment.slot;
-    addon.pushBytes(payload);
-    const status: Status = words[Word.Status];
+  /** False if there is no room. */
+  send(value: EncodedValue): boolean {
+    const status = native.pushPayload(this.attachment.slot, load(value), false);
     if (status === Status.Ok || status === Status.Full) return status === Status.Ok;
     throw failure(status);
   }
 
-  /** From now on `serve` runs whenever the doorbell rings. It counts as one pending promise. */
+  /** From now on, `serve` runs whenever a push wakes this thread. It counts as a pending promise. */
   listen(serve: () => void): void {
-    this.waiter = { serve, abandon(): void {}, suspend(): void {} };
-    waiters.add(this.waiter);
-    countPending(this.attachment, 1);
-    updateLoop();
+    this.listener = new Listener(this.attachment, serve);
+    this.listener.start(undefined);
   }
 
-  /** True if the next push will ring the doorbell. After false, look again first. */
+  /** True if the next push will wake this thread. After false, look again first. */
   arm(): boolean {
-    const status = this.attachment.member.takers.tell(addon.arm, 0);
-    if (status === Status.Ok || status === Status.Declined) return status === Status.Ok;
-    throw failure(status);
+    return this.attachment.member.takers.arm();
   }
 
-  dispose(): void {
-    if (this.waiter !== undefined && waiters.delete(this.waiter)) {
-      countPending(this.attachment, -1);
-      updateLoop();
-    }
-    this.queue.dispose();
+  /** Runs the listener again once the event loop has had a turn. */
+  serveAfterTurn(): void {
+    if (this.listener !== undefined) serveAfterTurn(this.listener);
   }
 }

@@ -1,6 +1,5 @@
 // Reads the workers' replies, and passes each to the task or the broadcast that it is about.
 // A reply about a task that has already settled is dropped.
-import { afterTurn } from '../waiting/loop.js';
 import type { Broadcasts } from './broadcasts.js';
 import { Outcome, type Reply, type Report } from './messages.js';
 import { type PortPayload, unpack } from './port-payload.js';
@@ -65,7 +64,7 @@ export class ReplyReader {
       if (reply !== undefined) this.read(reply, undefined);
       else if (this.end.arm()) return;
     }
-    afterTurn();
+    this.end.serveAfterTurn();
   }
 
   private readReport(report: Report, payload: PortPayload | undefined): void {

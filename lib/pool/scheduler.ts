@@ -85,7 +85,7 @@ export class Scheduler implements WorkerSetListener, ReplyListener {
     this.workers = workers;
     this.replies = new ReplyReader(replyEnd, queue, workers, broadcasts, timing, this);
     this.canceller = new Canceller(queue, workers, this.replies, fail);
-    this.shutdown = new Shutdown(workers, [queue.end, replyEnd], events);
+    this.shutdown = new Shutdown(workers, [queue.end.queue, this.replyQueue], events);
     try {
       while (workers.active.length < settings.minThreads) workers.start();
     } catch (error) {

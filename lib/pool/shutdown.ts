@@ -27,7 +27,7 @@ export class Shutdown {
 
   constructor(
     private readonly workers: WorkerSet,
-    private readonly queueEnds: readonly { dispose(): void }[],
+    private readonly queues: readonly { dispose(): void }[],
     private readonly events: EventEmitter,
   ) {}
 
@@ -51,7 +51,7 @@ export class Shutdown {
     this.cancelTimeout?.();
     this.workers.terminateAll().then(() => {
       if (CHECKS) assert(this.workers.all.size === 0, 'the queues outlive every worker');
-      for (const end of this.queueEnds) end.dispose();
+      for (const queue of this.queues) queue.dispose();
       soon(() => this.events.emit('close'));
       this.resolve?.();
     });

@@ -2,7 +2,7 @@
 // task again by id. When slots or room run out, tasks wait in a backlog, and leave it in order.
 import { assert, CHECKS } from '../assert.js';
 import { Queue } from '../containers/queue.js';
-import type { Parcel } from '../values/parcel.js';
+import type { EncodedValue } from '../values/pack.js';
 import type { TaskMessage } from './messages.js';
 import { isMoved } from './moved.js';
 import {
@@ -122,7 +122,7 @@ export class TaskQueue {
     if (this.backlog.size === 0) this.cursor = undefined;
   }
 
-  private keepInput(task: Task, packed: Parcel | PortPayload): void {
+  private keepInput(task: Task, packed: EncodedValue | PortPayload): void {
     if (isPortPayload(packed)) task.payload = packed;
     else task.input = unpack(asPortPayload(packed), 'input');
   }
@@ -143,7 +143,7 @@ export class TaskQueue {
     return sent;
   }
 
-  private packMessage(task: Task): Parcel {
+  private packMessage(task: Task): EncodedValue {
     const packed = pack(task.request(task.input, this.concurrency));
     if (!isPortPayload(packed)) return packed;
     task.payload = packed;

@@ -7,8 +7,11 @@ import {
   typedArrayLength,
   wrongType,
 } from '../arguments.js';
-import { addon, unsigneds, words } from '../bridge/addon.js';
-import { Layout, Status, WideOperation, Word } from '../bridge/protocol.js';
+import { Status, WideOperation } from '../bridge/generated/constants.js';
+import * as bridge from '../bridge/index.js';
+
+const { native, result } = bridge;
+const { words } = bridge.dataArea;
 
 /** What {@link Atomics128.loadLinked} saw in a cell. */
 export interface Linked {
@@ -17,8 +20,6 @@ export interface Linked {
   /** The high half: how many times `storeConditional` has written the cell. */
   readonly stamp: bigint;
 }
-
-const operandWords = new Uint32Array(addon.buffer, Layout.Values, 8);
 
 function checkCell(view: BigUint64Array, index: number): void {
   if (
@@ -37,14 +38,8 @@ function checkUnsigned(name: string, value: unknown, bits: number): bigint {
   return value;
 }
 
-/** The operands are in the exchange buffer. Returns false for a failed comparison. */
-function perform(operation: WideOperation, view: BigUint64Array, index: number): boolean {
-  words[Word.Mode] = operation;
-  words[Word.Count] = index;
-  addon.wide(view);
-  const status: Status = words[Word.Status];
-  if (status === Status.Ok || status === Status.Declined) return status === Status.Ok;
-  throw outOfRange('view', 'aligned to 16 bytes in memory', view);
+function misaligned(view: BigUint64Array): RangeError {
+  return outOfRange('view', 'aligned to 16 bytes in memory', view);
 }
 
 function apply(
@@ -55,12 +50,17 @@ function apply(
   replacement = 0n,
 ): bigint {
   checkCell(view, index);
-  unsigneds[0] = operand;
-  unsigneds[1] = operand >> 64n;
-  unsigneds[2] = replacement;
-  unsigneds[3] = replacement >> 64n;
-  perform(operation, view, index);
-  return (unsigneds[1] << 64n) | unsigneds[0];
+  const status = native.wide(
+    view,
+    index,
+    operation,
+    operand,
+    operand >> 64n,
+    replacement,
+    replacement >> 64n,
+  );
+  if (status !== Status.Ok) throw misaligned(view);
+  return (result.wide.high << 64n) | result.wide.low;
 }
 
 /**
@@ -131,7 +131,7 @@ export const Atomics128 = Object.freeze({
   },
 
   /**
-   * The same without allocating. The expected value is in words 0 to 3 and the replacement in 4 to
+   * A compare-and-swap that allocates nothing. The expected value is in words 0 to 3 and the replacement in 4 to
    * 7, low word first. A failure writes the value seen to words 0 to 3.
    */
   compareExchangeWords(view: BigUint64Array, index: number, operands: Uint32Array): boolean {
@@ -140,16 +140,18 @@ export const Atomics128 = Object.freeze({
       throw wrongType('operands', 'a Uint32Array', operands);
     if (typedArrayLength(operands) < 8)
       throw outOfRange('operands', 'at least 8 words long', operands);
-    for (let i = 0; i < 8; i++) operandWords[i] = operands[i];
-    if (perform(WideOperation.CompareExchange, view, index)) return true;
-    for (let i = 0; i < 4; i++) operands[i] = operandWords[i];
+    for (let i = 0; i < 8; i++) words[i] = operands[i];
+    const status = native.wideSwap(view, index, 32);
+    if (status === Status.Ok) return true;
+    if (status !== Status.Mismatch) throw misaligned(view);
+    for (let i = 0; i < 4; i++) operands[i] = words[i];
     return false;
   },
 
   /** Reads a 64-bit value with its stamp. No hardware reservation is held: the stamp stands in. */
   loadLinked(view: BigUint64Array, index: number): Linked {
     apply(WideOperation.Load, view, index, 0n);
-    return { value: unsigneds[0], stamp: unsigneds[1] };
+    return { value: result.wide.low, stamp: result.wide.high };
   },
 
   /** Stores `value` unless another store has come since `link`, even one that restored the value. */

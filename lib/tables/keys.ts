@@ -5,10 +5,10 @@
 // each as 1 to 3 bytes in the manner of UTF-8, so lone surrogates survive.
 
 import { wrongType } from '../arguments.js';
-import * as connection from '../bridge/addon.js';
-import { Layout, Word } from '../bridge/protocol.js';
+import { Area } from '../bridge/generated/constants.js';
+import * as bridge from '../bridge/index.js';
 
-const { addon, words } = connection;
+const { header, keyArea } = bridge;
 
 /** What sets and maps take as keys. They are compared as `Map` compares them. */
 export type Key = string | number | bigint;
@@ -24,20 +24,19 @@ const enum Kind {
 const CLAIM = 0x80;
 const UNITS_PER_CHUNK = 4096;
 
-const box = new Uint8Array(addon.buffer, Layout.Key, Layout.KeyBytes);
-const boxView = new DataView(addon.buffer, Layout.Key, Layout.KeyBytes);
+const keyView = new DataView(keyArea.buffer, keyArea.byteOffset, keyArea.length);
 
 function invert(bytes: Uint8Array, end: number): void {
   for (let i = 1; i < end; i++) bytes[i] = ~bytes[i];
 }
 
 function writeNumber(key: number): void {
-  box[0] = Kind.Number;
+  keyArea[0] = Kind.Number;
   // Adding zero turns -0 into 0. A NaN may have any bits, so one pattern stands for them all.
-  if (Number.isNaN(key)) boxView.setBigUint64(1, 0x7ff8_0000_0000_0000n);
-  else boxView.setFloat64(1, key + 0);
-  if (key < 0) invert(box, 9);
-  else box[1] ^= 0x80;
+  if (Number.isNaN(key)) keyView.setBigUint64(1, 0x7ff8_0000_0000_0000n);
+  else keyView.setFloat64(1, key + 0);
+  if (key < 0) invert(keyArea, 9);
+  else keyArea[1] ^= 0x80;
 }
 
 function writeText(key: string, bytes: Uint8Array): number {
@@ -75,22 +74,22 @@ function encodeLongText(key: string): Uint8Array {
   return bytes.subarray(0, writeText(key, bytes));
 }
 
-/** Sets the KeyLength word, and puts the bytes in the key box or else returns them. */
-export function loadKeyBytes(bytes: Uint8Array): Uint8Array | undefined {
-  words[Word.KeyLength] = bytes.length;
-  if (bytes.length > Layout.KeyBytes) return bytes;
-  box.set(bytes);
+/** Makes encoded bytes the key of the next native call, and returns the argument that goes with it. */
+export function loadKeyBytes(bytes: Uint8Array): bridge.LongKey {
+  header.setKeyLength(bytes.length);
+  if (bytes.length > Area.KeyBytes) return bytes;
+  keyArea.set(bytes);
   return undefined;
 }
 
-/** The same, from a key. */
-export function loadKey(key: Key): Uint8Array | undefined {
+/** Makes `key` the key of the next native call, and returns the argument that goes with it. */
+export function loadKey(key: Key): bridge.LongKey {
   if (typeof key === 'string') {
-    if (3 * key.length >= Layout.KeyBytes) return loadKeyBytes(encodeLongText(key));
-    words[Word.KeyLength] = writeText(key, box);
+    if (3 * key.length >= Area.KeyBytes) return loadKeyBytes(encodeLongText(key));
+    header.setKeyLength(writeText(key, keyArea));
   } else if (typeof key === 'number') {
     writeNumber(key);
-    words[Word.KeyLength] = 9;
+    header.setKeyLength(9);
   } else if (typeof key === 'bigint') {
     return loadKeyBytes(encodeBigInt(key));
   } else {
@@ -100,9 +99,9 @@ export function loadKey(key: Key): Uint8Array | undefined {
 }
 
 /** As {@link loadKey}, for a cache's claim to load that key. No value has such a key. */
-export function loadClaimKey(key: Key): Uint8Array | undefined {
+export function loadClaimKey(key: Key): bridge.LongKey {
   const longKey = loadKey(key);
-  (longKey ?? box)[0] |= CLAIM;
+  (longKey ?? keyArea)[0] |= CLAIM;
   return longKey;
 }
 

@@ -1,37 +1,50 @@
 // Reading one value of a map or a cache.
-import * as connection from '../bridge/addon.js';
-import type { Calls } from '../bridge/calls.js';
-import { Mode, Status, Tag, Word } from '../bridge/protocol.js';
+import { Status, Tag, type Touch } from '../bridge/generated/constants.js';
+import * as bridge from '../bridge/index.js';
 import { failure } from '../bridge/status.js';
 import type { Attachment } from '../objects/attachment.js';
-import { decodeWith } from '../values/codec.js';
+import { type Codec, decodeWith } from '../values/codec.js';
 import { makeRoom, unpack } from '../values/unpack.js';
 import { type Key, loadKey } from './keys.js';
-import { wasFound } from './table.js';
+import { type Version, wasFound } from './table.js';
 
-const { floats, words } = connection;
+const { header, native, result } = bridge;
 
-/** If the key is there, it also fills in `version`. */
-export function lookUp(
-  { slot, codec }: Attachment,
-  get: Calls['get'],
-  key: Key,
-  mode: number,
-  version?: [number, number],
+function valueFound(
+  codec: Codec<unknown> | undefined,
+  text: string | undefined,
+  room: Uint8Array | undefined,
 ): unknown {
-  const longKey = loadKey(key);
-  words[Word.Slot] = slot;
-  words[Word.Mode] = mode;
-  let room: Uint8Array | undefined;
-  let text = get(room, longKey);
-  while (words[Word.Status] === Status.TooLarge) {
-    room = makeRoom(room);
-    words[Word.Mode] = mode | Mode.View;
-    text = get(room, longKey);
-  }
-  if (!wasFound()) return undefined;
-  if (version !== undefined) [version[0], version[1]] = [floats[1], floats[2]];
-  if (words[Word.Tag] !== Tag.Custom) return unpack(text, room);
-  if (codec === undefined) throw failure(Status.Declined);
+  if (header.tag() !== Tag.Custom) return unpack(text, room);
+  if (codec === undefined) throw failure(Status.Unwanted);
   return decodeWith(codec, unpack(text, room) as Uint8Array);
+}
+
+/** The key's value in a map. If it has one, `version` is set to that of its entry. */
+export function lookUp({ slot, codec }: Attachment, key: Key, version?: Version): unknown {
+  const longKey = loadKey(key);
+  let room: Uint8Array | undefined;
+  let text = native.get(slot, longKey, room);
+  while (header.status() === Status.NeedsRoom) {
+    room = makeRoom(room);
+    text = native.get(slot, longKey, room);
+  }
+  if (!wasFound(header.status())) return undefined;
+  if (version !== undefined) {
+    version.entry = result.get.entry;
+    version.life = result.get.life;
+  }
+  return valueFound(codec, text, room);
+}
+
+/** The key's value in a cache. */
+export function lookUpCached({ slot, codec }: Attachment, key: Key, touch: Touch): unknown {
+  const longKey = loadKey(key);
+  let room: Uint8Array | undefined;
+  let text = native.cacheGet(slot, longKey, room, touch);
+  while (header.status() === Status.NeedsRoom) {
+    room = makeRoom(room);
+    text = native.cacheGet(slot, longKey, room, touch);
+  }
+  return wasFound(header.status()) ? valueFound(codec, text, room) : undefined;
 }

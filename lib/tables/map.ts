@@ -1,16 +1,16 @@
 import { checkFinite, checkFunction, wrongType } from '../arguments.js';
-import * as connection from '../bridge/addon.js';
-import { Structure, Word } from '../bridge/protocol.js';
+import { Status, Structure } from '../bridge/generated/constants.js';
+import * as bridge from '../bridge/index.js';
 import { attachmentOf } from '../objects/attached.js';
 import type { Attachment, Handle } from '../objects/attachment.js';
 import type { AttachOptions, Codec } from '../values/codec.js';
-import { type Staged, stage } from '../values/parcel.js';
+import { type Staged, stage } from '../values/pack.js';
 import { type Key, loadKey } from './keys.js';
 import { lookUp } from './lookup.js';
 import { Mapping } from './mapping.js';
-import { ABSENT, type SetOptions, tableKind, wasStored } from './table.js';
+import { ABSENT, type SetOptions, tableClass, type Version, writeFailure } from './table.js';
 
-const { addon, floats, words } = connection;
+const { native, result } = bridge;
 
 /** Options of a {@link SharedMap}. */
 export interface SharedMapOptions<V> extends SetOptions, AttachOptions<V> {}
@@ -18,7 +18,7 @@ export interface SharedMapOptions<V> extends SetOptions, AttachOptions<V> {}
 /** Names a {@link SharedMap} to another thread. */
 export type SharedMapHandle<K extends Key = Key, V = unknown> = Handle<'SharedMap', [K, V]>;
 
-const kind = tableKind('SharedMap', Structure.HashTable, ['maxBytes', 'codec']);
+const objects = tableClass('SharedMap', Structure.HashTable, ['maxBytes', 'codec']);
 
 /**
  * A lock-free hash map that any thread can use. Values are copied in and out.
@@ -34,7 +34,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Mapping<'Shared
   readonly #limit: number = this.#attachment.valueLimit;
 
   constructor(options?: SharedMapOptions<V>) {
-    super(kind.create(options));
+    super(objects.create(options));
   }
 
   /** Attaches this thread to the map that `handle` names. */
@@ -42,7 +42,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Mapping<'Shared
     handle: SharedMapHandle<K, V>,
     options?: AttachOptions<V>,
   ): SharedMap<K, V> {
-    return new SharedMap<K, V>(kind.from(handle, options) as never);
+    return new SharedMap<K, V>(objects.from(handle, options) as never);
   }
 
   /** Attaches to the map of that name in its scope, creating it if need be, atomically. */
@@ -50,7 +50,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Mapping<'Shared
     name: string,
     options?: SharedMapOptions<V>,
   ): SharedMap<K, V> {
-    return new SharedMap<K, V>(kind.open(name, options) as never);
+    return new SharedMap<K, V>(objects.open(name, options) as never);
   }
 
   /** A copy of the key's value, or undefined if it has none. */
@@ -76,7 +76,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Mapping<'Shared
   update(key: K, change: (old: V | undefined) => V): V {
     checkFunction('change', change);
     for (;;) {
-      const version: [number, number] = [...ABSENT];
+      const version = { ...ABSENT };
       const next = change(this.#lookUp(key, version));
       if (this.put(key, this.#stage(next), version)) return next;
     }
@@ -86,11 +86,9 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Mapping<'Shared
   increment(key: K, by = 1): number {
     checkFinite('by', by);
     if (this.#codec === undefined) {
-      const longKey = loadKey(key);
-      words[Word.Slot] = this.#attachment.slot;
-      floats[0] = by;
-      addon.add(undefined, longKey);
-      if (wasStored(this.#attachment)) return floats[0];
+      const status = native.add(this.#attachment.slot, loadKey(key), by);
+      if (status === Status.Ok) return result.add.sum;
+      if (status !== Status.NotANumber) throw writeFailure(this.#attachment, status);
     }
     return this.update(key, (old = 0 as V) => {
       if (typeof old !== 'number') throw wrongType("The key's value", 'a number', old);
@@ -99,7 +97,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Mapping<'Shared
   }
 
   /** @internal */
-  protected glance(key: K): V | undefined {
+  protected quietGet(key: K): V | undefined {
     return this.get(key);
   }
 
@@ -107,7 +105,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Mapping<'Shared
     return stage(value, this.#codec, this.#limit);
   }
 
-  #lookUp(key: K, version?: [number, number]): V | undefined {
-    return lookUp(this.#attachment, addon.get, key, 0, version) as V | undefined;
+  #lookUp(key: K, version?: Version): V | undefined {
+    return lookUp(this.#attachment, key, version) as V | undefined;
   }
 }

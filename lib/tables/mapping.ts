@@ -17,7 +17,7 @@ export abstract class Mapping<Kind extends string, K extends Key, V> extends Tab
   /** As {@link keys}, each with a value that it had during the walk. */
   *entries(): IterableIterator<[K, V]> {
     for (const key of this.keys()) {
-      const value = this.glance(key);
+      const value = this.quietGet(key);
       if (value !== undefined) yield [key, value];
     }
   }
@@ -33,5 +33,5 @@ export abstract class Mapping<Kind extends string, K extends Key, V> extends Tab
   }
 
   /** @internal The key's value, read so as to change nothing. */
-  protected abstract glance(key: K): V | undefined;
+  protected abstract quietGet(key: K): V | undefined;
 }

@@ -1,8 +1,8 @@
 import { checkFunction } from '../arguments.js';
-import { Structure } from '../bridge/protocol.js';
+import { Structure } from '../bridge/generated/constants.js';
 import type { Handle } from '../objects/attachment.js';
 import type { Key } from './keys.js';
-import { ABSENT, type SetOptions, Table, tableKind } from './table.js';
+import { ABSENT, type SetOptions, Table, tableClass } from './table.js';
 
 /** Names a {@link SortedSet} to another thread. */
 export type SortedSetHandle<K extends Key = Key> = Handle<'SortedSet', K>;
@@ -10,8 +10,8 @@ export type SortedSetHandle<K extends Key = Key> = Handle<'SortedSet', K>;
 /** Names a {@link SharedSet} to another thread. */
 export type SharedSetHandle<K extends Key = Key> = Handle<'SharedSet', K>;
 
-const sorted = tableKind('SortedSet', Structure.SortedList, ['maxBytes']);
-const hashed = tableKind('SharedSet', Structure.HashTable, ['maxBytes']);
+const sorted = tableClass('SortedSet', Structure.SortedList, ['maxBytes']);
+const hashed = tableClass('SharedSet', Structure.HashTable, ['maxBytes']);
 
 abstract class KeySet<Kind extends string, K extends Key> extends Table<Kind, K, K> {
   /** Adds the key, and returns whether it was new. Throws `ERR_OUT_OF_MEMORY` past `maxBytes`. */

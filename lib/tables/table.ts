@@ -1,17 +1,17 @@
 import { checkInteger } from '../arguments.js';
-import * as connection from '../bridge/addon.js';
-import { Layout, Limit, Mode, Status, type Structure, Word } from '../bridge/protocol.js';
+import { Limit, Status, Structure } from '../bridge/generated/constants.js';
+import * as bridge from '../bridge/index.js';
 import { failure } from '../bridge/status.js';
 import { tooLarge } from '../encoding/writer.js';
 import { DwcasError } from '../errors.js';
 import { Attached, attachmentOf } from '../objects/attached.js';
 import type { Attachment } from '../objects/attachment.js';
-import { Kind, type ScopeOptions } from '../objects/kind.js';
-import { load, type Staged } from '../values/parcel.js';
+import { ObjectClass, type ScopeOptions } from '../objects/object-class.js';
+import { load, type Staged } from '../values/pack.js';
 import { makeRoom } from '../values/unpack.js';
 import { decodeKey, isClaimKey, type Key, loadKey, loadKeyBytes } from './keys.js';
 
-const { addon, floats, inbox, words } = connection;
+const { dataArea, header, native, result } = bridge;
 
 /** Options of a set. */
 export interface SetOptions extends ScopeOptions {
@@ -20,39 +20,37 @@ export interface SetOptions extends ScopeOptions {
 }
 
 /** One life of one entry, as native code reports it. */
-export type Version = readonly [entry: number, life: number];
+export interface Version {
+  entry: number;
+  life: number;
+}
 
-export const ABSENT: Version = [0, 0];
+/** The version of a key that has no entry. */
+export const ABSENT: Readonly<Version> = { entry: 0, life: 0 };
 
 // Between processes, all that a table holds is walked while calls wait, after a death.
 const defaultMaxBytes = (scope: unknown): number => (scope === 'machine' ? 64 : 256) * 2 ** 20;
 
-export function tableKind(name: string, structure: Structure, options: string[]): Kind {
-  return new Kind(name, options, ({ scope, maxBytes = defaultMaxBytes(scope) }) => {
-    const limit = checkInteger('maxBytes', maxBytes, 1, Limit.MaxBytes);
-    return { settings: { maxBytes: limit }, structure, count: 0, limit };
+export function tableClass(name: string, structure: Structure, options: string[]): ObjectClass {
+  return new ObjectClass(name, options, ({ scope, maxBytes = defaultMaxBytes(scope) }) => {
+    const limit = checkInteger('maxBytes', maxBytes, 1, Limit.BudgetBytes);
+    const instead = structure === Structure.SortedList ? 'a SharedSet' : undefined;
+    return { settings: { maxBytes: limit }, structure, count: 0, limit, instead };
   });
 }
 
-/** Whether the last call found its key. */
-export function wasFound(): boolean {
-  const status: Status = words[Word.Status];
-  if (status === Status.Ok || status === Status.Empty) return status === Status.Ok;
+/** Whether a call found its key. It throws if the call failed. */
+export function wasFound(status: Status): boolean {
+  if (status === Status.Ok || status === Status.NotFound) return status === Status.Ok;
   throw failure(status);
 }
 
-function refusal({ member, valueLimit }: Attachment, status: Status): Error {
+/** The error for a write that failed. */
+export function writeFailure({ member, valueLimit }: Attachment, status: Status): Error {
   const { kind, maxBytes } = member.settings;
   if (status === Status.TooLarge) return tooLarge(valueLimit);
   if (status !== Status.Full) return failure(status);
   return new DwcasError('ERR_OUT_OF_MEMORY', `The ${kind} is full: maxBytes is ${maxBytes}`);
-}
-
-/** Whether the last write was made. It throws unless it was that or declined. */
-export function wasStored(attachment: Attachment): boolean {
-  const status: Status = words[Word.Status];
-  if (status === Status.Ok || status === Status.Declined) return status === Status.Ok;
-  throw refusal(attachment, status);
 }
 
 /** What sets and maps have in common. Every operation on one key is linearizable and lock-free. */
@@ -61,16 +59,12 @@ export abstract class Table<Name extends string, K extends Key, T> extends Attac
 
   /** Whether the key is there. */
   has(key: K): boolean {
-    words[Word.Slot] = this.#attachment.slot;
-    addon.has(undefined, loadKey(key));
-    return wasFound();
+    return wasFound(native.has(this.#attachment.slot, loadKey(key)));
   }
 
   /** Removes the key, and returns whether it was there. */
   delete(key: K): boolean {
-    words[Word.Slot] = this.#attachment.slot;
-    addon.remove(undefined, loadKey(key));
-    return wasFound();
+    return wasFound(native.remove(this.#attachment.slot, loadKey(key)));
   }
 
   /** Deletes the keys one by one. Those that other threads add meanwhile may stay. */
@@ -78,14 +72,15 @@ export abstract class Table<Name extends string, K extends Key, T> extends Attac
     for (const key of this.keys()) this.delete(key);
   }
 
-  /** Gives the memory of keys and values that have gone back to the system. Other threads may carry on. */
+  /** Returns unused memory to the OS. Other threads may carry on meanwhile. */
   trim(): void {
-    this.#attachment.call(addon.trim);
+    native.trim(this.#attachment.liveSlot);
   }
 
   /** How many keys it holds. Exact when no other thread is changing it. */
   get size(): number {
-    return this.#attachment.count(addon.countKeys);
+    native.countKeys(this.#attachment.liveSlot);
+    return result.countKeys.keys;
   }
 
   /** Yields no key twice, and every key that is there from the start to the end. */
@@ -97,16 +92,13 @@ export abstract class Table<Name extends string, K extends Key, T> extends Attac
 
   /** @internal False if the key's entry is not the `expected` one. */
   protected put(key: K, staged: Staged, expected: Version | undefined): boolean {
-    const longKey = loadKey(key);
-    const payload = load(staged);
-    if (expected !== undefined) {
-      words[Word.Mode] |= Mode.Expecting;
-      floats[1] = expected[0];
-      floats[2] = expected[1];
-    }
-    words[Word.Slot] = this.#attachment.slot;
-    addon.put(payload, longKey);
-    return wasStored(this.#attachment);
+    const { slot } = this.#attachment;
+    const status =
+      expected === undefined
+        ? native.put(slot, loadKey(key), load(staged))
+        : native.putIfUnchanged(slot, loadKey(key), load(staged), expected.entry, expected.life);
+    if (status === Status.Ok || status === Status.Mismatch) return status === Status.Ok;
+    throw writeFailure(this.#attachment, status);
   }
 
   /** @internal */
@@ -116,14 +108,12 @@ export abstract class Table<Name extends string, K extends Key, T> extends Attac
 
   #after(key: Uint8Array): Uint8Array | undefined {
     for (let room: Uint8Array | undefined; ; room = makeRoom(room)) {
-      words[Word.Slot] = this.#attachment.slot;
-      words[Word.Mode] = room === undefined ? 0 : Mode.View;
-      addon.next(room, loadKeyBytes(key));
-      if (words[Word.Status] === Status.TooLarge) continue;
-      if (!wasFound()) return undefined;
-      const length = words[Word.Count];
+      const status = native.nextKey(this.#attachment.slot, loadKeyBytes(key), room);
+      if (status === Status.NeedsRoom) continue;
+      if (!wasFound(status)) return undefined;
+      const length = header.length();
       return new Uint8Array(
-        (room && length > Layout.InboxedBytes ? room : inbox).subarray(0, length),
+        (room && length > Limit.BriefPayload ? room : dataArea.bytes).subarray(0, length),
       );
     }
   }

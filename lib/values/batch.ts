@@ -2,13 +2,13 @@
 //
 // A record is a 32-bit tag, a 32-bit size, and the value's bytes: eight, unless it has a payload.
 import { Buffer } from 'node:buffer';
-import { unsigneds, words } from '../bridge/addon.js';
-import { Tag, Word } from '../bridge/protocol.js';
+import { Tag } from '../bridge/generated/constants.js';
+import { header } from '../bridge/index.js';
 import { Marker } from '../encoding/format.js';
 import { tooLarge, Writer } from '../encoding/writer.js';
 import { overLimit } from '../errors.js';
 import type { Codec } from './codec.js';
-import { load, type Staged, stage, weigh } from './parcel.js';
+import { load, type Staged, stage, weigh } from './pack.js';
 
 const HEADER = 8;
 const LONGEST_BATCH = 2 ** 31 - 1;
@@ -47,8 +47,8 @@ class RecordWriter extends Writer {
       return Tag.Number;
     }
     load(staged);
-    this.view.setBigUint64(at, unsigneds[0], true);
-    return words[Word.Tag];
+    this.view.setBigUint64(at, header.bits(), true);
+    return header.tag();
   }
 }
 

@@ -1,15 +1,16 @@
 // From the result of a native pop or get to a value.
 import { Buffer } from 'node:buffer';
-import * as connection from '../bridge/addon.js';
-import { Layout, Tag, Word } from '../bridge/protocol.js';
+import { Limit, Tag } from '../bridge/generated/constants.js';
+import * as bridge from '../bridge/index.js';
 import { blank, Spare } from '../encoding/bytes.js';
 import { Decoder } from '../encoding/decoder.js';
 import { DwcasError } from '../errors.js';
-import { CONSTANTS } from './parcel.js';
+import { CONSTANTS } from './pack.js';
 
-const { addon, floats, inbox, unsigneds, words } = connection;
+const { dataArea, header } = bridge;
+const dataBytes = dataArea.bytes;
 
-const decoder = new Decoder(Buffer.from(addon.buffer, Layout.Inbox, Layout.BoxBytes));
+const decoder = new Decoder(dataArea.buffer);
 
 const spare = new Spare();
 
@@ -17,12 +18,12 @@ function isRaw(tag: Tag): boolean {
   return tag >= Tag.Bytes && tag !== Tag.Structured;
 }
 
-/** Room for the payload that the last call found too long. `before` is the last, if it was too. */
+/** Room for the payload that the last call found too long. `before` is the room that it was given. */
 export function makeRoom(before: Uint8Array | undefined): Uint8Array {
-  const length = words[Word.Count];
+  const length = header.length();
   try {
     // A byte array is its own room. Otherwise room only grows, so changing items cannot outrun it.
-    if (before === undefined && isRaw(words[Word.Tag])) return blank(length);
+    if (before === undefined && isRaw(header.tag())) return blank(length);
     return spare.take(length);
   } catch (cause) {
     throw new DwcasError(
@@ -34,7 +35,7 @@ export function makeRoom(before: Uint8Array | undefined): Uint8Array {
 }
 
 function ownBytes(length: number, room: Uint8Array | undefined): Uint8Array {
-  if (room === undefined) return inbox.slice(0, length);
+  if (room === undefined) return dataBytes.slice(0, length);
   if (room.length === length && !Buffer.isBuffer(room)) return room;
   return new Uint8Array(room.subarray(0, length));
 }
@@ -55,19 +56,19 @@ function unpackPayload(tag: Tag, length: number, room: Uint8Array | undefined): 
  */
 export function unpack(text: string | undefined, room: Uint8Array | undefined): unknown {
   if (text !== undefined) return text;
-  const tag: Tag = words[Word.Tag];
+  const tag: Tag = header.tag();
   switch (tag) {
     case Tag.Number:
-      return floats[0];
+      return header.number();
     case Tag.Constant:
-      return CONSTANTS[floats[0]];
+      return CONSTANTS[header.number()];
     case Tag.Int64:
-      return BigInt.asIntN(64, unsigneds[0]);
+      return BigInt.asIntN(64, header.bits());
     case Tag.Uint64:
-      return unsigneds[0];
+      return header.bits();
     default: {
-      const length = words[Word.Count];
-      return unpackPayload(tag, length, length > Layout.InboxedBytes ? room : undefined);
+      const length = header.length();
+      return unpackPayload(tag, length, length > Limit.BriefPayload ? room : undefined);
     }
   }
 }

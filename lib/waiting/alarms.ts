@@ -30,7 +30,7 @@ export function afterTimeout(timeout: number, expire: () => void, holds = false)
   };
 }
 
-// Node's own way is deaf to stopImmediatePropagation. It came in 20.5.
+// With addAbortListener, which came in Node 20.5, stopImmediatePropagation cannot hide an abort.
 function listenOnce(signal: AbortSignal, listener: () => void): () => void {
   if (events.addAbortListener === undefined)
     signal.addEventListener('abort', listener, { once: true });
@@ -39,7 +39,7 @@ function listenOnce(signal: AbortSignal, listener: () => void): () => void {
 }
 
 // One listener per signal, however many calls share it: more would draw a leak warning.
-class Watcher {
+class AbortListeners {
   readonly callbacks = new Set<() => void>();
   stop: (() => void) | undefined;
 
@@ -47,23 +47,23 @@ class Watcher {
 
   listen(): void {
     this.stop = listenOnce(this.signal, () => {
-      // Anyone can dispatch an event of that name.
+      // Anyone can dispatch an 'abort' event on a signal that has not been aborted.
       if (this.signal.aborted) for (const callback of this.callbacks) callback();
       else this.listen();
     });
   }
 }
 
-const watchers = new WeakMap<AbortSignal, Watcher>();
+const bySignal = new WeakMap<AbortSignal, AbortListeners>();
 
 export function afterAbort(signal: AbortSignal, abort: () => void): () => void {
-  const watcher = watchers.get(signal) ?? new Watcher(signal);
-  if (watcher.callbacks.size === 0) {
-    watchers.set(signal, watcher);
-    watcher.listen();
+  const listeners = bySignal.get(signal) ?? new AbortListeners(signal);
+  if (listeners.callbacks.size === 0) {
+    bySignal.set(signal, listeners);
+    listeners.listen();
   }
-  watcher.callbacks.add(abort);
+  listeners.callbacks.add(abort);
   return () => {
-    if (watcher.callbacks.delete(abort) && watcher.callbacks.size === 0) watcher.stop?.();
+    if (listeners.callbacks.delete(abort) && listeners.callbacks.size === 0) listeners.stop?.();
   };
 }

@@ -1,32 +1,32 @@
 // Blocking waits. Each try is made from here, not from native code, so a terminated thread stops
 // before it takes anything.
-import { addon, floats, words } from '../bridge/addon.js';
-import { Layout, Mode, Status, Word } from '../bridge/protocol.js';
+import { Area, Status } from '../bridge/generated/constants.js';
+import * as bridge from '../bridge/index.js';
 import { failure, timedOut } from '../bridge/status.js';
-import { afterTurn, now, waiters } from './loop.js';
+import { now } from './loop.js';
 import { type Attempt, MISS } from './options.js';
-import type { WaitList } from './wait-list.js';
+import { type WaitList, waitingGivers } from './wait-list.js';
 
-export const MOST_SOURCES = Layout.BoxBytes / 8;
+const { native } = bridge;
+const { words } = bridge.dataArea;
 
-const sources = new Int32Array(addon.buffer, Layout.Inbox, 2 * MOST_SOURCES);
+const BYTES_PER_SOURCE = 8;
 
-function pause(lists: readonly WaitList[], places: number, left: number): void {
+export const MOST_SOURCES = Area.DataBytes / BYTES_PER_SOURCE;
+
+function pause(lists: readonly WaitList[], ownTakes: number, milliseconds: number): void {
   for (let i = 0; i < lists.length; i++) {
-    sources[2 * i] = lists[i].member.slot;
-    sources[2 * i + 1] = lists[i].length + places;
+    words[2 * i] = lists[i].member.slot;
+    words[2 * i + 1] = lists[i].length + ownTakes;
   }
-  words[Word.Count] = lists.length;
-  words[Word.Mode] = lists[0].side;
-  floats[0] = left;
-  addon.block();
-  const status: Status = words[Word.Status];
-  if (status !== Status.Ok && status !== Status.Declined) throw failure(status);
+  const status = native.block(lists[0].side, milliseconds, lists.length * BYTES_PER_SOURCE);
+  if (status !== Status.Ok && status !== Status.TryAgain) throw failure(status);
 }
 
 /**
  * Repeats an attempt that has just missed. `lists` hold the thread's promises on the same side of
- * each object. With `servedBy`, which tells the list that a result came from, it takes no place in line.
+ * each object. With `servedBy`, which tells the list that a result came from, it takes no place in
+ * the order of waiters.
  */
 export function block<T>(
   lists: readonly WaitList[],
@@ -37,13 +37,18 @@ export function block<T>(
   const deadline = timeout === Infinity ? timeout : now() + timeout;
   const [first] = lists;
   let served: WaitList | undefined;
-  if (waiters.size > 0) for (const waiter of waiters) waiter.suspend();
+  if (waitingGivers.size > 0) {
+    for (const list of waitingGivers) {
+      list.suspend();
+      list.rearmAfterTurn();
+    }
+  }
   try {
     for (;;) {
       const left = timeout === Infinity ? timeout : deadline - now();
       if (left > 0) pause(lists, servedBy === undefined ? 1 : 0, left);
       // The thread's promises cannot run while it is blocked, so this may use their reservations.
-      const result = attempt(Mode.Waiting);
+      const result = attempt(true);
       if (result !== MISS) {
         served = servedBy === undefined ? first : servedBy(result);
         return result;
@@ -52,8 +57,10 @@ export function block<T>(
         throw timedOut(timeout);
     }
   } finally {
-    for (const list of lists)
-      list.tell(addon.stopWaiting, list.length, list === served ? Mode.Served : 0);
-    if (waiters.size > 0) afterTurn();
+    for (const list of lists) {
+      native.stopWaiting(list.member.slot, list.side, list.length, list === served);
+      // Blocking may have used up the promises' reservations, or their registration.
+      list.rearmAfterTurn();
+    }
   }
 }

@@ -1,91 +1,139 @@
-// This thread's event loop: who waits for its doorbell, and what keeps it alive.
+// This thread's event loop: whom its doorbell serves, and what keeps it alive.
+//
+// A ring names the objects that have changed, by their wake keys, and only their waiters are served.
+// So the cost of a wake-up does not grow with the number of other objects that the thread awaits.
 //
 // On Node this uses none of the runtime's timers and clocks, since test runners replace them all.
 import * as timers from 'node:timers';
-import { addon, doorbell, floats, words } from '../bridge/addon.js';
-import { Word } from '../bridge/protocol.js';
+import { doorbell } from '../bridge/connection.js';
+import * as bridge from '../bridge/index.js';
 
-/** Whatever pending promises belong to: an attachment, as a rule. */
-export interface Owner {
-  /** How many it has. */
-  pending: number;
-  /** Whether they keep the event loop alive. */
-  referenced: boolean;
-}
+const { native, result } = bridge;
 
-/** One or more promises, which are tried again whenever the doorbell rings. */
-export interface Waiter {
+/** Pending calls that can be tried again. */
+export interface Servable {
+  /** Whether the next ring will serve it. Only this module changes it. */
+  due: boolean;
   serve(): void;
-  /** Rejects those of an owner that has been disposed. */
-  abandon(owner: Owner): void;
-  /** The thread is about to block, so they cannot run for a while. */
-  suspend(): void;
 }
 
-export const waiters = new Set<Waiter>();
+export const rings = { count: 0 };
 
-export const answers = { count: 0 };
+const state = {
+  /** How many entries `byKey` has in all. */
+  awaited: 0,
+  /** How many pending calls keep the event loop alive. */
+  holds: 0,
+  /** What native code was last told. */
+  listening: false,
+  keepAlive: false,
+  /** What the next ring runs and serves, besides the waiters of the objects that have changed. */
+  tasks: [] as (() => void)[],
+  due: [] as Servable[],
+};
 
-const state = { holds: 0, listening: false, holding: false, tasks: [] as (() => void)[] };
+const byKey: (Servable[] | undefined)[] = [];
+
 const RESOLVED = Promise.resolve();
 
-/** Tells native code, if anything has changed. */
+function hasAskedForTurn(): boolean {
+  return state.tasks.length > 0 || state.due.length > 0;
+}
+
+/** Tells native code whether to call back and to keep the loop alive, if either has changed. */
 export function updateLoop(): void {
-  const busy = state.tasks.length > 0;
-  const listening = busy || waiters.size > 0;
-  const holding = busy || state.holds > 0;
-  if (listening === state.listening && holding === state.holding) return;
+  const asked = hasAskedForTurn();
+  const listening = asked || state.awaited > 0;
+  const keepAlive = asked || state.holds > 0;
+  if (listening === state.listening && keepAlive === state.keepAlive) return;
   state.listening = listening;
-  state.holding = holding;
-  words[Word.Count] = Number(listening);
-  words[Word.Mode] = Number(holding);
-  addon.listen();
+  state.keepAlive = keepAlive;
+  native.listen(listening, keepAlive);
 }
 
-export function countPending(owner: Owner, change: 1 | -1): void {
-  owner.pending += change;
-  if (owner.referenced) state.holds += change;
+/** Changes the count of pending calls that keep the loop alive. `updateLoop` must follow. */
+export function addHolds(change: number): void {
+  state.holds += change;
 }
 
-export function setReferenced(owner: Owner, referenced: boolean): void {
-  if (owner.referenced === referenced) return;
-  owner.referenced = referenced;
-  state.holds += referenced ? owner.pending : -owner.pending;
-  updateLoop();
+/** Serves `waiter` whenever an object with that key has changed. `updateLoop` must follow. */
+export function serveOnChange(key: number, waiter: Servable): void {
+  byKey[key] ??= [];
+  byKey[key].push(waiter);
+  state.awaited++;
+}
+
+/** Undoes {@link serveOnChange}. `updateLoop` must follow. */
+export function stopServing(key: number, waiter: Servable): void {
+  const waiters = byKey[key] as Servable[];
+  const last = waiters.pop() as Servable;
+  if (last !== waiter) waiters[waiters.indexOf(waiter)] = last;
+  state.awaited--;
 }
 
 // Bun answers a doorbell that keeps ringing before any timer, so there the turn must be asked for.
 const { setImmediate } = timers;
 const ring: () => void = process.versions.bun
-  ? () => setImmediate(addon.ringOwnDoorbell)
-  : addon.ringOwnDoorbell;
+  ? () => setImmediate(native.ringOwnDoorbell)
+  : native.ringOwnDoorbell;
 
-/** Runs `task`, and serves every waiter, once the event loop has had a turn. */
-export function afterTurn(task?: () => void): void {
-  if (task === undefined && state.tasks.length > 0) return;
-  if (state.tasks.push(task ?? nothing) > 1) return;
+function askForTurn(): void {
   updateLoop();
   ring();
 }
 
+/** Runs `task` once the event loop has had a turn. */
+export function afterTurn(task: () => void): void {
+  if (state.tasks.push(task) === 1) askForTurn();
+}
+
+/** Serves `waiter` once the event loop has had a turn, whether or not its object changes. */
+export function serveAfterTurn(waiter: Servable): void {
+  if (waiter.due) return;
+  waiter.due = true;
+  if (state.due.push(waiter) === 1) askForTurn();
+}
+
+/** Runs `task` as a microtask. */
 export function soon(task: () => void): void {
   RESOLVED.then(task);
 }
 
 /** Milliseconds, on a clock that all threads and processes share. */
 export function now(): number {
-  addon.now();
-  return floats[3];
+  native.now();
+  return result.now.milliseconds;
 }
 
-function nothing(): void {}
+// Serving one waiter can add and remove others, so all are collected first.
+function takeDue(changed: string): Servable[] {
+  const { due } = state;
+  state.due = [];
+  for (let i = 0; i < changed.length; i++) {
+    const waiters = byKey[changed.charCodeAt(i)];
+    if (waiters === undefined) continue;
+    for (const waiter of waiters) if (!waiter.due) due.push(waiter);
+  }
+  for (const waiter of due) waiter.due = false;
+  return due;
+}
 
-doorbell.answer = (): void => {
-  answers.count = (answers.count + 1) | 0;
+/** No wake-up is repeated, so those who come after a waiter that throws get another turn. */
+export function serveEach(due: Servable[]): void {
+  let served = 0;
+  try {
+    while (served < due.length) due[served++].serve();
+  } finally {
+    while (served < due.length) serveAfterTurn(due[served++]);
+    updateLoop();
+  }
+}
+
+doorbell.onRing = (changed: string): void => {
+  rings.count = (rings.count + 1) | 0;
   try {
     if (state.tasks.length > 0) for (const task of state.tasks.splice(0)) task();
   } finally {
-    for (const waiter of waiters) waiter.serve();
-    updateLoop();
+    serveEach(takeDue(changed));
   }
 };

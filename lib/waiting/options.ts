@@ -12,18 +12,19 @@ export interface WaitOptions extends BlockOptions {
   signal?: AbortSignal | undefined;
 }
 
-export interface Patience {
+/** What can end a wait early, after the options have been checked. */
+export interface WaitLimits {
   readonly timeout: number;
   readonly signal: AbortSignal | undefined;
 }
 
-export const FOR_EVER: Patience = { timeout: Infinity, signal: undefined };
+export const FOR_EVER: WaitLimits = { timeout: Infinity, signal: undefined };
 
 /** What a try returns when it would have had to wait. */
 export const MISS: unique symbol = Symbol('miss');
 
-/** One try at an operation. `mode` has Mode.Waiting once the call has joined a line. */
-export type Attempt<T> = (mode: number) => T | typeof MISS;
+/** One try at an operation. It is `waiting` once the call has a place in the order of waiters. */
+export type Attempt<T> = (waiting: boolean) => T | typeof MISS;
 
 function checkTimeout(timeout: unknown): number {
   if (timeout === undefined) return Infinity;
@@ -39,7 +40,7 @@ export function readBlockOptions(options: unknown): number {
 }
 
 /** Throws the signal's reason if it has been aborted already. */
-export function readWaitOptions(options: unknown): Patience {
+export function readWaitOptions(options: unknown): WaitLimits {
   if (options === undefined) return FOR_EVER;
   const given = checkOptions(options, ['timeout', 'signal']);
   const timeout = checkTimeout(given.timeout);

@@ -1,5 +1,5 @@
 // Keeps a loop of awaits that never has to wait from starving the event loop.
-import { afterTurn, answers, now } from './loop.js';
+import { afterTurn, now, rings } from './loop.js';
 
 // A marker is queued after this long, and callers give way if it has not run after as long again.
 const STRETCH_MILLISECONDS = 2;
@@ -9,7 +9,7 @@ const QUICK_MILLISECONDS = 0.02;
 const CALLS_PER_LOOK = 16;
 
 // Fields, unlike variables of a module, hold a fraction without allocating.
-const clock = { since: 0.5, lastLook: 0.5, callsToSkip: 0, answers: 0, markerQueued: false };
+const clock = { since: 0.5, lastLook: 0.5, callsToSkip: 0, rings: 0, markerQueued: false };
 
 function marker(): void {
   clock.markerQueued = false;
@@ -19,9 +19,9 @@ function look(): boolean {
   const time = now();
   clock.callsToSkip = time - clock.lastLook < QUICK_MILLISECONDS ? CALLS_PER_LOOK - 1 : 0;
   clock.lastLook = time;
-  // An answer to the doorbell is a turn too, and saves asking for one.
-  if (clock.answers !== answers.count) {
-    clock.answers = answers.count;
+  // A ring of the doorbell is a turn too, and saves asking for one.
+  if (clock.rings !== rings.count) {
+    clock.rings = rings.count;
     clock.since = time;
   }
   if (time - clock.since < STRETCH_MILLISECONDS) return false;

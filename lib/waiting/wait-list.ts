@@ -1,63 +1,113 @@
-// One thread's pending promises on one side of one object, served in call order.
+// One thread's pending calls on one side of one object.
+//
+// Queued calls are served in call order. On a dual container or a fair lock, the first of them each
+// have a native reservation. Watchers come after all of those, and have no place in any order.
 //
 // A wake-up carries nothing. The thread tries the oldest call again itself, so an item leaves its
 // container only when there is a live call to resolve with it.
-import { addon, words } from '../bridge/addon.js';
-import { Limit, Mode, Status, Word } from '../bridge/protocol.js';
-import { failure, timedOut } from '../bridge/status.js';
-import { Call, type Impatient } from './call.js';
-import {
-  afterTurn,
-  countPending,
-  type Owner,
-  soon,
-  updateLoop,
-  type Waiter,
-  waiters,
-} from './loop.js';
-import { type Attempt, FOR_EVER, MISS, type Patience } from './options.js';
+//
+// The invariant: while a call is queued, the list is armed, is due to be served, or is being served.
+import { assert, CHECKS } from '../assert.js';
+import { Limit, Side, Status } from '../bridge/generated/constants.js';
+import * as bridge from '../bridge/index.js';
+import { failure } from '../bridge/status.js';
+import { type Servable, serveAfterTurn, serveOnChange, soon, stopServing } from './loop.js';
+import { type Attempt, FOR_EVER, MISS, type WaitLimits } from './options.js';
+import { CallState, Owner, PendingCall } from './pending.js';
+import { Watchers } from './watchers.js';
 
-const NOBODY: Owner = { pending: 0, referenced: true };
+const { native } = bridge;
 
-class ListedCall extends Call {
-  owner = NOBODY;
-  previous: ListedCall | undefined = undefined;
-  next: ListedCall | undefined = undefined;
-}
+/** The lists that have a queued push. A thread that blocks must suspend them all. */
+export const waitingGivers = new Set<WaitList>();
 
-export class WaitList implements Waiter, Impatient<ListedCall> {
-  length = 0;
-  /** While it is pending, it is first in line. See {@link startPause}. */
-  pause: Promise<void> | undefined;
-  /** For `block`. */
-  readonly alone: readonly WaitList[] = [this];
-  #first: ListedCall | undefined;
-  #last: ListedCall | undefined;
-  /** The call being tried. Its codec may do anything, to this list too. */
-  #trying: ListedCall | undefined;
+const NOBODY = new Owner();
+
+class QueuedCall extends PendingCall {
+  previous: QueuedCall | undefined = undefined;
+  next: QueuedCall | undefined = undefined;
 
   constructor(
-    readonly member: { readonly slot: number },
-    readonly side: number,
+    private readonly list: WaitList,
+    private readonly owner: Owner,
+    private readonly attempt: Attempt<unknown>,
+    resolve: (value: never) => void,
+    reject: (reason: unknown) => void,
+  ) {
+    super(resolve, reject);
+  }
+
+  /** One try. False if it must go on waiting. */
+  complete(): boolean {
+    try {
+      const result = this.trying(this.attempt, true);
+      if (result === MISS) return false;
+      this.resolve(result);
+    } catch (error) {
+      this.reject(error);
+    }
+    return true;
+  }
+
+  override cancel(reason: unknown): void {
+    this.list.cancel(this, reason);
+  }
+
+  // Its reservation is left for the list's next serve, which gives back whatever that has received.
+  // A call that is being tried finds out for itself that its owner has gone.
+  override abandon(reason: unknown): void {
+    if (this.state === CallState.Waiting) this.reject(reason);
+  }
+
+  override reject(reason: unknown): void {
+    if (this.pending && this.previous === undefined) this.list.suspend();
+    super.reject(reason);
+  }
+
+  protected link(): void {
+    this.list.append(this);
+    this.owner.add(this);
+  }
+
+  protected unlink(): void {
+    this.list.remove(this);
+    this.owner.remove(this);
+  }
+
+  protected override retry(): void {
+    this.list.serve();
+  }
+}
+
+export class WaitList implements Servable {
+  /** How many calls are queued. */
+  length = 0;
+  due = false;
+  /** While it is pending, it is the first of the queued calls. See {@link startPause}. */
+  pause: Promise<void> | undefined;
+  /** Itself as an array, so that blocking allocates nothing. */
+  readonly asArray: readonly WaitList[] = [this];
+  #first: QueuedCall | undefined;
+  #last: QueuedCall | undefined;
+  /** Whether a call is being tried. Its codec may do anything, to this list too. */
+  #trying = false;
+  /** Few lists ever have a watcher, so this is made on first use. */
+  #watchers: Watchers | undefined;
+
+  constructor(
+    readonly member: { readonly slot: number; readonly wakeKey: number },
+    readonly side: Side,
   ) {}
 
-  /** Joins the line. If it is `late`, the first try waits until the event loop has had a turn. */
-  wait<T>(owner: Owner, attempt: Attempt<T>, patience: Patience, late = false): Promise<T> {
+  /** Queues a call. If it is `late`, its first try waits until the event loop has had a turn. */
+  wait<T>(owner: Owner, attempt: Attempt<T>, limits: WaitLimits, late = false): Promise<T> {
     return new Promise<T>((resolve, reject) => {
-      const call = new ListedCall(attempt, resolve, reject);
-      if (patience !== FOR_EVER) call.setAlarms(patience, this);
-      call.owner = owner;
-      call.previous = this.#last;
-      if (this.#last === undefined) this.#first = call;
-      else this.#last.next = call;
-      this.#last = call;
-      if (++this.length === 1) waiters.add(this);
-      countPending(owner, 1);
-      updateLoop();
-
-      if (patience.timeout === 0) this.expire(call, 0);
-      else if (late) this.#holdPlace();
-      else this.serve();
+      const call = new QueuedCall(this, owner, attempt, resolve, reject);
+      if (!call.startWithin(limits)) return;
+      if (!late) return this.serve();
+      // A dual algorithm's order is that of the calls, so the reservation is not put off.
+      native.arm(this.member.slot, this.side, this.length);
+      serveAfterTurn(this);
     });
   }
 
@@ -72,112 +122,99 @@ export class WaitList implements Waiter, Impatient<ListedCall> {
 
   /** Completes calls until one has to wait, and sees to it that the thread is woken for that one. */
   serve(): void {
-    if (this.#trying !== undefined) return;
+    if (this.#trying) return;
     for (let call = this.#first; call !== undefined; call = this.#first) {
-      // A listener that came earlier may have led here, or have kept the abort from this call's own.
-      if (call.signal?.aborted && this.withdraw(0)) this.#reject(call, call.signal.reason);
+      // An earlier abort listener may have led here, or have kept the abort from this call's own.
+      if (call.signal?.aborted && this.withdraw(0)) call.reject(call.signal.reason);
       if (!call.pending || this.#complete(call)) continue;
-      const status = this.tell(addon.arm, this.length);
+      const status = native.arm(this.member.slot, this.side, this.length);
       if (status === Status.Ok) return;
-      if (status !== Status.Declined) this.#reject(call, failure(status));
+      if (status !== Status.TryAgain) call.reject(failure(status));
     }
-    this.tell(addon.stopWaiting, 0);
+    native.stopWaiting(this.member.slot, this.side, 0, false);
   }
 
-  /** Whatever the owner's reservations had received goes to other waiters. */
-  abandon(owner: Owner): void {
-    const before = this.length;
-    for (let call = this.#first; call !== undefined; call = call.next) {
-      if (call.owner === owner && call !== this.#trying)
-        this.#reject(call, failure(Status.Invalid));
-    }
-    if (this.length < before) this.serve();
+  /** True if the next change will ring the doorbell. After false, the caller must try again first. */
+  arm(): boolean {
+    const status = native.arm(this.member.slot, this.side, this.length);
+    if (status === Status.Ok || status === Status.TryAgain) return status === Status.Ok;
+    throw failure(status);
   }
 
-  // Other threads' pushes must not stand back for one that cannot run.
+  /** Tells other threads not to leave room for this one's first push, which cannot run now. */
   suspend(): void {
-    if (this.side === Mode.Giving) this.tell(addon.stopWaiting, 0);
+    if (this.side === Side.Give) native.stopWaiting(this.member.slot, this.side, 0, false);
   }
 
-  /** Makes one of the native calls that take a side and a count. */
-  tell(native: () => void, count: number, mode = 0): Status {
-    words[Word.Slot] = this.member.slot;
-    words[Word.Mode] = this.side | mode;
-    words[Word.Count] = count;
-    native();
-    return words[Word.Status];
+  /** False if the take at that position has been handed something, and must collect it. */
+  withdraw(position: number): boolean {
+    return (
+      this.side === Side.Give || native.withdraw(this.member.slot, position) !== Status.TooLate
+    );
   }
 
-  /** False if the take at that place in line has been handed something, and must collect it. */
-  withdraw(place: number): boolean {
-    return this.side === Mode.Giving || this.tell(addon.withdraw, place) !== Status.Declined;
-  }
-
-  expire(call: ListedCall, timeout: number): void {
-    this.serve(); // The thread may have been too busy to answer a wake-up.
-    if (call.pending) this.giveUp(call, timedOut(timeout));
-  }
-
-  giveUp(call: ListedCall, reason: unknown): void {
-    if (this.#trying !== undefined) {
-      soon(() => this.giveUp(call, reason));
+  /** Rejects a queued call, unless it has been handed something already. */
+  cancel(call: QueuedCall, reason: unknown): void {
+    if (this.#trying) {
+      soon(() => this.cancel(call, reason));
       return;
     }
     while (call.pending) {
-      if (this.withdraw(this.#placeOf(call))) this.#reject(call, reason);
-      // Calls that share an aborted signal must not be served before their own turn to give up.
-      else this.#complete(this.#first as ListedCall);
+      if (this.withdraw(positionOf(call))) call.reject(reason);
+      else this.#complete(this.#first as QueuedCall);
     }
+    // Not at once: calls that share an aborted signal must not be served before they are cancelled.
     soon(() => this.serve());
   }
 
-  // A dual algorithm's order is that of the calls, so the reservation is not put off.
-  #holdPlace(): void {
-    this.tell(addon.arm, this.length);
-    afterTurn();
+  /** Has all its calls try again and arm again, once the event loop has had a turn. */
+  rearmAfterTurn(): void {
+    if (this.length > 0) serveAfterTurn(this);
+    if (this.#watchers !== undefined) this.#watchers.serveAfterTurn();
   }
 
-  #complete(call: ListedCall): boolean {
-    this.#trying = call;
-    try {
-      const result = call.attempt(Mode.Waiting);
-      if (result === MISS) return false;
-      this.#remove(call);
-      call.resolve(result as never);
-    } catch (error) {
-      this.#reject(call, error);
-    } finally {
-      this.#trying = undefined;
-    }
-    return true;
+  get watchers(): Watchers {
+    this.#watchers ??= new Watchers(this.member.wakeKey);
+    return this.#watchers;
   }
 
-  #placeOf(call: ListedCall): number {
-    let place = 0;
-    for (
-      let ahead = call.previous;
-      ahead !== undefined && place < Limit.ReservationsPerThread;
-      ahead = ahead.previous
-    )
-      place++;
-    return place;
+  append(call: QueuedCall): void {
+    call.previous = this.#last;
+    if (this.#last === undefined) this.#first = call;
+    else this.#last.next = call;
+    this.#last = call;
+    if (++this.length > 1) return;
+    serveOnChange(this.member.wakeKey, this);
+    if (this.side === Side.Give) waitingGivers.add(this);
   }
 
-  #reject(call: ListedCall, reason: unknown): void {
-    if (call === this.#first) this.suspend();
-    this.#remove(call);
-    call.reject(reason);
-  }
-
-  #remove(call: ListedCall): void {
-    if (!call.pending) return;
+  remove(call: QueuedCall): void {
     if (call.previous === undefined) this.#first = call.next;
     else call.previous.next = call.next;
     if (call.next === undefined) this.#last = call.previous;
     else call.next.previous = call.previous;
-    if (--this.length === 0) waiters.delete(this);
-    countPending(call.owner, -1);
-    updateLoop();
-    call.end();
+    this.length--;
+    if (CHECKS) assert((this.length === 0) === (this.#first === undefined), 'calls are counted');
+    if (this.length > 0) return;
+    stopServing(this.member.wakeKey, this);
+    if (this.side === Side.Give) waitingGivers.delete(this);
   }
+
+  #complete(call: QueuedCall): boolean {
+    this.#trying = true;
+    try {
+      return call.complete();
+    } finally {
+      this.#trying = false;
+    }
+  }
+}
+
+/** How many calls are ahead of it, counted only as far as a thread has reservations. */
+function positionOf(call: QueuedCall): number {
+  let position = 0;
+  for (let ahead = call.previous; ahead !== undefined; ahead = ahead.previous) {
+    if (++position === Limit.ReservationsPerThread) break;
+  }
+  return position;
 }

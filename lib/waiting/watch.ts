@@ -1,96 +1,75 @@
-// A promise that waits on any number of objects at once, and has a place in line on none.
-import { addon } from '../bridge/addon.js';
-import { Status } from '../bridge/protocol.js';
-import { failure, timedOut } from '../bridge/status.js';
+// Pending calls that wait on any number of objects at once, and have a place in the order on none.
 import type { Attachment } from '../objects/attachment.js';
-import { Call, type Impatient } from './call.js';
-import {
-  afterTurn,
-  countPending,
-  type Owner,
-  soon,
-  updateLoop,
-  type Waiter,
-  waiters,
-} from './loop.js';
-import { type Attempt, MISS, type Patience } from './options.js';
+import { type Servable, serveAfterTurn } from './loop.js';
+import { type Attempt, MISS, type WaitLimits } from './options.js';
+import { CallState, PendingCall } from './pending.js';
 
-class Watch implements Waiter, Impatient<Call> {
-  /** Its attempt may run a codec, which may do anything. */
-  #trying = false;
+/** A call that is served whenever one of its sources may have something to take. */
+export abstract class Watcher extends PendingCall implements Servable {
+  due = false;
 
   constructor(
-    private readonly call: Call,
-    private readonly sources: readonly Attachment[],
-  ) {}
+    protected readonly sources: readonly Attachment[],
+    resolve: (value: never) => void,
+    reject: (reason: unknown) => void,
+  ) {
+    super(resolve, reject);
+  }
 
-  start(patience: Patience, late: boolean): void {
-    this.call.setAlarms(patience, this);
-    waiters.add(this);
-    for (const source of this.sources) countPending(source, 1);
-    updateLoop();
-    if (patience.timeout === 0) this.expire(this.call, 0);
-    else if (late) afterTurn();
-    else this.serve();
+  abstract serve(): void;
+
+  protected override retry(): void {
+    this.serve();
+  }
+
+  protected link(): void {
+    for (const source of this.sources) {
+      source.add(this);
+      source.member.takers.watchers.add(this);
+    }
+  }
+
+  protected unlink(): void {
+    for (const source of this.sources) {
+      source.remove(this);
+      source.member.takers.watchers.delete(this);
+    }
+  }
+}
+
+class Watch extends Watcher {
+  constructor(
+    sources: readonly Attachment[],
+    private readonly attempt: Attempt<unknown>,
+    resolve: (value: never) => void,
+    reject: (reason: unknown) => void,
+  ) {
+    super(sources, resolve, reject);
   }
 
   serve(): void {
-    const { call } = this;
-    if (this.#trying || !call.pending) return;
-    this.#trying = true;
+    if (this.state !== CallState.Waiting) return;
     try {
       do {
-        for (const { member } of this.sources) if (member.takers.length > 0) member.takers.serve();
-        if (call.signal?.aborted) throw call.signal.reason;
-        const result = call.attempt(0);
-        if (result === MISS) continue;
-        this.#end();
-        call.resolve(result as never);
-      } while (call.pending && !this.#arm());
+        const result = this.trying(this.#attemptAfterQueuedCalls, false);
+        if (result !== MISS) this.resolve(result);
+      } while (this.pending && !this.#arm());
     } catch (error) {
-      this.#end();
-      call.reject(error);
-    } finally {
-      this.#trying = false;
+      this.reject(error);
     }
   }
 
-  abandon(owner: Owner): void {
-    if (this.sources.includes(owner as Attachment)) this.giveUp(this.call, failure(Status.Invalid));
-  }
-
-  suspend(): void {}
-
-  expire(call: Call, timeout: number): void {
-    this.serve();
-    if (call.pending) this.giveUp(call, timedOut(timeout));
-  }
-
-  giveUp(call: Call, reason: unknown): void {
-    if (this.#trying) {
-      soon(() => this.giveUp(call, reason));
-    } else if (call.pending) {
-      this.#end();
-      call.reject(reason);
-    }
-  }
+  readonly #attemptAfterQueuedCalls = (): unknown => {
+    for (const { member } of this.sources) if (member.takers.length > 0) member.takers.serve();
+    if (this.signal?.aborted) throw this.signal.reason;
+    return this.attempt(false);
+  };
 
   /** False if it must try again first. */
   #arm(): boolean {
     let armed = true;
-    for (const { member } of this.sources) {
-      const status = member.takers.tell(addon.arm, member.takers.length);
-      if (status === Status.Declined) armed = false;
-      else if (status !== Status.Ok) throw failure(status);
-    }
+    for (const { member } of this.sources) armed = member.takers.arm() && armed;
     return armed;
-  }
-
-  #end(): void {
-    waiters.delete(this);
-    for (const source of this.sources) countPending(source, -1);
-    updateLoop();
-    this.call.end();
   }
 }
 
@@ -98,10 +77,13 @@ class Watch implements Waiter, Impatient<Call> {
 export function watch<T>(
   sources: readonly Attachment[],
   attempt: Attempt<T>,
-  patience: Patience,
+  limits: WaitLimits,
   late = false,
 ): Promise<T> {
   return new Promise<T>((resolve, reject) => {
-    new Watch(new Call(attempt, resolve, reject), sources).start(patience, late);
+    const call = new Watch(sources, attempt, resolve, reject);
+    if (!call.startWithin(limits)) return;
+    if (late) serveAfterTurn(call);
+    else call.serve();
   });
 }

@@ -29,7 +29,7 @@ napi_value lend_exchange(const std::shared_ptr<Client>& client) {
 }
 
 // Every function refers to one object, so one finalizer serves for all.
-bool hold_by_functions(const std::shared_ptr<Client>& client, Napi::Object functions) {
+bool hold_by_functions(const std::shared_ptr<Client>& client, napi_value functions) {
   napi_env env = client->env;
   napi_value keeper = nullptr;
   napi_value names = nullptr;

@@ -10,6 +10,6 @@ namespace dwcas {
 napi_value lend_exchange(const std::shared_ptr<Client>& client);
 
 // Keeps the client while any property of `functions` is reachable. Returns false on failure.
-bool hold_by_functions(const std::shared_ptr<Client>& client, Napi::Object functions);
+bool hold_by_functions(const std::shared_ptr<Client>& client, napi_value functions);
 
 }  // namespace dwcas

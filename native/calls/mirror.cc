@@ -6,49 +6,49 @@
 namespace dwcas {
 namespace {
 
-static_assert(sizeof(Exchange) == offsetof(Exchange, inbox) + 2 * kBoxBytes + kKeyBoxBytes,
+static_assert(sizeof(Exchange) ==
+                  offsetof(Exchange, data) + kDataAreaBytes + kEncoderAreaBytes + kKeyAreaBytes,
               "A new part of the exchange must be copied too");
 
-// The argument's bytes, or null unless it has the size of an exchange. A detached one has none.
-std::byte* mirror_of(const Call& call) {
-  std::span<std::byte> bytes;
-  const bool whole = call.typed_argument(0, napi_uint8_array, bytes);
-  return whole && bytes.size() == sizeof(Exchange) ? bytes.data() : nullptr;
+template <size_t kSize>
+void copy_area(std::array<std::byte, kSize>& area, const std::byte* from, size_t length) {
+  std::memcpy(area.data(), from, std::min(length, kSize));
 }
 
-size_t inbox_bytes(const Call& call) {
-  return std::min<size_t>(call[Word::kCount] * sizeof(double), kBoxBytes);
+void copy_in(Exchange& exchange, std::byte* mirror) {
+  std::memcpy(&exchange, mirror, offsetof(Exchange, data));
+  copy_area(exchange.data, mirror + offsetof(Exchange, data), exchange.length);
+  copy_area(exchange.encoder, mirror + offsetof(Exchange, encoder), exchange.length);
+  copy_area(exchange.key, mirror + offsetof(Exchange, key), exchange.key_length);
 }
 
-Status copy_in(Call& call) {
-  const std::byte* mirror = mirror_of(call);
-  if (mirror == nullptr) return Status::kInvalid;
-  Exchange& exchange = call.client.exchange;
-  std::memcpy(&exchange, mirror, offsetof(Exchange, inbox));
-  std::memcpy(exchange.inbox.data(), mirror + offsetof(Exchange, inbox), inbox_bytes(call));
-  std::memcpy(exchange.outbox.data(), mirror + offsetof(Exchange, outbox),
-              std::min<size_t>(call[Word::kCount], kBoxBytes));
-  std::memcpy(exchange.key.data(), mirror + offsetof(Exchange, key),
-              std::min<size_t>(call[Word::kKeyLength], kKeyBoxBytes));
-  return Status::kOk;
+void copy_out(Exchange& exchange, std::byte* mirror) {
+  std::memcpy(mirror, &exchange,
+              offsetof(Exchange, data) + std::min<size_t>(exchange.length, kDataAreaBytes));
 }
 
-Status copy_out(Call& call) {
-  std::byte* mirror = mirror_of(call);
-  if (mirror == nullptr) return Status::kInvalid;
-  std::memcpy(mirror, &call.client.exchange, offsetof(Exchange, inbox) + inbox_bytes(call));
-  return Status::kOk;
+// Does nothing unless the argument has the size of an exchange. A detached array has none.
+template <void (*kCopy)(Exchange&, std::byte*)>
+napi_value with_mirror(napi_env env, napi_callback_info info) {
+  void* client = nullptr;
+  std::span<std::byte> mirror;
+  if (js::read_array(env, js::arguments<1>(env, info, &client)[0], napi_uint8_array, mirror) &&
+      mirror.size() == sizeof(Exchange)) {
+    kCopy(static_cast<Client*>(client)->exchange, mirror.data());
+  }
+  return nullptr;
 }
 
 }  // namespace
 
-napi_value export_mirror(napi_env env, Exports& exports) {
-  exports.hot<copy_in, 1>("copyIn");
-  exports.hot<copy_out, 1>("copyOut");
+napi_value export_mirror(const Exports& exports) {
+  exports.add("copyIn", with_mirror<copy_in>);
+  exports.add("copyOut", with_mirror<copy_out>);
   napi_value buffer = nullptr;
   void* data = nullptr;
-  return napi_create_arraybuffer(env, sizeof(Exchange), &data, &buffer) == napi_ok ? buffer
-                                                                                   : nullptr;
+  const napi_status status =
+      napi_create_arraybuffer(exports.client.env, sizeof(Exchange), &data, &buffer);
+  return status == napi_ok ? buffer : nullptr;
 }
 
 }  // namespace dwcas

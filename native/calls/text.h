@@ -6,12 +6,13 @@
 
 #include <span>
 
-#include "protocol.h"
+#include "generated/constants.h"
+#include "generated/exchange.h"
 
 namespace dwcas {
 
 // The code units go in the second half of the space, and their Latin-1 form in the first.
-inline constexpr size_t kMaxNativeText = kBoxBytes / 4 - 1;
+static_assert(kMaxNativeText == kDataAreaBytes / 4 - 1);
 
 struct Text {
   Tag tag;
@@ -19,9 +20,10 @@ struct Text {
 };
 
 // False unless `value` is a string of at most kMaxNativeText code units.
-inline bool read_text(napi_env env, napi_value value, std::span<std::byte, kBoxBytes> space,
+inline bool read_text(napi_env env, napi_value value, std::span<std::byte, kDataAreaBytes> space,
                       Text& text) {
-  auto* units = reinterpret_cast<char16_t*>(space.data() + kBoxBytes / 2 - 2 * sizeof(char16_t));
+  auto* units =
+      reinterpret_cast<char16_t*>(space.data() + kDataAreaBytes / 2 - 2 * sizeof(char16_t));
   size_t length = 0;
   if (napi_get_value_string_utf16(env, value, units, kMaxNativeText + 2, &length) != napi_ok ||
       length > kMaxNativeText) {

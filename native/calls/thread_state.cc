@@ -1,6 +1,7 @@
 #include "calls/thread_state.h"
 
 #include <algorithm>
+#include <span>
 
 #include "threads/thread_table.h"
 
@@ -11,14 +12,18 @@ namespace {
 // because an embedder, such as Electron, may run several Node environments on one system thread.
 thread_local ThreadState* states = nullptr;
 
-void call_listener(const Client& client) {
+void call_listener(const Client& client, std::span<const WakeKey> changed) {
   napi_env env = client.env;
   napi_value listener = nullptr;
   napi_get_reference_value(env, client.listener, &listener);
-  if (listener == nullptr) return;
+  napi_value keys = nullptr;
+  if (listener == nullptr ||
+      napi_create_string_utf16(env, changed.data(), changed.size(), &keys) != napi_ok) {
+    return;
+  }
   // Unlike a plain call, this runs the promise reactions and ticks that the listener queues.
   napi_value result = nullptr;
-  if (napi_make_callback(env, nullptr, listener, listener, 0, nullptr, &result) == napi_ok) return;
+  if (napi_make_callback(env, nullptr, listener, listener, 1, &keys, &result) == napi_ok) return;
   bool thrown = false;
   napi_is_exception_pending(env, &thrown);
   if (thrown && napi_get_and_clear_last_exception(env, &result) == napi_ok) {
@@ -56,7 +61,7 @@ Status ThreadState::of(napi_env env, bool use_libuv, ThreadState*& state) {
   std::unique_ptr<ThreadState> fresh(new ThreadState(env, loop));
   ThreadTable& table = ThreadTable::instance();
   const auto id = table.enter();
-  if (!id) return Status::kFull;
+  if (!id) return Status::kTooManyThreads;
   fresh->id_ = *id;
   fresh->doorbell_ = Doorbell::open(env, use_libuv, *fresh);
   if (fresh->doorbell_ == nullptr) {
@@ -79,9 +84,9 @@ std::weak_ptr<Client> ThreadState::connect(napi_env env, napi_value listener) {
   napi_create_reference(env, listener, 0, &client.listener);
   // A later load's environment is torn down before the doorbell's, and the client must go first.
   if (env != env_) napi_add_env_cleanup_hook(env, unload, &client);
-  if (id_ < kLanes && lanes[id_] == nullptr) {
-    client.lane = id_;
-    lanes[id_] = &client;
+  if (id_ < kDirectClients && direct_clients[id_] == nullptr) {
+    client.direct_index = id_;
+    direct_clients[id_] = &client;
   }
   return clients_.back();
 }
@@ -98,45 +103,49 @@ void ThreadState::unload(void* client) {
 }
 
 void ThreadState::disconnect(Client& client) {
-  if (client.holding) --holding_clients_;
+  if (client.keeps_alive) --clients_keeping_alive_;
   napi_delete_reference(client.env, client.listener);
-  if (client.lane < kLanes) lanes[client.lane] = nullptr;
+  if (client.direct_index < kDirectClients) direct_clients[client.direct_index] = nullptr;
   clients_.erase(std::find_if(clients_.begin(), clients_.end(),
                               [&](const auto& known) { return known.get() == &client; }));
 }
 
-void ThreadState::set_waiting(Client& client, bool waiting, bool holding) {
-  if (std::exchange(client.waiting, waiting) != waiting) {
+void ThreadState::set_listening(Client& client, bool listening, bool keep_alive) {
+  if (std::exchange(client.listening, listening) != listening) {
     uint32_t count = 0;
-    (waiting ? napi_reference_ref : napi_reference_unref)(client.env, client.listener, &count);
+    (listening ? napi_reference_ref : napi_reference_unref)(client.env, client.listener, &count);
   }
-  if (std::exchange(client.holding, holding) != holding) {
-    holding_clients_ = holding ? holding_clients_ + 1 : holding_clients_ - 1;
-    doorbell_->keep_alive(holding_clients_ != 0);
+  if (std::exchange(client.keeps_alive, keep_alive) != keep_alive) {
+    clients_keeping_alive_ = keep_alive ? clients_keeping_alive_ + 1 : clients_keeping_alive_ - 1;
+    doorbell_->keep_alive(clients_keeping_alive_ != 0);
   }
 }
 
-void ThreadState::look() {
-  if (loop_waits_.look(*doorbell_)) answer();
+void ThreadState::on_poll() {
+  if (loop_waits_.poll(*doorbell_)) on_ring();
 }
 
-void ThreadState::alarm() {
-  loop_waits_.alarm();
-  answer();
+void ThreadState::on_timer() {
+  loop_waits_.recheck(*doorbell_);
+  on_ring();
 }
 
-void ThreadState::answer() {
-  loop_waits_.answering();
+void ThreadState::on_ring() {
+  loop_waits_.note_wake_up();
   napi_handle_scope scope = nullptr;
   if (napi_open_handle_scope(env_, &scope) != napi_ok) return;
+  std::array<WakeKey, kMaxWakeKeys> changed;
+  size_t count = 0;
+  doorbell_->changed().drain([&](WakeKey key) { changed[count++] = key; });
   // Last to first, so that none is missed if a listener's work connects or frees a client.
   for (size_t i = clients_.size(); i-- != 0;) {
-    if (i < clients_.size() && clients_[i]->waiting) call_listener(*clients_[i]);
+    if (i < clients_.size() && clients_[i]->listening)
+      call_listener(*clients_[i], {changed.data(), count});
   }
   napi_close_handle_scope(env_, scope);
 }
 
-void ThreadState::end() {
+void ThreadState::on_thread_end() {
   while (!clients_.empty()) {
     Client& client = *clients_.back();
     if (client.env != env_) napi_remove_env_cleanup_hook(client.env, unload, &client);

@@ -6,8 +6,8 @@
 #include <memory>
 #include <vector>
 
+#include "generated/exchange.h"
 #include "objects/members.h"
-#include "protocol.h"
 #include "threads/doorbell.h"
 #include "threads/loop_waits.h"
 
@@ -17,9 +17,10 @@ class ThreadState;
 
 struct Client;
 
-// One client of each of the first threads, by thread id. Only that thread uses its entry.
-inline constexpr uint32_t kLanes = 64;
-inline std::array<Client*, kLanes> lanes{};
+// The first client of each of the first threads, by thread id, for the entry points of direct calls
+// in dispatch.h. Only that thread uses its entry.
+inline constexpr uint32_t kDirectClients = 64;
+inline std::array<Client*, kDirectClients> direct_clients{};
 
 // One copy of the facade. A thread has several if the package is installed or bundled twice,
 // reloaded, or loaded into several realms.
@@ -30,28 +31,29 @@ struct Client {
   Members members;
   ThreadState& thread;
   napi_env env;  // Each load of a binary has its own.
-  // Weak unless the client is waiting, so that a copy that is done with can be collected.
+  // Weak unless the client is listening, so that a copy that is done with can be collected.
   napi_ref listener = nullptr;
-  uint32_t lane = kLanes;
+  uint32_t direct_index = kDirectClients;
   uint32_t holders = 0;  // The JavaScript values that point into it. See client_holders.h.
-  bool waiting = false;
-  bool holding = false;
+  bool listening = false;
+  bool keeps_alive = false;
 };
 
-class ThreadState final : Doorbell::Resident {
+class ThreadState final : Doorbell::Listener {
  public:
-  // Creates it on first use: kOk, kFull past the limit on threads, or kOutOfMemory.
+  // Creates it on first use: kOk, kTooManyThreads or kOutOfMemory.
   static Status of(napi_env env, bool use_libuv, ThreadState*& state);
 
-  // `listener` is called whenever the thread's event loop is woken. The thread owns the client.
+  // `listener` is called whenever the thread's event loop is woken, with a string whose code units
+  // are the wake keys of the objects that have changed. The thread owns the client.
   std::weak_ptr<Client> connect(napi_env env, napi_value listener);
 
   // Frees a client that JavaScript can no longer reach, unless it holds a mutex.
   void abandon(Client& client);
 
-  // A client's listener is called only while it is `waiting`. The event loop is kept alive while
-  // any client is `holding` it.
-  void set_waiting(Client& client, bool waiting, bool holding);
+  // A client's listener is called only while it is `listening`. The event loop is kept alive while
+  // any client asks for that.
+  void set_listening(Client& client, bool listening, bool keep_alive);
 
   Doorbell& doorbell() { return *doorbell_; }
   LoopWaits& loop_waits() { return loop_waits_; }
@@ -64,10 +66,10 @@ class ThreadState final : Doorbell::Resident {
   static ThreadState* find(napi_env env, uv_loop_s* loop);
   static void unload(void* client);
 
-  void answer() override;
-  void look() override;
-  void alarm() override;
-  void end() override;
+  void on_ring() override;
+  void on_poll() override;
+  void on_timer() override;
+  void on_thread_end() override;
   void disconnect(Client& client);
 
   napi_env env_;  // That of the first load.
@@ -78,7 +80,7 @@ class ThreadState final : Doorbell::Resident {
   Doorbell* doorbell_ = nullptr;
   LoopWaits loop_waits_;
   std::vector<std::shared_ptr<Client>> clients_;
-  uint32_t holding_clients_ = 0;
+  uint32_t clients_keeping_alive_ = 0;
 };
 
 }  // namespace dwcas

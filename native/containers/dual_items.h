@@ -15,6 +15,8 @@ class DualItems : public Reservations<M> {
   using Base = Reservations<M>;
 
  public:
+  using OwnCaller = DualCaller;
+
   using Base::pool;
 
   // Items and reservations share the pool, so each has an allowance of its own.
@@ -25,7 +27,7 @@ class DualItems : public Reservations<M> {
         in_transit_(arena.header<Counter>()) {}
 
   // kOk, kFull or kOutOfMemory.
-  Status prepare_item(Caller& caller, Item item, Ref& node) {
+  Status prepare_item(DualCaller& caller, Item item, Ref& node) {
     const Status status = acquire_within(room_, pool, caller, node);
     if (status != Status::kOk) return status;
     this->prepare(node);
@@ -33,12 +35,12 @@ class DualItems : public Reservations<M> {
     return status;
   }
 
-  void free_item(Caller& caller, Ref node) { release_within(room_, pool, caller, node); }
-  [[nodiscard]] bool has_room(const Caller& caller, uint32_t places) const {
+  void free_item(DualCaller& caller, Ref node) { release_within(room_, pool, caller, node); }
+  [[nodiscard]] bool has_room(const DualCaller& caller, uint32_t places) const {
     return room_.has(caller, places);
   }
 
-  static void announce_stored(Caller& caller) {
+  static void announce_stored(DualCaller& caller) {
     if (caller.listener != nullptr) caller.listener->stored(caller);
   }
 
@@ -46,7 +48,7 @@ class DualItems : public Reservations<M> {
   // after that: a pop that finds the container closed and nothing in transit has seen the last
   // item.
   template <class Open>
-  bool try_fill(Caller& caller, const typename Base::Seen& seen, Ref with, Open open) {
+  bool try_fill(DualCaller& caller, const typename Base::Seen& seen, Ref with, Open open) {
     in_transit_->fetch_add(1);
     if (open() && Base::try_fill(caller, seen, with)) return true;
     end_transit(caller);
@@ -56,7 +58,7 @@ class DualItems : public Reservations<M> {
   [[nodiscard]] bool any_in_transit() const { return in_transit_->load() != 0; }
 
   // These two are for the node of a reservation that has been finished.
-  void deliver(Caller& caller, Ref node) {
+  void deliver(DualCaller& caller, Ref node) {
     free_item(caller, node);
     end_transit(caller);
   }
@@ -73,13 +75,13 @@ class DualItems : public Reservations<M> {
   [[nodiscard]] bool any_returned() const { return returned_->ref() != 0; }
 
   // As a stack's pop().
-  DWCAS_NEVER_INLINE Status pop_returned(Caller& caller, Item& item, Wanted wanted) {
+  DWCAS_NEVER_INLINE Status pop_returned(DualCaller& caller, Item& item, Wanted wanted) {
     for (;;) {
       const Counted top = returned_->load();
       if (top.ref() == 0) return Status::kEmpty;
       item = pool[top.ref()].item();
       if (!wanted.accepts(item)) {
-        if (returned_->load() == top) return Status::kDeclined;
+        if (returned_->load() == top) return Status::kUnwanted;
       } else if (returned_->replace(top, pool[top.ref()].link.ref())) {
         deliver(caller, top.ref());
         return Status::kOk;
@@ -88,7 +90,7 @@ class DualItems : public Reservations<M> {
   }
 
   // Takes the returned items, and puts them in front of a chain that the caller owns.
-  Ref prepend_returned(Caller& caller, Ref chain) {
+  Ref prepend_returned(DualCaller& caller, Ref chain) {
     Counted top = returned_->load();
     while (top.ref() != 0 && !returned_->replace(top, 0)) top = returned_->load();
     for (Ref node = top.ref(); node != 0;) {
@@ -103,7 +105,7 @@ class DualItems : public Reservations<M> {
  private:
   using Counter = typename M::template Atomic<uint32_t>;
 
-  void end_transit(Caller& caller) {
+  void end_transit(DualCaller& caller) {
     if (in_transit_->fetch_sub(1) == 1 && caller.listener != nullptr) {
       caller.listener->settled(caller);
     }

@@ -21,7 +21,7 @@ class DualQueue : public ReservationQueue<M, DualItems<M>> {
   DualQueue(Arena& arena, uint32_t capacity, uint32_t max_waiters = kMaxReservations)
       : Base(arena, capacity, max_waiters) {}
 
-  Status push(Caller& caller, Item item) {
+  Status push(DualCaller& caller, Item item) {
     Ref node = 0;
     const Status status = nodes_.prepare_item(caller, item, node);
     if (status != Status::kOk) return refusal(*this, caller, status);
@@ -46,7 +46,7 @@ class DualQueue : public ReservationQueue<M, DualItems<M>> {
   }
 
   // Takes a stored item, and reserves nothing.
-  Status pop(Caller& caller, Item& item, Wanted wanted) {
+  Status pop(DualCaller& caller, Item& item, Wanted wanted) {
     for (uint32_t losses = 0;;) {
       const Counted head = ends_.head->load();
       const Counted first = nodes_.pool[head.ref()].link.load();
@@ -61,7 +61,7 @@ class DualQueue : public ReservationQueue<M, DualItems<M>> {
       if (!ends_.try_clear_tail(nodes_.pool, head, first)) continue;
       item = nodes_.pool[first.ref()].item();
       if (!wanted.accepts(item)) {
-        if (ends_.head->load() == head) return Status::kDeclined;
+        if (ends_.head->load() == head) return Status::kUnwanted;
       } else if (ends_.head->replace(head, first.ref())) {  // Linearization point.
         nodes_.free_item(caller, head.ref());
         return Status::kOk;
@@ -71,16 +71,18 @@ class DualQueue : public ReservationQueue<M, DualItems<M>> {
     }
   }
 
-  Status reserve(Caller& caller, Reservation& reservation) {
+  Status reserve(DualCaller& caller, Reservation& reservation) {
     return this->reserve_unless(caller, reservation, [](const auto& now) {
-      if (has_items(now)) return Status::kDeclined;
+      if (has_items(now)) return Status::kTryAgain;
       return now.last.link.has(kClosedFlag) ? Status::kClosed : Status::kOk;
     });
   }
 
-  void close(Caller& /*caller*/) { ends_.close(nodes_.pool); }
-  bool closed(Caller& /*caller*/) { return ends_.closed(nodes_.pool); }
-  bool has_room(const Caller& caller, uint32_t places) { return nodes_.has_room(caller, places); }
+  void close(DualCaller& /*caller*/) { ends_.close(nodes_.pool); }
+  bool closed(DualCaller& /*caller*/) { return ends_.closed(nodes_.pool); }
+  bool has_room(const DualCaller& caller, uint32_t places) {
+    return nodes_.has_room(caller, places);
+  }
   DualItems<M>& items() { return nodes_; }
 
  private:

@@ -14,12 +14,14 @@ namespace dwcas {
 template <class M>
 class DualStack {
  public:
+  using OwnCaller = DualCaller;
+
   static constexpr bool kServesOldestFirst = false;
 
   DualStack(Arena& arena, uint32_t capacity, uint32_t max_waiters = kMaxReservations)
       : nodes_(arena, capacity, max_waiters), top_(arena.header<CountedWord<M>>()) {}
 
-  Status push(Caller& caller, Item item) {
+  Status push(DualCaller& caller, Item item) {
     Ref node = 0;
     const Status status = nodes_.prepare_item(caller, item, node);
     if (status != Status::kOk) return refusal(*this, caller, status);
@@ -40,14 +42,14 @@ class DualStack {
   }
 
   // Takes a stored item, and reserves nothing.
-  Status pop(Caller& caller, Item& item, Wanted wanted) {
+  Status pop(DualCaller& caller, Item& item, Wanted wanted) {
     for (uint32_t losses = 0;; M::back_off(losses++)) {
       const Counted top = settled_top(caller);
       if (!has_items(top)) return drained(top);  // Linearization point: the load.
       const DualNode<M>& first = nodes_.pool[top.ref()];
       item = first.item();
       if (!wanted.accepts(item)) {
-        if (top_->load() == top) return Status::kDeclined;
+        if (top_->load() == top) return Status::kUnwanted;
       } else if (top_->replace(top,
                                top.flags() | first.link.load().ref())) {  // Linearization point.
         nodes_.free_item(caller, top.ref());
@@ -56,7 +58,7 @@ class DualStack {
     }
   }
 
-  Status reserve(Caller& caller, Reservation& reservation) {
+  Status reserve(DualCaller& caller, Reservation& reservation) {
     if (const Status status = nodes_.prepare_request(caller, reservation); status != Status::kOk) {
       return status;
     }
@@ -64,16 +66,17 @@ class DualStack {
       const Counted top = settled_top(caller);
       if (has_items(top) || top.has(kClosedFlag)) {
         nodes_.end_request(caller, reservation);
-        return has_items(top) ? Status::kDeclined : Status::kClosed;
+        return has_items(top) ? Status::kTryAgain : Status::kClosed;
       }
       nodes_.pool[reservation].link.reset(nodes_.request_flags(caller) | top.ref());
-      if (top_->replace(top, kRequestFlag | reservation)) return Status::kOk;  // Linearization point.
+      if (top_->replace(top, kRequestFlag | reservation))
+        return Status::kOk;  // Linearization point.
     }
   }
 
   bool filled(Reservation reservation, Ref& with) const { return nodes_.filled(reservation, with); }
 
-  void finish(Caller& caller, Reservation reservation) {
+  void finish(DualCaller& caller, Reservation reservation) {
     Ref filler = 0;
     nodes_.filled(reservation, filler);
     // Both nodes may still be linked, and it is the filler that is on top, not the reservation.
@@ -82,7 +85,7 @@ class DualStack {
   }
 
   // Linear in the number of waiters that came later.
-  bool cancel(Caller& caller, Reservation reservation) {
+  bool cancel(DualCaller& caller, Reservation reservation) {
     if (!nodes_.try_cancel(reservation)) return false;  // Linearization point.
     while (!nodes_.try_sweep(caller, *top_, reservation)) settled_top(caller);
     return true;
@@ -90,7 +93,7 @@ class DualStack {
 
   // Takes every stored item in one step, as a chain for take_next(), newest first. Items that were
   // returned come before them.
-  Ref take_all(Caller& caller) {
+  Ref take_all(DualCaller& caller) {
     for (;;) {
       const Counted top = settled_top(caller);
       if (!has_items(top)) return nodes_.prepend_returned(caller, 0);
@@ -99,30 +102,32 @@ class DualStack {
     }
   }
 
-  Status take_next(Caller& caller, Ref& chain, Item& item, Wanted wanted) {
+  Status take_next(DualCaller& caller, Ref& chain, Item& item, Wanted wanted) {
     if (chain == 0) return Status::kEmpty;
     item = nodes_.pool[chain].item();
-    if (!wanted.accepts(item)) return Status::kDeclined;
+    if (!wanted.accepts(item)) return Status::kUnwanted;
     nodes_.free_item(caller, std::exchange(chain, nodes_.pool[chain].link.ref()));
     return Status::kOk;
   }
 
-  void close(Caller& caller) {
+  void close(DualCaller& caller) {
     for (;;) {
       const Counted top = settled_top(caller);
       if (top_->replace(top, top.word | kClosedFlag)) return;  // Linearization point.
     }
   }
 
-  bool closed(Caller& /*caller*/) { return top_->load().has(kClosedFlag); }
-  bool has_room(const Caller& caller, uint32_t places) { return nodes_.has_room(caller, places); }
+  bool closed(DualCaller& /*caller*/) { return top_->load().has(kClosedFlag); }
+  bool has_room(const DualCaller& caller, uint32_t places) {
+    return nodes_.has_room(caller, places);
+  }
   DualItems<M>& items() { return nodes_; }
 
  private:
   // A null `top` may keep a flag from the last node on it, so null is tested first.
   static bool has_items(Counted top) { return top.ref() != 0 && !top.has(kRequestFlag); }
 
-  Counted settled_top(Caller& caller) {
+  Counted settled_top(DualCaller& caller) {
     for (;;) {
       const Counted top = top_->load();
       if (!top.has(kFillerFlag)) return top;
@@ -131,7 +136,7 @@ class DualStack {
   }
 
   // One step towards removing the filler on top.
-  void resolve(Caller& caller, Counted top) {
+  void resolve(DualCaller& caller, Counted top) {
     testing::note(testing::Path::kFiller);
     CountedWord<M>& link = nodes_.pool[top.ref()].link;
     const Counted beneath = link.load();

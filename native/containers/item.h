@@ -2,7 +2,7 @@
 //
 //   Algorithm(Arena&, uint32_t capacity)
 //   Status push(Caller&, Item)              kOk, kFull, kClosed or kOutOfMemory
-//   Status pop(Caller&, Item&, Wanted)      kOk, kEmpty, kClosed once drained, or kDeclined with
+//   Status pop(Caller&, Item&, Wanted)      kOk, kEmpty, kClosed once drained, or kUnwanted with
 //                                           the next item, which is not wanted and stays
 //   void close(Caller&)
 //   bool closed(Caller&)
@@ -14,10 +14,10 @@
 
 #include <cstdint>
 
+#include "generated/constants.h"
 #include "memory/caller.h"
 #include "memory/counted.h"
 #include "memory/payload.h"
-#include "memory/status.h"
 
 namespace dwcas {
 
@@ -81,7 +81,7 @@ struct LinkedNode : ItemNode<M> {
 
 // What a push reports when it cannot go on for that `reason`.
 template <class Algorithm>
-Status refusal(Algorithm& algorithm, Caller& caller, Status reason) {
+Status refusal(Algorithm& algorithm, CallerOf<Algorithm>& caller, Status reason) {
   return algorithm.closed(caller) ? Status::kClosed : reason;
 }
 

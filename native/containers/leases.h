@@ -26,14 +26,14 @@
 
 namespace dwcas {
 
-inline constexpr uint32_t kMaxLeases = 65536;
-
 template <class M>
 class LeasedRing {
   static constexpr uint32_t kIdleSlotsKept = 8;
   static constexpr uint32_t kOrphansListed = 64;
 
  public:
+  using OwnCaller = RingCaller;
+
   // One consumer's.
   struct Local {
     struct Orphan {
@@ -65,13 +65,13 @@ class LeasedRing {
         returns_(arena.header<Counter>()),
         backing_(arena.backing()) {}
 
-  Status push(Caller& caller, Item item) {
+  Status push(RingCaller& caller, Item item) {
     return ring_.push(caller, item, [this](uint64_t receipt) { honour(receipt); });
   }
 
   // As pop(), or else kTooManyLeases or kOutOfMemory. kClosed says only that nothing is left but
   // what is leased. `holder` is the caller's own name for whoever it leases for.
-  Status lease(Caller& caller, Local& local, Wanted wanted, uint64_t holder, Lease& lease) {
+  Status lease(RingCaller& caller, Local& local, Wanted wanted, uint64_t holder, Lease& lease) {
     Status status = Status::kEmpty;
     if (local.orphan_count != 0 || local.more_orphans || returns_->load() != local.returns) {
       status = adopt(caller, local, wanted, lease);
@@ -86,13 +86,13 @@ class LeasedRing {
   }
 
   // For a slot number that cannot be trusted.
-  [[nodiscard]] bool holds(const Caller& caller, Ref slot) const {
+  [[nodiscard]] bool holds(const RingCaller& caller, Ref slot) const {
     return slot != 0 && slot <= frontier_.used() && is(slots_[slot].state.load(), kHeld, caller.id);
   }
 
   // These two are for a slot that the caller holds. The item's payload is then the caller's to
   // free.
-  Item acknowledge(Caller& caller, Local& local, Ref slot) {
+  Item acknowledge(RingCaller& caller, Local& local, Ref slot) {
     const Item item = slots_[slot].item();
     const bool kept = local.idle_count < kIdleSlotsKept;
     if (kept) local.idle[local.idle_count++] = slot;
@@ -107,7 +107,7 @@ class LeasedRing {
 
   // Gives back the caller's leases whose holder `matches`, and says whether there were any.
   template <class Matches>
-  bool give_back_all(const Caller& caller, Matches matches) {
+  bool give_back_all(const RingCaller& caller, Matches matches) {
     bool any = false;
     for (Ref slot = 1; slot <= frontier_.used(); ++slot) {
       if (!holds(caller, slot) || !matches(slots_[slot].holder.get())) continue;
@@ -143,15 +143,17 @@ class LeasedRing {
   }
 
   // Exact at rest. Items that are leased do not count.
-  uint64_t size(const Caller& caller) {
+  uint64_t size(const RingCaller& caller) {
     const auto orphaned = [](uint64_t phase) { return phase == kOrphan; };
     return ring_.size(caller) + (returns_->load() == 0 ? 0 : count(orphaned));
   }
 
   Ring<M>& ring() { return ring_; }
-  void close(Caller& caller) { ring_.close(caller); }
-  bool closed(Caller& caller) { return ring_.closed(caller); }
-  bool has_room(const Caller& caller, uint32_t places) { return ring_.has_room(caller, places); }
+  void close(RingCaller& caller) { ring_.close(caller); }
+  bool closed(RingCaller& caller) { return ring_.closed(caller); }
+  bool has_room(const RingCaller& caller, uint32_t places) {
+    return ring_.has_room(caller, places);
+  }
 
   // As the ring's, with the items that are leased or orphaned.
   template <class Visit>
@@ -224,7 +226,7 @@ class LeasedRing {
     return total;
   }
 
-  Status lease_front(Caller& caller, Local& local, Wanted wanted, Lease& lease) {
+  Status lease_front(RingCaller& caller, Local& local, Wanted wanted, Lease& lease) {
     for (uint32_t losses = 0;; M::back_off(losses++)) {
       typename Ring<M>::Front front{};
       Status status = ring_.find_front(caller.popped, wanted, front);
@@ -254,7 +256,7 @@ class LeasedRing {
     }
   }
 
-  DWCAS_NEVER_INLINE Status find_slot(const Caller& caller, Local& local) {
+  DWCAS_NEVER_INLINE Status find_slot(const RingCaller& caller, Local& local) {
     for (bool can_grow = true;;) {
       const uint32_t used = frontier_.used();
       for (uint32_t left = can_grow ? std::min(used, kLongestSearch) : used; left != 0; --left) {
@@ -271,7 +273,8 @@ class LeasedRing {
     }
   }
 
-  DWCAS_NEVER_INLINE Status adopt(const Caller& caller, Local& local, Wanted wanted, Lease& lease) {
+  DWCAS_NEVER_INLINE Status adopt(const RingCaller& caller, Local& local, Wanted wanted,
+                                  Lease& lease) {
     for (;;) {
       const uint64_t returns = returns_->load();
       if (returns != local.returns || (local.orphan_count == 0 && local.more_orphans)) {
@@ -286,7 +289,7 @@ class LeasedRing {
       if (phase_of(state) != kOrphan) {
         --local.orphan_count;
       } else if (!wanted.accepts(lease.item)) {
-        if (word.load() == state) return Status::kDeclined;
+        if (word.load() == state) return Status::kUnwanted;
       } else if (word.compare_exchange_strong(state, after(state, kHeld, caller.id))) {
         --local.orphan_count;
         return Status::kOk;  // Linearization point: the swap.

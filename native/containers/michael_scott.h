@@ -40,7 +40,7 @@ class MichaelScottQueue {
       if (!ends_.try_clear_tail(pool_, head, first)) continue;
       item = pool_[first.ref()].item();  // Before the swap, after which the node may be reused.
       if (!wanted.accepts(item)) {
-        if (ends_.head->load() == head) return Status::kDeclined;
+        if (ends_.head->load() == head) return Status::kUnwanted;
       } else if (ends_.head->replace(head, first.ref())) {  // Linearization point.
         pool_.release(caller, head.ref());
         return Status::kOk;

@@ -11,10 +11,12 @@ namespace dwcas {
 template <class M, class Nodes = Reservations<M>>
 class ReservationQueue {
  public:
+  using OwnCaller = DualCaller;
+
   static constexpr bool kServesOldestFirst = true;
 
   // Lock-free; linear in the number of waiters ahead.
-  bool cancel(Caller& caller, Reservation reservation) {
+  bool cancel(DualCaller& caller, Reservation reservation) {
     if (!nodes_.try_cancel(reservation)) return false;  // Linearization point.
     while (!nodes_.try_sweep(caller, *ends_.head, reservation)) {
     }
@@ -24,7 +26,7 @@ class ReservationQueue {
   bool filled(Reservation reservation, Ref& with) const { return nodes_.filled(reservation, with); }
 
   // Only the first reservation is ever filled, so this one is first or already passed.
-  void finish(Caller& caller, Reservation reservation) {
+  void finish(DualCaller& caller, Reservation reservation) {
     for (Counted head = ends_.head->load(); head.ref() == reservation; head = ends_.head->load()) {
       pass(caller, nodes_.inspect(head));
     }
@@ -63,7 +65,7 @@ class ReservationQueue {
 
   // Fills the oldest reservation, or moves past it if it is finished and returns false.
   template <class... Filling>
-  bool try_serve(Caller& caller, const Snapshot& now, Filling... filling) {
+  bool try_serve(DualCaller& caller, const Snapshot& now, Filling... filling) {
     if (now.first.open()) return nodes_.try_fill(caller, now.first, filling...);
     pass(caller, now.first);
     return false;
@@ -71,7 +73,7 @@ class ReservationQueue {
 
   // `obstacle(snapshot)` is kOk if the caller has to wait, and otherwise the answer.
   template <class Obstacle>
-  Status reserve_unless(Caller& caller, Reservation& reservation, Obstacle obstacle) {
+  Status reserve_unless(DualCaller& caller, Reservation& reservation, Obstacle obstacle) {
     Ref node = 0;
     if (const Status status = nodes_.prepare_request(caller, node); status != Status::kOk) {
       return status;
@@ -94,7 +96,7 @@ class ReservationQueue {
   Ends ends_;
 
  private:
-  void pass(Caller& caller, const Seen& first) {
+  void pass(DualCaller& caller, const Seen& first) {
     nodes_.try_unlink(caller, *ends_.head, first.from, 0, first);
   }
 };

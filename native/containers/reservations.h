@@ -11,12 +11,13 @@
 //
 // A dual structure adds these members to those in item.h:
 //
-//   Status reserve(Caller&, Reservation&)      kOk, kDeclined if there is something to take instead,
+//   Status reserve(DualCaller&, Reservation&)      kOk, kTryAgain if there is something to take
+//   instead,
 //                                         kClosed, kTooManyWaiters or kOutOfMemory
 //   bool filled(Reservation, Ref& with)        whether it has been, and with which node
-//   void finish(Caller&, Reservation)          ends a reservation that has been filled
-//   bool cancel(Caller&, Reservation)          false if it has been filled, and must be finished
-//   kServesOldestFirst
+//   void finish(DualCaller&, Reservation)          ends a reservation that has been filled
+//   bool cancel(DualCaller&, Reservation)          false if it has been filled, and must be
+//   finished kServesOldestFirst
 #pragma once
 
 #include "containers/item.h"
@@ -27,7 +28,25 @@ namespace dwcas {
 // The node that holds a reservation's slot.
 using Reservation = Ref;
 
-inline constexpr uint32_t kMaxReservations = 65536;
+struct DualCaller;
+
+// Told what a dual structure has done that a waiter may need to know.
+class HandOverListener {
+ public:
+  // It filled a reservation of thread `owner`.
+  virtual void handed_over(DualCaller& caller, uint32_t owner) = 0;
+  // An item found no reservation, and is there for any pop.
+  virtual void stored(DualCaller& /*caller*/) {}
+  // No item is on its way to a consumer any more.
+  virtual void settled(DualCaller& /*caller*/) {}
+
+ protected:
+  ~HandOverListener() = default;
+};
+
+struct DualCaller : Caller {
+  HandOverListener* listener = nullptr;
+};
 
 // On a link, or on a stack's `top`. A reservation's link also carries its owner's thread id.
 inline constexpr uint64_t kRequestFlag = uint64_t{1} << 33;
@@ -56,7 +75,7 @@ class Reservations {
       : pool(arena, items + limit + 1), count_(arena.header<Counter>()), limit_(limit) {}
 
   // kOk, kTooManyWaiters or kOutOfMemory.
-  Status prepare_request(Caller& caller, Ref& node) {
+  Status prepare_request(DualCaller& caller, Ref& node) {
     const bool allowed = count_->fetch_add(1) < limit_;
     node = allowed ? pool.acquire(caller) : 0;
     if (node == 0) {
@@ -68,12 +87,12 @@ class Reservations {
   }
 
   // Frees a node that was filled, or never linked.
-  void end_request(Caller& caller, Ref node) {
+  void end_request(DualCaller& caller, Ref node) {
     pool.release(caller, node);
     count_->fetch_sub(1);
   }
 
-  static uint64_t request_flags(const Caller& caller) {
+  static uint64_t request_flags(const DualCaller& caller) {
     return kRequestFlag | uint64_t{caller.id} << kOwnerShift;
   }
 
@@ -83,7 +102,7 @@ class Reservations {
     return {from, link, pool[from.ref()].slot.load()};
   }
 
-  bool try_fill(Caller& caller, const Seen& seen, Ref with) {
+  bool try_fill(DualCaller& caller, const Seen& seen, Ref with) {
     if (!pool[seen.from.ref()].slot.replace(seen.slot, kFilled | with)) return false;
     testing::note(testing::Path::kHandOver);
     if (caller.listener != nullptr) {
@@ -106,7 +125,7 @@ class Reservations {
 
   // Swings `word` past a reservation that is no longer open, giving it `flags`. Whoever unlinks a
   // cancelled node frees it; a filled one is its owner's to free.
-  bool try_unlink(Caller& caller, CountedWord<M>& word, Counted expected, uint64_t flags,
+  bool try_unlink(DualCaller& caller, CountedWord<M>& word, Counted expected, uint64_t flags,
                   const Seen& seen) {
     const Ref node = seen.from.ref();
     if (!seen.link.has(kFrozenFlag) &&
@@ -120,7 +139,7 @@ class Reservations {
 
   // One walk from `root` that unlinks finished reservations, as far as `target`. Returns false if
   // it lost its place or met a filler, and must be repeated.
-  bool try_sweep(Caller& caller, CountedWord<M>& root, Reservation target) {
+  bool try_sweep(DualCaller& caller, CountedWord<M>& root, Reservation target) {
     CountedWord<M>* word = &root;
     for (Counted from = root.load(); from.ref() != 0;) {
       const Seen seen = inspect(from);

@@ -37,11 +37,30 @@
 
 namespace dwcas {
 
+// The position after the one that a thread last used, at one end of a ring. A step within a lap
+// changes only `index`.
+struct Bookmark {
+  uint64_t stamp = 0;         // Of an empty cell on this lap.
+  uint64_t moved_offset = 0;  // Wraps around.
+  uint32_t index = 0;         // The capacity, once the lap is used up.
+  uint32_t end = 0;           // The capacity while the thread has the end to itself, or else 0.
+
+  // How many items the thread has moved at this end.
+  [[nodiscard]] uint64_t moved() const { return moved_offset + index; }
+};
+
+struct RingCaller : Caller {
+  Bookmark pushed{};
+  Bookmark popped{};
+};
+
 struct NoReceipts {};
 
 template <class M>
 class Ring {
  public:
+  using OwnCaller = RingCaller;
+
   // `first_lap` lets tests start where a long-lived ring would be.
   Ring(Arena& arena, uint32_t capacity, uint64_t first_lap = 0)
       : cells_(arena.array<Cell>(capacity + kPrefetchCells)),
@@ -64,12 +83,12 @@ class Ring {
 
   // `honour(receipt)` is called before a receipt is overwritten.
   template <class Honour = NoReceipts>
-  DWCAS_ALWAYS_INLINE Status push(Caller& caller, Item item, Honour honour = {}) {
+  DWCAS_ALWAYS_INLINE Status push(RingCaller& caller, Item item, Honour honour = {}) {
     const bool pushed = push_alone(caller, 1, [&](size_t /*index*/) { return item; }) != 0;
     return pushed ? Status::kOk : seek_and_push(caller.pushed, item, honour);
   }
 
-  DWCAS_ALWAYS_INLINE Status pop(Caller& caller, Item& item, Wanted wanted) {
+  DWCAS_ALWAYS_INLINE Status pop(RingCaller& caller, Item& item, Wanted wanted) {
     const auto receive = [&](size_t /*index*/, Item taken) { item = taken; };
     if (pop_alone(caller, 1, wanted, receive) != 0) return Status::kOk;
     const Popped popped = seek_and_pop(caller.popped, wanted);
@@ -87,7 +106,7 @@ class Ring {
       const Cell& cell = cells_[at.index];
       front = {{cell.load_low(), static_cast<uint32_t>(stamp & kTagMask)}, stamp, at.index};
       if (wanted.accepts(front.item)) return Status::kOk;
-      if (cell.load_high() == stamp) return Status::kDeclined;
+      if (cell.load_high() == stamp) return Status::kUnwanted;
     }
   }
 
@@ -120,14 +139,15 @@ class Ring {
   // swap. These two move up to `most` items in that way, each on its own, and return how many.
   // Fewer means only that the short cut has ended.
   template <class ItemAt>
-  DWCAS_ALWAYS_INLINE size_t push_alone(Caller& caller, size_t most, ItemAt item_at) {
+  DWCAS_ALWAYS_INLINE size_t push_alone(RingCaller& caller, size_t most, ItemAt item_at) {
     return run_alone(tail_, caller.pushed, most, [&](Cell& cell, uint64_t empty, size_t index) {
       return try_fill(cell, empty, item_at(index));
     });
   }
 
   template <class Tags, class Receive>
-  DWCAS_ALWAYS_INLINE size_t pop_alone(Caller& caller, size_t most, Tags wanted, Receive receive) {
+  DWCAS_ALWAYS_INLINE size_t pop_alone(RingCaller& caller, size_t most, Tags wanted,
+                                       Receive receive) {
     return run_alone(head_, caller.popped, most, [&](Cell& cell, uint64_t empty, size_t index) {
       const arch::Pair seen = cell.peek();
       // Any other lap or state makes this too large for a tag.
@@ -139,7 +159,7 @@ class Ring {
     });
   }
 
-  void close(Caller& caller) {
+  void close(RingCaller& caller) {
     for (Position at = marked(caller.pushed);;) {
       const uint64_t stamp = seek_tail(at);
       arch::Pair seen{cells_[at.index].load_low(), stamp};
@@ -148,9 +168,9 @@ class Ring {
     }
   }
 
-  bool closed(Caller& caller) { return (tail_stamp(caller) & kClosed) != 0; }
+  bool closed(RingCaller& caller) { return (tail_stamp(caller) & kClosed) != 0; }
 
-  bool has_room(const Caller& caller, uint32_t places) {
+  bool has_room(const RingCaller& caller, uint32_t places) {
     if (places > 1) return size(caller) + places <= capacity_;
     const Bookmark& mark = caller.pushed;
     if (mark.index < mark.end && cells_[mark.index].load_high() == mark.stamp) return true;
@@ -158,7 +178,7 @@ class Ring {
   }
 
   // Exact at rest, when an end is never more than a lap's steps away. Wait-free.
-  uint64_t size(const Caller& caller) {
+  uint64_t size(const RingCaller& caller) {
     Position head = marked(caller.popped);
     Position tail = marked(caller.pushed);
     seek<laps_popped>(head, *head_, capacity_);
@@ -181,7 +201,7 @@ class Ring {
   }
 
   // How many items the caller has pushed and popped.
-  static uint64_t moved_by(const Caller& caller) {
+  static uint64_t moved_by(const RingCaller& caller) {
     return caller.pushed.moved() + caller.popped.moved();
   }
 
@@ -342,7 +362,7 @@ class Ring {
 
   uint64_t seek_tail(Position& at) { return seek<laps_pushed>(at, *tail_); }
 
-  uint64_t tail_stamp(const Caller& caller) {
+  uint64_t tail_stamp(const RingCaller& caller) {
     Position at = marked(caller.pushed);
     return seek_tail(at);
   }

@@ -49,7 +49,7 @@ class SelfLinkQueue {
       }
       item = pool_[now.head.ref()].item();
       if (!wanted.accepts(item)) {
-        if (head_->load() == now.head) return Status::kDeclined;
+        if (head_->load() == now.head) return Status::kUnwanted;
       } else if (try_unlink_first(now)) {
         release_within(room_, pool_, caller, now.head.ref());
         return Status::kOk;

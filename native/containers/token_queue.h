@@ -10,8 +10,6 @@
 
 namespace dwcas {
 
-inline constexpr uint32_t kMaxTokens = 0x7fffffff;
-
 template <class M>
 class TokenQueue : public ReservationQueue<M> {
   using Base = ReservationQueue<M>;
@@ -38,14 +36,14 @@ class TokenQueue : public ReservationQueue<M> {
   }
 
   // Serves the oldest reservation, or stores the token. False if `max` are stored already.
-  DWCAS_ALWAYS_INLINE bool give(Caller& caller, Memo& memo) {
+  DWCAS_ALWAYS_INLINE bool give(DualCaller& caller, Memo& memo) {
     return (memo.word != nullptr && tokens(memo.link) < max_ && try_add(memo, kOneToken)) ||
            find_and_give(caller, memo);
   }
 
-  Status reserve(Caller& caller, Reservation& reservation) {
+  Status reserve(DualCaller& caller, Reservation& reservation) {
     return this->reserve_unless(caller, reservation, [](const auto& now) {
-      return tokens(now.last.link) == 0 ? Status::kOk : Status::kDeclined;
+      return tokens(now.last.link) == 0 ? Status::kOk : Status::kTryAgain;
     });
   }
 
@@ -75,7 +73,7 @@ class TokenQueue : public ReservationQueue<M> {
     }
   }
 
-  DWCAS_NEVER_INLINE bool find_and_give(Caller& caller, Memo& memo) {
+  DWCAS_NEVER_INLINE bool find_and_give(DualCaller& caller, Memo& memo) {
     for (;;) {
       const auto now = this->snapshot();
       if (now.has_requests()) {

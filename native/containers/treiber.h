@@ -57,7 +57,7 @@ class TreiberStack {
   Status take_next(Caller& caller, Ref& chain, Item& item, Wanted wanted) {
     if (chain == 0) return Status::kEmpty;
     item = pool_[chain].item();
-    if (!wanted.accepts(item)) return Status::kDeclined;
+    if (!wanted.accepts(item)) return Status::kUnwanted;
     pool_.release(caller, std::exchange(chain, pool_[chain].link.get()));
     return Status::kOk;
   }
@@ -123,7 +123,7 @@ class TreiberStack {
       const Node& first = pool_[top.ref()];
       item = first.item();
       if (!wanted.accepts(item)) {
-        if (top_.load() == top) return Status::kDeclined;
+        if (top_.load() == top) return Status::kUnwanted;
         continue;
       }
       const bool won = top_.replace(top, top.flags() | first.link.get());  // Linearization point.

@@ -7,8 +7,8 @@
 
 #include <algorithm>
 
+#include "generated/constants.h"
 #include "memory/caller.h"
-#include "memory/status.h"
 
 namespace dwcas {
 

@@ -8,8 +8,6 @@
 
 namespace dwcas {
 
-struct Caller;
-
 // How a waiting thread learns that it should try again. All but the first are of its event loop.
 enum class WaitMode : uint8_t {
   kBlocked,     // It is woken.
@@ -39,43 +37,29 @@ class Threads {
   const std::atomic<uint32_t>* high_water_ = nullptr;
 };
 
-// Told what a dual structure has done that a waiter may need to know.
-class HandOverListener {
- public:
-  // It filled a reservation of thread `owner`.
-  virtual void handed_over(Caller& caller, uint32_t owner) = 0;
-  // An item found no reservation, and is there for any pop.
-  virtual void stored(Caller& /*caller*/) {}
-  // No item is on its way to a consumer any more.
-  virtual void settled(Caller& /*caller*/) {}
-
- protected:
-  ~HandOverListener() = default;
-};
-
-// The position after the one that a thread last used, at one end of a ring. A step within a lap
-// changes only `index`.
-struct Bookmark {
-  uint64_t stamp = 0;         // Of an empty cell on this lap.
-  uint64_t moved_offset = 0;  // Wraps around.
-  uint32_t index = 0;         // The capacity, once the lap is used up.
-  uint32_t end = 0;           // The capacity while the thread has the end to itself, or else 0.
-
-  // How many items the thread has moved at this end.
-  [[nodiscard]] uint64_t moved() const { return moved_offset + index; }
-};
-
 // One per thread and structure.
 struct Caller {
   uint32_t id = 0;
   Threads* threads = nullptr;
-  HandOverListener* listener = nullptr;
   // Set when an operation freed or moved part of a Budget. Another thread may have found none in
   // the meantime, so the layer that lets threads wait for room must wake them, and clear this.
   bool made_room = false;
-  Bookmark pushed{};
-  Bookmark popped{};
 };
+
+// An algorithm that keeps more for each thread derives a type from Caller, and names it OwnCaller.
+template <class Algorithm>
+struct CallerFor {
+  using Type = Caller;
+};
+
+template <class Algorithm>
+requires requires { typename Algorithm::OwnCaller; }
+struct CallerFor<Algorithm> {
+  using Type = typename Algorithm::OwnCaller;
+};
+
+template <class Algorithm>
+using CallerOf = typename CallerFor<Algorithm>::Type;
 
 // A T for each thread id, on cache lines of its own. The next thread with an id inherits its T.
 template <class T>

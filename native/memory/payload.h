@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "generated/constants.h"
+
 namespace dwcas {
 
 struct Payload {
@@ -17,19 +19,15 @@ struct Payload {
 };
 
 // Values with this tag or a higher one name a Payload; the others are whole in their bits.
-inline constexpr uint32_t kFirstPayloadTag = 4;
-
-inline constexpr uint64_t kMaxPayloadBytes = uint64_t{1} << 30;
+inline constexpr uint32_t kFirstPayloadTag = static_cast<uint32_t>(Tag::kLatin1);
 
 // Where a payload is copied to, by its length. A null place drops it.
 struct Destination {
-  static constexpr size_t kLongestBrief = 2048;
-
   std::byte* brief = nullptr;
   std::byte* lengthy = nullptr;
 
   [[nodiscard]] std::byte* of(Payload payload) const {
-    return payload.length <= kLongestBrief ? brief : lengthy;
+    return payload.length <= kMaxBriefPayload ? brief : lengthy;
   }
 };
 

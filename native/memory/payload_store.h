@@ -9,11 +9,11 @@
 #include <array>
 #include <span>
 
+#include "generated/constants.h"
 #include "memory/budget.h"
 #include "memory/byte_access.h"
 #include "memory/payload.h"
 #include "memory/pool.h"
-#include "memory/status.h"
 
 namespace dwcas {
 
@@ -24,7 +24,7 @@ class PayloadStore {
  public:
   // Cut into single granules, each with its header, a payload takes up to 1.5 times its charge.
   PayloadStore(Arena& arena, uint64_t max_bytes)
-      : longest_(std::min(max_bytes, kMaxPayloadBytes)),
+      : longest_(std::min<uint64_t>(max_bytes, kMaxPayloadBytes)),
         budget_(arena, granules_for(max_bytes), credit_chunk(granules_for(max_bytes))),
         heap_(arena, granules_for(max_bytes) * 3 / 2 + 1) {}
 

@@ -9,8 +9,8 @@
 namespace dwcas::copies {
 namespace {
 
-struct Enrolment {
-  std::mutex enrolling;
+struct Registration {
+  std::mutex registering;
   std::mutex names;
   std::string digest;
   std::string label;
@@ -19,14 +19,14 @@ struct Enrolment {
   std::atomic<const Copy*> serving{nullptr};
 };
 
-Enrolment& enrolment() {
+Registration& registration() {
   // Never destroyed: workers may still be running while the process exits.
-  static auto* const instance = new Enrolment;
+  static auto* const instance = new Registration;
   return *instance;
 }
 
 const Copy* first() {
-  const std::atomic<void*>* anchor = enrolment().anchor.load();
+  const std::atomic<void*>* anchor = registration().anchor.load();
   return anchor == nullptr ? nullptr : static_cast<const Copy*>(anchor->load());
 }
 
@@ -42,20 +42,20 @@ const Copy* join(std::atomic<void*>& anchor, Copy& self) {
 }
 
 template <class Test>
-const Copy* find_rival(Test test) {
+const Copy* find_incompatible(Test test) {
   const Copy* copy = first();
   for (; copy != nullptr; copy = static_cast<const Copy*>(copy->next.load())) {
-    if (enrolment().digest != copy->digest && test(*copy)) break;
+    if (registration().digest != copy->digest && test(*copy)) break;
   }
   return copy;
 }
 
 }  // namespace
 
-Status enrol(const std::string& digest, const std::string& label, napi_callback connect) {
-  Enrolment& own = enrolment();
-  const std::lock_guard lock(own.enrolling);
-  if (serving() != nullptr) return digest == own.digest ? Status::kOk : Status::kDeclined;
+Status register_copy(const std::string& digest, const std::string& label, napi_callback connect) {
+  Registration& own = registration();
+  const std::lock_guard lock(own.registering);
+  if (serving() != nullptr) return digest == own.digest ? Status::kOk : Status::kIncompatible;
   std::atomic<void*>* anchor = os::find_anchor();
   if (anchor == nullptr) return Status::kOutOfMemory;
 
@@ -70,8 +70,8 @@ Status enrol(const std::string& digest, const std::string& label, napi_callback 
   own.self.has_token = [](const char* token, size_t length) noexcept {
     return registry::has_token({token, length});
   };
-  own.self.lock = []() noexcept { enrolment().names.lock(); };
-  own.self.unlock = []() noexcept { enrolment().names.unlock(); };
+  own.self.lock = []() noexcept { registration().names.lock(); };
+  own.self.unlock = []() noexcept { registration().names.unlock(); };
 
   // A compatible copy can call in as soon as this one is in the list, so joining comes last.
   own.anchor.store(anchor);
@@ -79,14 +79,16 @@ Status enrol(const std::string& digest, const std::string& label, napi_callback 
   return Status::kOk;
 }
 
-const Copy* serving() { return enrolment().serving.load(); }
+const Copy* serving() { return registration().serving.load(); }
 
-const Copy* rival_with_name(const std::u16string& name) {
-  return find_rival([&](const Copy& copy) { return copy.has_name(name.data(), name.size()); });
+const Copy* other_owner_of_name(const std::u16string& name) {
+  return find_incompatible(
+      [&](const Copy& copy) { return copy.has_name(name.data(), name.size()); });
 }
 
-const Copy* rival_with_token(const std::string& token) {
-  return find_rival([&](const Copy& copy) { return copy.has_token(token.data(), token.size()); });
+const Copy* other_owner_of_token(const std::string& token) {
+  return find_incompatible(
+      [&](const Copy& copy) { return copy.has_token(token.data(), token.size()); });
 }
 
 NamesLock::NamesLock() { first()->lock(); }

@@ -12,7 +12,7 @@
 #include <atomic>
 #include <string>
 
-#include "memory/status.h"
+#include "generated/constants.h"
 
 namespace dwcas {
 
@@ -32,17 +32,17 @@ struct Copy {
 namespace copies {
 
 // Makes this binary known to the others. Returns kOk, kOutOfMemory if they cannot be found, or
-// kDeclined if it was enrolled with another digest.
-Status enrol(const std::string& digest, const std::string& label, napi_callback connect);
+// kIncompatible if it was registered with another digest.
+Status register_copy(const std::string& digest, const std::string& label, napi_callback connect);
 
-// The copy that does this binary's work, which may be itself. Null until it is enrolled.
+// The copy that does this binary's work, which may be itself. Null until it is registered.
 const Copy* serving();
 
 // The incompatible copy that has a live object with this name or token, or null.
-const Copy* rival_with_name(const std::u16string& name);
-const Copy* rival_with_token(const std::string& token);
+const Copy* other_owner_of_name(const std::u16string& name);
+const Copy* other_owner_of_token(const std::string& token);
 
-// While one exists, no other thread of any copy gives out a name. For an enrolled binary.
+// While one exists, no other thread of any copy gives out a name. For a registered binary.
 class NamesLock {
  public:
   NamesLock();

@@ -1,20 +1,13 @@
 // One thread's membership of a shared object, with the structure's type erased.
 #pragma once
 
-#include <chrono>
-#include <optional>
 #include <utility>
 
+#include "generated/classes.h"
 #include "processes/participants.h"
-#include "protocol.h"
-#include "sync/sleeper.h"
-#include "threads/loop_waits.h"
-#include "threads/thread_table.h"
+#include "threads/wakeups.h"
 
 namespace dwcas {
-
-// Says which subclass a Member is, and so which calls may be made on it.
-enum class Family : uint8_t { kContainer, kLock, kTable, kFreeList };
 
 // A thread as one object knows it.
 struct Participant {
@@ -23,89 +16,74 @@ struct Participant {
   SweepGate* gate = nullptr;  // Only between processes.
 };
 
-class WaitingMember;
-class CacheMember;
+class Waiter;
 
 // Destroying a member gives up whatever its thread held or awaited.
 class Member {
  public:
-  explicit Member(Family family) : family_(family) {}
+  explicit Member(const Participant& participant) : gate_(participant.gate) {}
   Member(const Member&) = delete;
   Member& operator=(const Member&) = delete;
   virtual ~Member() = default;
 
-  [[nodiscard]] bool is(Family family) const { return family_ == family; }
-  [[nodiscard]] virtual bool is_ring() const { return false; }
-  [[nodiscard]] virtual bool holds_mutex() const { return false; }
+  // The kInterfaceBit of each class that it is.
+  [[nodiscard]] uint32_t interfaces() const { return interfaces_; }
 
-  virtual WaitingMember* waiting() { return nullptr; }
-  virtual CacheMember* cache() { return nullptr; }
+  // Null for an object of one process.
+  [[nodiscard]] SweepGate* gate() const { return gate_; }
+
+  // Null unless the object can be waited on.
+  virtual Waiter* waiter() { return nullptr; }
+
+  // Whether the thread holds something that it must keep even if JavaScript drops the object.
+  [[nodiscard]] virtual bool outlives_owner() const { return false; }
 
   // Roughly how much memory the object has come to use.
   virtual uint64_t weight() { return 0; }
+
+  // Returns unused memory to the OS.
   virtual void trim() {}
 
- private:
-  Family family_;
-};
-
-// See sync/wait_set.h for what these do.
-class WaitingMember : public Member {
- public:
-  WaitingMember(Family family, Wakeups& threads) : Member(family), wakeups(threads) {}
-
-  ~WaitingMember() override {
-    if (blocked_since) ThreadTable::instance().hurry();
-  }
-
-  WaitingMember* waiting() final { return this; }
-
-  virtual const Caller& caller() = 0;
-  virtual WaitSet<Machine>& waiters(Side side) = 0;
-  virtual Status expect(uint32_t takes) = 0;
-  virtual bool withdraw(uint32_t index) = 0;
-  virtual void stop_giving() = 0;
-
-  // How many items the thread has pushed and popped. One with a payload counts as four.
-  virtual uint64_t moved() { return 0; }
-  virtual uint64_t size() { return 0; }
-
-  Wakeups& wakeups;
-
-  // The state of calls/wait_calls.cc.
-  uint64_t moved_at_last_miss = 0;
-  std::optional<std::chrono::steady_clock::time_point> blocked_since;
-  Sleeper<Machine> sleeper;
-  std::array<LoopWaits::Wait, 2> loop_waits;  // By side.
-};
-
-// Implements WaitingMember, as the base of `Interface`, for any structure that can be waited on.
-template <class Interface, class Waitable>
-class WaitingMemberOf : public Interface {
- public:
-  using Shared = Waitable;
-
-  WaitingMemberOf(Waitable& shared, const Participant& participant)
-      : Interface(participant.wakeups), shared_(shared), gate_(participant.gate) {
-    shared_.join(local_, participant.id, participant.wakeups);
-  }
-
-  ~WaitingMemberOf() override {
-    this->sleeper.stop(local_.caller, false);
-    shared_.leave(local_);
-  }
-
-  const Caller& caller() final { return local_.caller; }
-  WaitSet<Machine>& waiters(Side side) final { return shared_.waiters(local_, side); }
-  Status expect(uint32_t takes) final { return shared_.expect(local_, takes); }
-  bool withdraw(uint32_t index) final { return shared_.withdraw(local_, index); }
-  void stop_giving() final { shared_.stop_giving(local_); }
-
  protected:
-  // A copy, which a view allows: it saves a dependent load before every operation.
-  Waitable shared_;
-  typename Waitable::Local local_{};
+  uint32_t interfaces_ = kInterfaceBit<Member>;
+
+ private:
   SweepGate* gate_;
+};
+
+// The base of each class that protocol/ lists among its interfaces. It lets the dispatcher check a
+// member's class without a virtual call.
+template <class Interface, class Base = Member>
+class Implements : public Base {
+  static_assert(kInterfaceBit<Interface> != 0, "It is not among the interfaces in protocol/");
+
+ public:
+  template <class... Arguments>
+  explicit Implements(Arguments&&... arguments) : Base(std::forward<Arguments>(arguments)...) {
+    this->interfaces_ |= kInterfaceBit<Interface>;
+  }
+};
+
+// A member during the call `Op`. It is inside the sweep gate, unless protocol/ exempts that call.
+template <class Op, class Target = typename Op::Target>
+class Admitted {
+ public:
+  explicit Admitted(Target& member) : member_(member), inside_(gate_of(member)) {}
+
+  Target* operator->() const { return &member_; }
+  Target& operator*() const { return member_; }
+
+ private:
+  static SweepGate* gate_of([[maybe_unused]] Target& member) {
+    if constexpr (Op::kGated) {
+      return member.gate();
+    } else {
+      return nullptr;
+    }
+  }
+
+  Target& member_;
+  GateScope inside_;
 };
 
 }  // namespace dwcas

@@ -32,8 +32,9 @@ uint32_t Members::attach(std::shared_ptr<Registered> registered, napi_value owne
   slot_of_[registered->token] = slot;
   free_slots_.pop_back();
 
-  Member* ring = member->is_ring() ? member.get() : nullptr;
-  slots_[slot] = {std::move(registered), std::move(member), ring, nominal_bytes(slot_of_.size())};
+  const uint32_t interfaces = member->interfaces();
+  slots_[slot] = {std::move(registered), std::move(member), interfaces,
+                  nominal_bytes(slot_of_.size())};
   watch(slot, owner);
   newest_ = slot;
   return slot;
@@ -75,7 +76,7 @@ void Members::detach_if_collected(uint32_t slot) {
   if (find(slot) == nullptr || slots_[slot].owner == nullptr) return;
   // A mutex that others can reach stays with its thread, even if the facade that locked it is gone.
   const auto& registered = slots_[slot].registered;
-  if (find(slot)->holds_mutex() &&
+  if (find(slot)->outlives_owner() &&
       (!registered->name.empty() || registered.use_count() > 1 || registered->in_file))
     return;
   napi_value owner = nullptr;

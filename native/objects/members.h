@@ -33,14 +33,17 @@ class Members {
   // Detaches every member whose owner has been collected. Returns whether none is left.
   bool sweep_all();
 
-  // Null if the slot is not in use.
-  [[nodiscard]] Member* find(uint32_t slot) const {
-    return slot < slots_.size() ? slots_[slot].member.get() : nullptr;
-  }
-
-  // Null unless the slot holds a ring. It saves the default queue a virtual call.
-  [[nodiscard]] Member* ring(uint32_t slot) const {
-    return slot < slots_.size() ? slots_[slot].ring : nullptr;
+  // The member in a slot, or its Waiter. Null if the slot is not in use, or holds no such thing.
+  template <class T = Member>
+  [[nodiscard]] DWCAS_ALWAYS_INLINE T* find(uint32_t slot) const {
+    if constexpr (std::is_same_v<T, Waiter>) {
+      Member* member = find(slot);
+      return member == nullptr ? nullptr : member->waiter();
+    } else {
+      const bool matches =
+          slot < slots_.size() && (slots_[slot].interfaces & kInterfaceBit<T>) != 0;
+      return matches ? static_cast<T*>(slots_[slot].member.get()) : nullptr;
+    }
   }
 
   // For a slot that is in use.
@@ -52,8 +55,8 @@ class Members {
   struct Slot {
     std::shared_ptr<Registered> registered;
     std::unique_ptr<Member> member;
-    Member* ring = nullptr;  // The member, if it is of a ring.
-    int64_t nominal = 0;
+    uint32_t interfaces = 0;   // A copy of the member's, which saves every call a dependent load.
+    int64_t nominal = 0;       // What V8 is told that it weighs beyond its memory.
     napi_ref owner = nullptr;  // Weak.
     int64_t weight = 0;        // As V8 was last told.
   };

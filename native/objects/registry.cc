@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "objects/copies.h"
+#include "objects/process_object.h"
 
 namespace dwcas {
 namespace {
@@ -48,14 +49,6 @@ Directory& directory() {
   return *instance;
 }
 
-Status build_any(const Blueprint& blueprint, std::unique_ptr<SharedObject>& built) {
-  if (!blueprint.is_in_range()) return Status::kInvalid;
-  for (Builder* builder : {build_queue, build_stack, build_lock, build_table, build_free_list}) {
-    if (const Status status = builder(blueprint, built); status != Status::kInvalid) return status;
-  }
-  return Status::kInvalid;
-}
-
 }  // namespace
 
 Registered::~Registered() {
@@ -66,24 +59,25 @@ Registered::~Registered() {
 
 namespace registry {
 
-Status open(const std::u16string& name, const Blueprint& blueprint, std::string signature,
+Status open(const std::u16string& name, const ObjectSpec& spec, std::string signature,
             std::shared_ptr<Registered>& found) {
   // Made before the lock is taken, because its destructor takes it too.
   const auto fresh = std::make_shared<Registered>();
-  fresh->token = blueprint.token;
+  fresh->token = spec.token;
   fresh->name = name;
   fresh->signature = std::move(signature);
 
   std::optional<copies::NamesLock> names_lock;
   if (!name.empty()) {
     names_lock.emplace();
-    if (copies::rival_with_name(name) != nullptr) return Status::kDeclined;
+    if (copies::other_owner_of_name(name) != nullptr) return Status::kIncompatible;
   }
   const std::lock_guard lock(directory().mutex);
   found = directory().names.find(name);
   if (found) return Status::kOk;
-  if (const Status status = build_any(blueprint, fresh->object); status != Status::kOk)
-    return status;
+  auto object = std::make_unique<ProcessObject>();
+  if (const Status status = object->create(spec); status != Status::kOk) return status;
+  fresh->object = std::move(object);
   directory().tokens.add(fresh->token, fresh);
   if (!name.empty()) directory().names.add(name, fresh);
   found = fresh;

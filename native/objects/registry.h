@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "objects/layout.h"
 #include "objects/shared_object.h"
 
 namespace dwcas {
@@ -26,8 +27,8 @@ struct Registered {
 namespace registry {
 
 // Sets `found` to the object called `name`, or else to a new one. An empty name matches nothing.
-// Returns kDeclined if an incompatible copy of the binary has the name.
-Status open(const std::u16string& name, const Blueprint& blueprint, std::string signature,
+// Returns kIncompatible if an incompatible copy of the binary has the name.
+Status open(const std::u16string& name, const ObjectSpec& spec, std::string signature,
             std::shared_ptr<Registered>& found);
 
 // Null if there is no such object, or no longer.

@@ -36,7 +36,7 @@ struct Signal {
 FileMapping::~FileMapping() {
   if (id_ == kMaxParticipants) return;
   if (file_->is_whole()) {
-    contents_->reap({id_, this}, id_);
+    recovery_->reap({id_, this}, id_);
     participants_->records[id_].state.store(State::kFree);
   }
   // Closing would not do, while a child process that is starting still shares the description.
@@ -44,11 +44,11 @@ FileMapping::~FileMapping() {
 }
 
 Failure FileMapping::open(const std::string& path, const Description& wanted, bool create,
-                       const Plan& plan) {
+                          const Plan& plan) {
   return storage_.open(path, wanted, create,
                        [&](os::SharedFile& file, const Description& found, bool fresh) {
-                         contents_ = plan(found);
-                         if (!contents_)
+                         recovery_ = plan(found);
+                         if (!recovery_)
                            return os::FileError{os::FileError::Kind::kRefused,
                                                 "It holds nothing that can be shared"};
                          return map_layout(file, fresh);
@@ -59,13 +59,13 @@ os::FileError FileMapping::map_layout(os::SharedFile& file, bool fresh) {
   file_ = &file;
   Arena measured(kMaxParticipants);
   measured.header<ParticipantTable>();
-  contents_->carve(measured);
+  recovery_->carve(measured);
   std::byte* start = nullptr;
   if (auto error = file.map(measured.measured_bytes(), description().token, fresh, start))
     return error;
   Arena arena(measured, start, *this, fresh ? Arena::Contents::kZeroes : Arena::Contents::kBuilt);
   participants_ = arena.header<ParticipantTable>();
-  contents_->carve(arena);
+  recovery_->carve(arena);
   if (arena.failed()) return {os::FileError::Kind::kNoSpace, "No space left on device"};
   count_with(participants_->high_water);
   if (participants_->high_water.load() <= kMaxParticipants) return {};
@@ -78,7 +78,7 @@ bool FileMapping::claim_id() {
   }
   if (id_ == kMaxParticipants) return false;
   place_gate(*participants_, id_);
-  reaper_.emplace(*file_, *participants_, *contents_, Caller{id_, this});
+  reaper_.emplace(*file_, *participants_, *recovery_, Caller{id_, this});
   recover();
   return true;
 }
@@ -103,9 +103,9 @@ void FileMapping::recover() {
   if (lock && file_->is_whole()) reaper_->recover();
 }
 
-void FileMapping::tend() {
+void FileMapping::drop_stalled_waiters() {
   const std::unique_lock lock(recovering_, std::try_to_lock);
-  if (lock && file_->is_whole()) contents_->tend({id_, this});
+  if (lock && file_->is_whole()) recovery_->drop_stalled_waiters({id_, this});
 }
 
 void FileMapping::wake(uint32_t id, WaitMode mode) {
@@ -118,14 +118,17 @@ void FileMapping::wake(uint32_t id, WaitMode mode) {
 
 void FileMapping::sleep(uint32_t id, std::chrono::nanoseconds limit) {
   participants_->records[id].parker.wait(std::min<std::chrono::nanoseconds>(limit, kSlice),
-                                 Signal{*file_, id});
+                                         Signal{*file_, id});
 }
 
 void FileMapping::wait_for_bell() {
-  participants_->records[id_].bell.wait(std::chrono::hours(1), Signal{*file_, kMaxParticipants + id_});
+  participants_->records[id_].bell.wait(std::chrono::hours(1),
+                                        Signal{*file_, kMaxParticipants + id_});
 }
 
-void FileMapping::nudge_bell() { participants_->records[id_].bell.nudge(Signal{*file_, kMaxParticipants + id_}); }
+void FileMapping::nudge_bell() {
+  participants_->records[id_].bell.nudge(Signal{*file_, kMaxParticipants + id_});
+}
 
 bool FileMapping::commit(void* start, size_t bytes) {
   return !testing::refuses_commit() && file_->commit(start, bytes);
@@ -160,7 +163,8 @@ void FileMapping::wait_for_sweep() {
     uint64_t word = participants_->sweep.load();
     if (word == 0) return;
     if (std::exchange(last, word) != word) heard = Clock::now();
-    if (word % ParticipantTable::kBeat == ParticipantTable::kMarking && Clock::now() - heard > kLongestSilence) {
+    if (word % ParticipantTable::kBeat == ParticipantTable::kMarking &&
+        Clock::now() - heard > kLongestSilence) {
       participants_->sweep.compare_exchange_strong(word, 0);
     }
     if (naps % 16 == 0) recover();  // The sweeper may have died.

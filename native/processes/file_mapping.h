@@ -5,6 +5,7 @@
 #pragma once
 
 #include <mutex>
+#include <optional>
 
 #include "memory/backing.h"
 #include "processes/reaper.h"
@@ -14,8 +15,9 @@ namespace dwcas {
 
 class FileMapping : public Wakeups, public SweepGate, Backing {
  public:
-  // Null if the description is of nothing that processes can share.
-  using Plan = std::function<std::unique_ptr<Contents>(const Description&)>;
+  // Gives the structure that a file describes, which must outlive the mapping. Null if processes
+  // cannot share it.
+  using Plan = std::function<Recovery*(const Description&)>;
 
   FileMapping() = default;
   FileMapping(const FileMapping&) = delete;
@@ -30,11 +32,10 @@ class FileMapping : public Wakeups, public SweepGate, Backing {
 
   [[nodiscard]] const Description& description() const { return storage_.description(); }
   [[nodiscard]] uint32_t id() const { return id_; }
-  Contents& contents() { return *contents_; }
 
   // These three may be called from another thread. The first two give way to one that is at work.
   void recover();
-  void tend();
+  void drop_stalled_waiters();
   void release_file() { storage_.release(); }
 
   void wake(uint32_t id, WaitMode mode) override;
@@ -58,7 +59,7 @@ class FileMapping : public Wakeups, public SweepGate, Backing {
   Storage storage_;
   os::SharedFile* file_ = nullptr;
   ParticipantTable* participants_ = nullptr;
-  std::unique_ptr<Contents> contents_;
+  Recovery* recovery_ = nullptr;
   uint32_t id_ = kMaxParticipants;
   std::mutex recovering_;
   std::optional<Reaper> reaper_;

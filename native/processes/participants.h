@@ -7,10 +7,11 @@
 //                   -> kQuarantined -> kFree     it died inside, and a sweep has since ended
 #pragma once
 
+#include <array>
 #include <atomic>
 
+#include "generated/constants.h"
 #include "os/machine.h"
-#include "processes/contents.h"
 #include "sync/parker.h"
 
 namespace dwcas {

@@ -30,7 +30,7 @@ void Reaper::reap_if_dead(uint32_t id) {
     return;
   }
   if (record.state.load() == State::kTaken) {
-    contents_.reap(caller_, id);
+    recovery_.reap(caller_, id);
     record.state.store(record.is_inside() ? State::kQuarantined : State::kFree);
   }
   file_.unlock(lock_of(id));
@@ -54,7 +54,7 @@ void Reaper::sweep() {
   if (!resumed) participants_.sweep.store(word_ = ParticipantTable::kMarking);
   bool swept = false;
   try {
-    swept = (resumed || wait_for_all_to_leave()) && contents_.sweep(caller_, *this);
+    swept = (resumed || wait_for_all_to_leave()) && recovery_.sweep(caller_, *this);
   } catch (const std::bad_alloc&) {
   }
   if (!swept) {
@@ -69,7 +69,7 @@ void Reaper::sweep() {
     record.state.store(State::kFree);
   }
   participants_.sweep.store(0);
-  contents_.wake_all(caller_);
+  recovery_.wake_all(caller_);
 }
 
 bool Reaper::wait_for_all_to_leave() {
@@ -92,7 +92,9 @@ bool Reaper::wait_for_all_to_leave() {
   return true;
 }
 
-bool Reaper::begin_writing() { return advance(word_ - word_ % ParticipantTable::kBeat + ParticipantTable::kWriting); }
+bool Reaper::begin_writing() {
+  return advance(word_ - word_ % ParticipantTable::kBeat + ParticipantTable::kWriting);
+}
 
 bool Reaper::beat() { return advance(word_ + ParticipantTable::kBeat); }
 

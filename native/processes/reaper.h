@@ -3,6 +3,7 @@
 
 #include "os/shared_file.h"
 #include "processes/participants.h"
+#include "processes/recovery.h"
 #include "processes/storage.h"
 
 namespace dwcas {
@@ -14,8 +15,8 @@ class Reaper final : Sweep {
   static uint32_t lock_of(uint32_t seat) { return kSweepLock + 1 + seat; }
 
   // `caller` is the seat whose lock `file` holds.
-  Reaper(os::SharedFile& file, ParticipantTable& participants, Contents& contents, Caller caller)
-      : file_(file), participants_(participants), contents_(contents), caller_(caller) {}
+  Reaper(os::SharedFile& file, ParticipantTable& participants, Recovery& contents, Caller caller)
+      : file_(file), participants_(participants), recovery_(contents), caller_(caller) {}
 
   // Reaps the dead, and sweeps if that is needed and nobody else is doing so.
   void recover();
@@ -31,7 +32,7 @@ class Reaper final : Sweep {
 
   os::SharedFile& file_;
   ParticipantTable& participants_;
-  Contents& contents_;
+  Recovery& recovery_;
   Caller caller_;
   uint64_t word_ = 0;  // What it last wrote to the participants's `sweep`.
   // The thread that would not leave the gate last time, and its count then.

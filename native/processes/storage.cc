@@ -62,7 +62,7 @@ Failure failure_of(const FileError& error) {
     case Kind::kNone:
       return {};
     case Kind::kAbsent:
-      return {Status::kInvalid, {}};
+      return {Status::kNotFound, {}};
     case Kind::kNoSpace:
       return {Status::kOutOfMemory, error.reason};
     case Kind::kUnsupported:
@@ -95,7 +95,8 @@ Failure Storage::open(const std::string& path, const Description& wanted, bool c
   }
 }
 
-FileError Storage::attach(const Description& wanted, const MapLayout& map_layout, Failure& failure) {
+FileError Storage::attach(const Description& wanted, const MapLayout& map_layout,
+                          Failure& failure) {
   Header header{};
   if (!read_start(*file_, header, sizeof(Magic)))
     return {Kind::kRefused, "It is not a file of dwcas's"};

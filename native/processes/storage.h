@@ -9,7 +9,7 @@
 
 #include <functional>
 
-#include "memory/status.h"
+#include "generated/constants.h"
 #include "os/shared_file.h"
 
 namespace dwcas {
@@ -45,7 +45,7 @@ class Storage {
   ~Storage() { release(); }
 
   // Attaches to the object at `path`. If there is none, it makes the `wanted` one or, unless it may
-  // `create`, is kInvalid. An existing one need match only in its digest.
+  // `create`, is kNotFound. An existing one need match only in its digest.
   Failure open(const std::string& path, const Description& wanted, bool create,
                const MapLayout& map_layout);
 
@@ -59,7 +59,8 @@ class Storage {
 
  private:
   os::FileError attach(const Description& wanted, const MapLayout& map_layout, Failure& failure);
-  os::FileError build(const std::string& path, const Description& wanted, const MapLayout& map_layout);
+  os::FileError build(const std::string& path, const Description& wanted,
+                      const MapLayout& map_layout);
 
   std::unique_ptr<os::SharedFile> file_;
   Description description_;

@@ -31,8 +31,7 @@ void watch() {
     const std::lock_guard lock(watcher().mutex);
     watcher().running = !watcher().mappings.empty();
     if (!watcher().running) return;
-    for (WatchedMapping* mapping : watcher().mappings)
-      mapping->tick(ticks % kTicksPerProbe == 0);
+    for (WatchedMapping* mapping : watcher().mappings) mapping->tick(ticks % kTicksPerProbe == 0);
   }
 }
 
@@ -92,15 +91,15 @@ bool WatchedMapping::expect_async() {
            while (!ending_.load()) {
              wait_for_bell();
              if (!awaiting_.exchange(false)) continue;
-             ThreadTable::instance().wake(thread_, WaitMode::kAsync);
-             ThreadTable::instance().wake(thread_, WaitMode::kBlocked);
+             ThreadTable::instance().wake_loop(thread_, key());
+             ThreadTable::instance().unpark(thread_);
            }
          });
 }
 
 void WatchedMapping::tick(bool probing) {
   if (probing) recover();
-  tend();
+  drop_stalled_waiters();
   // Whoever owed the loop a wake-up may have died or stopped.
   if (awaiting_.load()) nudge_bell();
 }

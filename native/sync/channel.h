@@ -140,7 +140,7 @@ class Channel : public Flavoured {
   void trim() { payloads_.trim(); }
   uint64_t payload_bytes() { return payloads_.touched_bytes(); }
 
-  // The rest is for a ring between processes; see processes/contents.h.
+  // The rest is for a ring between processes; see processes/recovery.h.
   void reap(const Caller& caller, uint32_t id) {
     this->reclaim(id);
     order_.drop(id);
@@ -149,7 +149,7 @@ class Channel : public Flavoured {
     wake_all(caller);
   }
 
-  void tend(const Caller& caller, std::span<uint8_t> absences) {
+  void drop_stalled_waiters(const Caller& caller, std::span<uint8_t> absences) {
     order_.drop_stalled(caller, producers_, absences);
   }
 

@@ -12,7 +12,7 @@ template <class M>
 class FairSemaphore final : HandOverListener {
  public:
   struct Local {
-    Caller caller;
+    DualCaller caller;
     HeldReservations<TokenQueue<M>> reservations;
     typename TokenQueue<M>::Memo memo;
   };
@@ -21,7 +21,7 @@ class FairSemaphore final : HandOverListener {
                 uint32_t max_waiters = kMaxReservations)
       : tokens_(arena, permits, max, max_waiters), waiters_(arena) {}
 
-  void join(Local& local, uint32_t id, Threads& threads) { local.caller = {id, &threads, this}; }
+  void join(Local& local, uint32_t id, Threads& threads) { local.caller = {{id, &threads}, this}; }
 
   // kOk or kEmpty. Only a call that is `waiting` may have what the thread's reservations received.
   DWCAS_ALWAYS_INLINE Status try_acquire(Local& local, bool waiting) {
@@ -43,7 +43,7 @@ class FairSemaphore final : HandOverListener {
 
   Status expect(Local& local, uint32_t takes) {
     return local.reservations.resize(tokens_, local.caller, takes,
-                                [&](Ref /*token*/) { release(local); });
+                                     [&](Ref /*token*/) { release(local); });
   }
 
   bool withdraw(Local& local, uint32_t index) {
@@ -54,7 +54,7 @@ class FairSemaphore final : HandOverListener {
   void leave(Local& local) { expect(local, 0); }
 
  private:
-  void handed_over(Caller& caller, uint32_t owner) override {
+  void handed_over(DualCaller& caller, uint32_t owner) override {
     waiters_.notify_thread(caller, owner);
   }
 

@@ -9,9 +9,6 @@
 
 namespace dwcas {
 
-// A thread's further waiting calls get their reservations as these end.
-inline constexpr uint32_t kMaxReservationsPerThread = 1024;
-
 template <class Dual>
 class HeldReservations {
  public:
@@ -20,7 +17,7 @@ class HeldReservations {
   // Makes or cancels reservations until there are `wanted`. `give_back(node)` gets whatever an
   // unwanted one had received. Returns as `expect` does; see wait_set.h.
   template <class GiveBack>
-  Status resize(Dual& dual, Caller& caller, uint32_t wanted, GiveBack give_back) {
+  Status resize(Dual& dual, DualCaller& caller, uint32_t wanted, GiveBack give_back) {
     while (count_ > wanted) {
       const Reservation reservation = held_[--count_];
       Ref node = 0;
@@ -33,18 +30,18 @@ class HeldReservations {
       if (status == Status::kOk) continue;
       // A thread with one reservation will be woken. So will any thread, once the structure closes.
       const bool can_wait =
-          status == Status::kClosed || (status != Status::kDeclined && count_ != 0);
+          status == Status::kClosed || (status != Status::kTryAgain && count_ != 0);
       return can_wait ? Status::kOk : status;
     }
     return Status::kOk;
   }
 
-  // Ends a reservation that has been filled, if `accepts(node)`: kOk, kEmpty or kDeclined.
+  // Ends a reservation that has been filled, if `accepts(node)`: kOk, kEmpty or kUnwanted.
   template <class Accepts>
-  Status collect(Dual& dual, Caller& caller, Ref& node, Accepts accepts) {
+  Status collect(Dual& dual, DualCaller& caller, Ref& node, Accepts accepts) {
     for (uint32_t index = Dual::kServesOldestFirst ? std::min(count_, 1U) : count_; index-- != 0;) {
       if (!dual.filled(held_[index], node)) continue;
-      if (!accepts(node)) return Status::kDeclined;
+      if (!accepts(node)) return Status::kUnwanted;
       dual.finish(caller, held_[index]);
       erase(index);
       return Status::kOk;
@@ -52,7 +49,7 @@ class HeldReservations {
     return Status::kEmpty;
   }
 
-  bool withdraw(Dual& dual, Caller& caller, uint32_t index) {
+  bool withdraw(Dual& dual, DualCaller& caller, uint32_t index) {
     if (index >= count_) return true;
     if (!dual.cancel(caller, held_[index])) return false;
     erase(index);

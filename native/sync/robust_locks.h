@@ -1,13 +1,14 @@
 // A mutex and a semaphore that survive a thread being stopped for good at any instruction.
 //
 // Taking either is one swap that also records who has it, so a reaper can always tell what a dead
-// thread held. Nothing is handed over. Order comes from a WaitOrder, and so is kept only among waiters
-// that are running. Trying and releasing are lock-free.
+// thread held. Nothing is handed over. Order comes from a WaitOrder, and so is kept only among
+// waiters that are running. Trying and releasing are lock-free.
 #pragma once
 
 #include <algorithm>
 
-#include "memory/status.h"
+#include "generated/constants.h"
+#include "memory/sweep.h"
 #include "sync/wait_order.h"
 
 namespace dwcas {
@@ -191,7 +192,7 @@ class RobustLock {
   void stop_giving(Local& /*local*/) {}
   void leave(Local& local) { reap(local.caller, local.caller.id); }
 
-  // See processes/contents.h.
+  // See processes/recovery.h.
   void reap(const Caller& caller, uint32_t id) {
     resource_.reclaim(id);
     order_.drop(id);
@@ -199,10 +200,14 @@ class RobustLock {
     waiters_.notify_all(caller);
   }
 
-  void tend(const Caller& caller, std::span<uint8_t> absences) {
+  void drop_stalled_waiters(const Caller& caller, std::span<uint8_t> absences) {
     // A waiter can hold nobody up while there is nothing to take.
     if (resource_.available() != 0) order_.drop_stalled(caller, waiters_, absences);
   }
+
+  // A lock allocates nothing, so a sweep has nothing to rebuild and has held nobody up.
+  bool sweep(Caller& /*caller*/, Sweep& sweep) { return sweep.begin_writing(); }
+  void wake_all(const Caller& /*caller*/) {}
 
  private:
   void wake_next(const Caller& caller) {

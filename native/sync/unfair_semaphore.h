@@ -57,7 +57,7 @@ class UnfairSemaphore {
   bool add_permit() {
     if (max_ == 1) return permits_->exchange(1) == 0;
     for (uint64_t permits = permits_->load(); permits < max_;) {
-      if (max_ == kMaxTokens) {
+      if (max_ == kMaxPermits) {
         permits_->fetch_add(1);  // Racing releases may pass this limit by one each, harmlessly.
         return true;
       }

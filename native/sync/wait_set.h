@@ -1,9 +1,9 @@
 // The threads that wait for one condition, as a bit each. It stores no operation and hands over
 // nothing, so a waiter that times out or dies takes nothing with it.
 //
-// A waiter tries its operation, registers, tries again, and only then sleeps. A notifier changes the
-// structure and then looks here. Both are sequentially consistent, so one of them sees the other.
-// A notifier strikes off those that it wakes, and they start over.
+// A waiter tries its operation, registers, tries again, and only then sleeps. A notifier changes
+// the structure and then looks here. Both are sequentially consistent, so one of them sees the
+// other. A notifier strikes off those that it wakes, and they start over.
 //
 // Blocked threads are woken one per item, since each will try as soon as it runs; one that takes
 // nothing instead must pass the wake-up on. An event loop may be busy, so each is woken, unless it
@@ -14,6 +14,7 @@
 #include <array>
 #include <bit>
 
+#include "generated/constants.h"
 #include "memory/caller.h"
 
 namespace dwcas {
@@ -71,7 +72,8 @@ class WaitSet {
 
   // For a thread that has gone.
   void forget(uint32_t id) {
-    for (size_t mode = 0; mode < kWaitModes; ++mode) unregister_waiter(id, static_cast<WaitMode>(mode));
+    for (size_t mode = 0; mode < kWaitModes; ++mode)
+      unregister_waiter(id, static_cast<WaitMode>(mode));
   }
 
  private:
@@ -132,12 +134,11 @@ class WaitSet {
 //   void join(Local&, id, Threads&)
 //   WaitSet& waiters(Local&, Side)
 //   Status expect(Local&, uint32_t takes)   This many of the thread's takes are waiting. Returns
-//                                           kOk, kDeclined if one should be tried again at once,
+//                                           kOk, kTryAgain if one should be tried again at once,
 //                                           kTooManyWaiters or kOutOfMemory.
 //   bool withdraw(Local&, uint32_t index)   The waiting take with that many before it gives up.
 //                                           False if it is too late, and a take will now succeed.
 //   void stop_giving(Local&)                No give of the thread's is waiting, or none can run.
 //   void leave(Local&)                      The thread is done with the structure, or has ended.
-enum class Side : uint8_t { kTake, kGive };
 
 }  // namespace dwcas

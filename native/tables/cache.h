@@ -23,9 +23,6 @@ struct CacheStats {
   uint64_t evictions;
 };
 
-// What a read does besides: nothing; or count as a use; or also start the time to live again.
-enum class Touch : uint8_t { kPeek, kUse, kRenew };
-
 // Clock::now() is in microseconds, and never 0.
 template <class M, class Clock>
 class Cache : Table<M, SplitOrder<M>> {
@@ -93,7 +90,7 @@ class Cache : Table<M, SplitOrder<M>> {
     if (!list_.entries.could_fit(key, value)) return Status::kTooLarge;
     return write(local, locate(local, key), kValue, [&](const EntryView* /*old*/, Draft& draft) {
       draft = {value, timing_for(ttl)};
-      return true;
+      return Status::kOk;
     });
   }
 
@@ -112,14 +109,13 @@ class Cache : Table<M, SplitOrder<M>> {
         number = sum;
         return Status::kOk;
       }
-      bool forestalled = false;
       number += 0;  // As for any sum, -0 becomes 0.
       const Status status = write(local, search, kValue, [&](const EntryView* old, Draft& draft) {
-        forestalled = old != nullptr && is_number(*old);
         draft = {{{std::bit_cast<uint64_t>(number), kNumberTag}, {}}, timing_for(ttl)};
-        return old == nullptr;
+        if (old == nullptr) return Status::kOk;
+        return is_number(*old) ? Status::kTryAgain : Status::kNotANumber;
       });
-      if (!forestalled) return status;
+      if (status != Status::kTryAgain) return status;
     }
   }
 
@@ -133,11 +129,11 @@ class Cache : Table<M, SplitOrder<M>> {
     }
   }
 
-  // For a key of a kind that no value has: kOk, or kDeclined while another claim on it stands.
+  // For a key of a kind that no value has: kOk, or kClaimed while another claim on it stands.
   Status claim(Local& local, const Key& key) {
     return write(local, locate(local, key), kClaim, [&](const EntryView* old, Draft& draft) {
       draft.value.item = {loads_.claim_of(local.caller.id), kNumberTag};
-      return old == nullptr;
+      return old == nullptr ? Status::kOk : Status::kClaimed;
     });
   }
 
@@ -186,7 +182,10 @@ class Cache : Table<M, SplitOrder<M>> {
 
   Loads<M>& loads() { return loads_; }
 
-  // See processes/contents.h.
+  // Recovery; see processes/recovery.h. Only waits for a load are on record, and no sweep holds
+  // those up.
+  using Base::drop_stalled_waiters;
+  using Base::wake_all;
   void reap(const Caller& caller, uint32_t id) { loads_.void_claims(caller, id); }
 
   bool sweep(Caller& caller, Sweep& sweep) {
@@ -362,7 +361,8 @@ class Cache : Table<M, SplitOrder<M>> {
     return Status::kOutOfMemory;
   }
 
-  // `decide(old, draft)` says what to put in place of the key's live entry, or is false to decline.
+  // `decide(old, draft)` says what to put in place of the key's live entry. If it returns anything
+  // but kOk, nothing is written and that is the result.
   template <class Decide>
   Status write(Local& local, const Search& search, uint32_t kind, Decide decide) {
     purge_a_little(local);
@@ -388,8 +388,9 @@ class Cache : Table<M, SplitOrder<M>> {
       const Place at = list_.find(local.caller, search);
       const bool live = at.found && is_live(at.entry);
       Draft draft;
-      if (!decide(live ? &at.entry : nullptr, draft)) {
-        if (list_.entries.alive(at.entry.version)) return Status::kDeclined;
+      const Status decision = decide(live ? &at.entry : nullptr, draft);
+      if (decision != Status::kOk) {
+        if (list_.entries.alive(at.entry.version)) return decision;
         continue;
       }
       const bool adds = !at.found && kind == kValue;

@@ -9,7 +9,6 @@
 namespace dwcas {
 
 inline constexpr uint64_t kNever = UINT64_MAX;
-inline constexpr uint64_t kLongestTtl = (uint64_t{1} << 40) - 1;  // In milliseconds.
 
 struct Timing {
   uint64_t deadline = kNever;
@@ -45,7 +44,7 @@ class Deadlines {
 
   // For an entry that was given a deadline. The caller must then check that its life has not ended.
   [[nodiscard]] Timing of(Ref entry) const {
-    return {slots_[entry].load_low(), slots_[entry].load_high() & kLongestTtl};
+    return {slots_[entry].load_low(), slots_[entry].load_high() & kMaxTtl};
   }
 
   void renew(Version entry, Timing seen, uint64_t now) {
@@ -58,7 +57,7 @@ class Deadlines {
   // Forgets a deadline, unless it is that of this life of its entry.
   void clear_unless_of(Version entry, uint64_t deadline) {
     arch::Pair expected{deadline, slots_[entry.ref].load_high()};
-    if ((expected.high & ~kLongestTtl) != life_of(entry))
+    if ((expected.high & ~kMaxTtl) != life_of(entry))
       slots_[entry.ref].compare_exchange(expected, {0, expected.high});
   }
 

@@ -24,7 +24,7 @@ struct Value {
 };
 
 // The tag of an item whose bits are a double.
-inline constexpr uint32_t kNumberTag = 0;
+inline constexpr uint32_t kNumberTag = static_cast<uint32_t>(Tag::kNumber);
 
 // One life of one entry. A null `ref` stands for no entry.
 struct Version {

@@ -5,7 +5,7 @@
 // begins a new generation, which voids all its claims at once. Wait-free.
 #pragma once
 
-#include "memory/status.h"
+#include "generated/constants.h"
 #include "sync/wait_set.h"
 
 namespace dwcas {

@@ -36,7 +36,7 @@ class Table {
     }
   }
 
-  // With `expected`, it is kDeclined unless the key's entry, or its absence, is that. Otherwise
+  // With `expected`, it is kMismatch unless the key's entry, or its absence, is that. Otherwise
   // kOk, kFull, kTooLarge or kOutOfMemory. A failure changes nothing.
   Status put(Local& local, const Key& key, Value value, const Version* expected) {
     const Search search = locate(local, key);
@@ -44,17 +44,17 @@ class Table {
   }
 
   // Adds `number` to the key's value, or to 0 if it has none, and sets it to the sum. It returns as
-  // put() does, and is kDeclined if the value is not a number.
+  // put() does, and is kNotANumber if the value is not a number.
   Status add(Local& local, const Key& key, double& number) {
     for (const Search search = locate(local, key);;) {
       const auto at = list_.find(local.caller, search);
-      if (at.found && at.entry.value.tag != kNumberTag) return Status::kDeclined;
+      if (at.found && at.entry.value.tag != kNumberTag) return Status::kNotANumber;
       const double sum = number + (at.found ? std::bit_cast<double>(at.entry.value.bits) : 0);
       const Version seen = at.found ? at.entry.version : Version{};
       const Status status =
           put_at(local.caller, search, at, {{std::bit_cast<uint64_t>(sum), kNumberTag}, {}}, &seen);
       if (status == Status::kOk) number = sum;
-      if (status != Status::kDeclined) return status;
+      if (status != Status::kMismatch) return status;
     }
   }
 
@@ -83,7 +83,12 @@ class Table {
   void trim() { list_.entries.trim(); }
   uint64_t touched_bytes() { return list_.entries.touched_bytes(); }
 
-  // For a hash table between processes; see processes/contents.h.
+  // Recovery; see processes/recovery.h. No thread holds or awaits anything in a table, so only the
+  // sweep has work to do.
+  void reap(const Caller& /*caller*/, uint32_t /*id*/) {}
+  void drop_stalled_waiters(const Caller& /*caller*/, std::span<uint8_t> /*absences*/) {}
+  void wake_all(const Caller& /*caller*/) {}
+
   bool sweep(Caller& caller, Sweep& sweep) {
     return sweep_visiting(caller, sweep, [](const EntryView& /*entry*/) {});
   }
@@ -126,7 +131,7 @@ class Table {
     for (Ref fresh = 0;; at = list_.find(caller, search)) {
       if (expected != nullptr && *expected != (at.found ? at.entry.version : Version{})) {
         if (fresh != 0) list_.entries.free(caller, fresh);
-        return Status::kDeclined;
+        return Status::kMismatch;
       }
       if (fresh == 0) {
         const Status status = list_.entries.make(caller, search.order, search.key, value, fresh);

@@ -48,11 +48,11 @@ const Libuv& libuv() {
 
 class LibuvDoorbell final : public Doorbell {
  public:
-  explicit LibuvDoorbell(Resident& resident)
+  explicit LibuvDoorbell(Listener& listener)
       : async_(room_for(Libuv::kAsync)),
         idle_(room_for(Libuv::kIdle)),
         timer_(room_for(Libuv::kTimer)),
-        resident_(resident) {}
+        listener_(listener) {}
 
   // The hook is asynchronous because the loop must turn once more to close the handles.
   bool start(napi_env env) {
@@ -87,15 +87,15 @@ class LibuvDoorbell final : public Doorbell {
 
   void poll(bool on) override {
     if (on) {
-      libuv().idle_start(idle_.data(), [](void* handle) { owner(handle).resident_.look(); });
+      libuv().idle_start(idle_.data(), [](void* handle) { owner(handle).listener_.on_poll(); });
     } else {
       libuv().idle_stop(idle_.data());
     }
   }
 
-  void set_alarm(std::chrono::milliseconds delay) override {
+  void start_timer(std::chrono::milliseconds delay) override {
     libuv().timer_start(
-        timer_.data(), [](void* handle) { owner(handle).resident_.alarm(); }, delay.count(), 0);
+        timer_.data(), [](void* handle) { owner(handle).listener_.on_timer(); }, delay.count(), 0);
   }
 
  private:
@@ -111,12 +111,12 @@ class LibuvDoorbell final : public Doorbell {
 
   static void rung(void* handle) {
     std::atomic_thread_fence(std::memory_order_seq_cst);  // Paired with the one in ring().
-    owner(handle).resident_.answer();
+    owner(handle).listener_.on_ring();
   }
 
   static void end(napi_async_cleanup_hook_handle /*hook*/, void* context) {
     auto* doorbell = static_cast<LibuvDoorbell*>(context);
-    doorbell->resident_.end();
+    doorbell->listener_.on_thread_end();
     for (Handle* handle : {&doorbell->async_, &doorbell->idle_, &doorbell->timer_}) {
       libuv().close(handle->data(), closed);
     }
@@ -132,13 +132,13 @@ class LibuvDoorbell final : public Doorbell {
   Handle idle_;
   Handle timer_;
   int open_handles_ = 0;
-  Resident& resident_;
+  Listener& listener_;
   napi_async_cleanup_hook_handle hook_ = nullptr;
 };
 
 class PortableDoorbell final : public Doorbell {
  public:
-  explicit PortableDoorbell(Resident& resident) : resident_(resident) {}
+  explicit PortableDoorbell(Listener& listener) : listener_(listener) {}
 
   // Hooks run newest first, so this one runs while the function is still whole. It is a plain one,
   // since Deno frees an asynchronous hook twice if it is removed as Node-API requires.
@@ -164,23 +164,23 @@ class PortableDoorbell final : public Doorbell {
  private:
   // Without `live`, the runtime is only emptying its queue.
   static void rung(napi_env live, napi_value /*function*/, void* context, void* /*data*/) {
-    if (live != nullptr) static_cast<PortableDoorbell*>(context)->resident_.answer();
+    if (live != nullptr) static_cast<PortableDoorbell*>(context)->listener_.on_ring();
   }
 
   static void end(void* context) {
     const std::unique_ptr<PortableDoorbell> self(static_cast<PortableDoorbell*>(context));
-    self->resident_.end();
+    self->listener_.on_thread_end();
     napi_release_threadsafe_function(self->function_, napi_tsfn_abort);
   }
 
-  Resident& resident_;
+  Listener& listener_;
   napi_env env_ = nullptr;
   napi_threadsafe_function function_ = nullptr;
 };
 
 template <class Kind>
-Doorbell* start(napi_env env, Doorbell::Resident& resident) {
-  auto doorbell = std::make_unique<Kind>(resident);
+Doorbell* start(napi_env env, Doorbell::Listener& listener) {
+  auto doorbell = std::make_unique<Kind>(listener);
   if (!doorbell->start(env)) return nullptr;
   doorbell->keep_alive(false);
   return doorbell.release();
@@ -188,9 +188,9 @@ Doorbell* start(napi_env env, Doorbell::Resident& resident) {
 
 }  // namespace
 
-Doorbell* Doorbell::open(napi_env env, bool use_libuv, Resident& resident) {
-  if (!use_libuv) return start<PortableDoorbell>(env, resident);
-  return libuv().complete ? start<LibuvDoorbell>(env, resident) : nullptr;
+Doorbell* Doorbell::open(napi_env env, bool use_libuv, Listener& listener) {
+  if (!use_libuv) return start<PortableDoorbell>(env, listener);
+  return libuv().complete ? start<LibuvDoorbell>(env, listener) : nullptr;
 }
 
 }  // namespace dwcas

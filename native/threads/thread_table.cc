@@ -9,10 +9,10 @@ using std::chrono::milliseconds;
 using Clock = std::chrono::steady_clock;
 
 // Node cannot stop a thread during a native call, so no sleep is longer than a slice.
-// Slices would hide a lost wake-up, so a build for testing has all but none.
-constexpr milliseconds kSlice{testing::kEnabled ? 3'600'000 : 250};
-constexpr milliseconds kHurriedSlice{4};
-constexpr milliseconds kHurry{100};
+// Slices would hide a lost wake-up, so in a build for testing each lasts an hour.
+constexpr milliseconds kLongSlice{testing::kEnabled ? 3'600'000 : 250};
+constexpr milliseconds kShortSlice{4};
+constexpr milliseconds kShortSlicesFor{100};
 
 }  // namespace
 
@@ -27,7 +27,7 @@ std::optional<uint32_t> ThreadTable::enter() {
   for (uint32_t id = 0; id < kMaxThreads; ++id) {
     if (records_[id].taken) continue;
     records_[id].taken = true;
-    ids_used_.store(std::max(high_water(), id + 1));
+    high_water_.store(std::max(high_water_.load(), id + 1));
     return id;
   }
   return std::nullopt;
@@ -48,25 +48,24 @@ void ThreadTable::exit(uint32_t id) {
 
 void ThreadTable::sleep(uint32_t id, std::chrono::nanoseconds limit) {
   const std::chrono::nanoseconds slice =
-      Clock::now() < hurry_until_.load() ? kHurriedSlice : kSlice;
+      Clock::now() < short_sleeps_until_.load() ? kShortSlice : kLongSlice;
   records_[id].parker.wait(std::min(limit, slice));
 }
 
-void ThreadTable::hurry() {
+void ThreadTable::shorten_sleeps() {
   const auto now = Clock::now();
-  if (hurry_until_.exchange(now + kHurry) > now) return;
-  for (uint32_t id = 0; id < high_water(); ++id) records_[id].parker.signal();
+  if (short_sleeps_until_.exchange(now + kShortSlicesFor) > now) return;
+  for (uint32_t id = 0; id < high_water_.load(); ++id) records_[id].parker.signal();
 }
 
-void ThreadTable::wake(uint32_t id, WaitMode mode) {
+void ThreadTable::wake_loop(uint32_t id, WakeKey key) {
   Record& record = records_[id];
-  if (mode == WaitMode::kBlocked) {
-    record.parker.signal();
-    return;
-  }
   testing::note(testing::Path::kLoopWoken);
   record.ringing.fetch_add(1);
-  if (Doorbell* doorbell = record.doorbell.load()) doorbell->ring();
+  if (Doorbell* doorbell = record.doorbell.load()) {
+    doorbell->changed().add(key);
+    doorbell->ring();
+  }
   record.ringing.fetch_sub(1);
 }
 

@@ -9,18 +9,17 @@
 #include <optional>
 
 #include "os/machine.h"
-#include "protocol.h"
 #include "sync/parker.h"
 #include "threads/doorbell.h"
 #include "threads/wakeups.h"
 
 namespace dwcas {
 
-class ThreadTable final : public Wakeups {
+class ThreadTable {
  public:
   static ThreadTable& instance();
 
-  // The lowest free id, if there is one.
+  // Takes the lowest free id, if there is one.
   std::optional<uint32_t> enter();
 
   // From now on, waking the thread's event loop rings `doorbell`.
@@ -29,13 +28,22 @@ class ThreadTable final : public Wakeups {
   // Frees the id. On return no thread is ringing its doorbell, and none will.
   void exit(uint32_t id);
 
-  void wake(uint32_t id, WaitMode mode) override;
-  void sleep(uint32_t id, std::chrono::nanoseconds limit) override;
-  [[nodiscard]] bool is_in_process() const override { return true; }
+  // Every id given out so far is below this.
+  [[nodiscard]] const std::atomic<uint32_t>& high_water() const { return high_water_; }
 
-  // A thread was stopped in its sleep. As a process exits, Node stops its workers one after
-  // another, so for a moment the other sleepers take short slices.
-  void hurry();
+  // Ends the thread's sleep(), or else its next one. Wait-free.
+  void unpark(uint32_t id) { records_[id].parker.signal(); }
+
+  // Tells the thread's event loop that the object with that key has changed.
+  void wake_loop(uint32_t id, WakeKey key);
+
+  // Sleeps until unpark(), for at most `limit` and one slice.
+  void sleep(uint32_t id, std::chrono::nanoseconds limit);
+
+  // Called when a thread was terminated in its sleep. As a process exits, Node stops its workers
+  // one after another and waits for each to wake, so for a moment the other sleepers take short
+  // slices.
+  void shorten_sleeps();
 
  private:
   struct alignas(arch::kFalseSharingRange) Record {
@@ -45,12 +53,32 @@ class ThreadTable final : public Wakeups {
     bool taken = false;  // Guarded by mutex_.
   };
 
-  ThreadTable() : Wakeups(ids_used_) {}
+  ThreadTable() = default;
 
-  std::atomic<uint32_t> ids_used_{0};
-  std::atomic<std::chrono::steady_clock::time_point> hurry_until_{};
+  std::atomic<uint32_t> high_water_{0};
+  std::atomic<std::chrono::steady_clock::time_point> short_sleeps_until_{};
   std::mutex mutex_;
   std::array<Record, kMaxThreads> records_;
+};
+
+// The wake-ups of one object that only this process's threads use.
+class ProcessWakeups final : public Wakeups {
+ public:
+  ProcessWakeups() : Wakeups(ThreadTable::instance().high_water()) {}
+
+  void wake(uint32_t id, WaitMode mode) override {
+    if (mode == WaitMode::kBlocked) {
+      table_.unpark(id);
+    } else {
+      table_.wake_loop(id, key());
+    }
+  }
+
+  void sleep(uint32_t id, std::chrono::nanoseconds limit) override { table_.sleep(id, limit); }
+  [[nodiscard]] bool is_in_process() const override { return true; }
+
+ private:
+  ThreadTable& table_ = ThreadTable::instance();
 };
 
 }  // namespace dwcas

@@ -4,7 +4,7 @@
 #include <array>
 #include <span>
 
-#include "memory/status.h"
+#include "generated/constants.h"
 #include "sync/parker.h"
 #include "sync/sleeper.h"
 
@@ -126,7 +126,7 @@ class ParkedThreads final : public Threads {
     for (bool timed_out = false;;) {
       const bool late = timed_out;
       const Status expected = late || side == Side::kGive ? Status::kOk : expect(sources, places);
-      if (expected != Status::kOk && expected != Status::kDeclined) {
+      if (expected != Status::kOk && expected != Status::kTryAgain) {
         status = expected;
         break;
       }

@@ -22,7 +22,7 @@ import { receiveMessageOnPort } from 'node:worker_threads';
 import { assert, CHECKS } from '../../assert.js';
 import type { Lease } from '../../containers/leases.js';
 import { Queue, type QueueHandle } from '../../containers/queue.js';
-import { afterTurn, now } from '../../waiting/loop.js';
+import { now } from '../../waiting/loop.js';
 import { turnIsOverdue } from '../../waiting/turn.js';
 import {
   type BroadcastCall,
@@ -135,7 +135,7 @@ export class Runner {
   /** Takes one broadcast or task. False if there is nothing more to do for now. */
   private step(): boolean {
     if (turnIsOverdue()) {
-      afterTurn();
+      this.tasks.serveAfterTurn();
       return false;
     }
     if (this.broadcasts.length > 0) {

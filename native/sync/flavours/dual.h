@@ -17,7 +17,7 @@ class DualFlavour : public LinkedFlavour<M, Algorithm>, HandOverListener {
     HeldReservations<Algorithm> reservations;
   };
 
-  void join(Local& local, uint32_t id, Threads& threads) { local.caller = {id, &threads, this}; }
+  void join(Local& local, uint32_t id, Threads& threads) { local.caller = {{id, &threads}, this}; }
 
   Status expect(Local& local, uint32_t takes) {
     return local.reservations.resize(algorithm_, local.caller, takes, [&](Ref node) {
@@ -50,18 +50,18 @@ class DualFlavour : public LinkedFlavour<M, Algorithm>, HandOverListener {
   void depart(Local& local) { expect(local, 0); }
 
  private:
-  void handed_over(Caller& caller, uint32_t owner) override {
+  void handed_over(DualCaller& caller, uint32_t owner) override {
     consumers_.notify_thread(caller, owner);
   }
 
   // For those that wait without a reservation, as a select does.
-  void stored(Caller& caller) override { consumers_.notify_all(caller); }
+  void stored(DualCaller& caller) override { consumers_.notify_all(caller); }
 
-  void settled(Caller& caller) override {
+  void settled(DualCaller& caller) override {
     if (algorithm_.closed(caller)) consumers_.notify_all(caller);
   }
 
-  DWCAS_ALWAYS_INLINE Status take_stored(Caller& caller, Item& item, Wanted wanted) {
+  DWCAS_ALWAYS_INLINE Status take_stored(DualCaller& caller, Item& item, Wanted wanted) {
     DualItems<M>& items = algorithm_.items();
     Status status =
         items.any_returned() ? items.pop_returned(caller, item, wanted) : Status::kEmpty;

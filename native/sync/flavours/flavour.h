@@ -20,11 +20,14 @@ class Flavour {
   using Machine = M;
 
   struct Local {
-    Caller caller;
+    CallerOf<Algorithm> caller;
     typename WaitOrder<M>::Ticket place = 0;
   };
 
-  void join(Local& local, uint32_t id, Threads& threads) { local.caller = {id, &threads}; }
+  void join(Local& local, uint32_t id, Threads& threads) {
+    local.caller.id = id;
+    local.caller.threads = &threads;
+  }
   bool closed(Local& local) { return algorithm_.closed(local.caller); }
 
   WaitSet<M>& waiters(Local& /*local*/, Side side) {

@@ -164,7 +164,7 @@ TEST_CASE("cache: the claims of a thread that has gone are void, and give up the
   check_alone([] {
     User user(4, 2);
     for (const char name : {'x', 'y'}) user.cache.claim(user.other, user.key(name));
-    CHECK(user.cache.claim(user.local, user.key('x')) == Status::kDeclined);
+    CHECK(user.cache.claim(user.local, user.key('x')) == Status::kClaimed);
     user.set("a");
     CHECK(user.linked() == "xy");
     CHECK(user.stats().evictions == 1);

@@ -92,7 +92,7 @@ void use_table() {
     }
     require(table.size(local) == kKeys, "the size is wrong");
     require(table.put(local, key_for(kKeys), {}, nullptr) == Status::kFull, "the room has grown");
-    require(table.add(local, key_for(0), sum) == Status::kDeclined, "a payload was added to");
+    require(table.add(local, key_for(0), sum) == Status::kNotANumber, "a payload was added to");
     for (uint8_t serial = 0; serial < kKeys; ++serial) {
       require(table.remove(local, key_for(serial)), "an entry was lost");
     }

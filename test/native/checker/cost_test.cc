@@ -15,13 +15,13 @@ void require_within(uint64_t steps, const std::function<void()>& operation) {
 TEST_CASE("a newcomer to a ring starts near its end") {
   check_alone([] {
     auto ring = build<Ring<Checked>>(200U);
-    Caller regular;
+    RingCaller regular;
     for (int count = 0; count < 110; ++count) ring.push(regular, {});
     const auto look = [&] { ring.has_room({}, 1); };
     require_within(18, look);
     require_within(3, look);
     for (int count = 0; count < 40; ++count) {
-      Caller newcomer;
+      RingCaller newcomer;
       require_within(4, [&] { ring.push(newcomer, {}); });
     }
   });
@@ -30,7 +30,7 @@ TEST_CASE("a newcomer to a ring starts near its end") {
 TEST_CASE("a push that follows a lease has no receipt to honour") {
   check_alone([] {
     auto ring = build<LeasedRing<Checked>>(1U, 1U);
-    Caller caller;
+    RingCaller caller;
     LeasedRing<Checked>::Local local;
     LeasedRing<Checked>::Lease lease{};
     ring.push(caller, {});

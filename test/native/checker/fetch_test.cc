@@ -50,13 +50,13 @@ class Fetching final : public Scenario {
  private:
   using Member = SourceOf<Source<Checked>, Loads<Checked>>;
 
-  // kOk with the claim, or kDeclined if there is a value.
+  // kOk with the claim, or kTooLate if there is a value.
   Status await_turn(int thread) {
     uint64_t seen = UINT64_MAX;
     return threads_.await(*members_[thread], WaitMode::kAsync, [&] {
       const uint32_t ended = cache_.loads().ended();
       if (std::exchange(seen, ended) == ended) return Status::kEmpty;
-      if (is_stored(thread)) return Status::kDeclined;
+      if (is_stored(thread)) return Status::kTooLate;
       const Status status = cache_.claim(locals_[thread], Key(kClaimKey));
       return status == Status::kOk ? status : Status::kEmpty;
     });

@@ -51,14 +51,14 @@ class Model {
         if (waiters_.size == specification_.max_waiters) {
           return operation.status == Status::kTooManyWaiters;
         }
-        if (items_.size != 0) return operation.status == Status::kDeclined;
+        if (items_.size != 0) return operation.status == Status::kTryAgain;
         if (closed_) return operation.status == Status::kClosed;
         waiters_.add(operation.waiter, specification_.fifo);
         return operation.status == Status::kOk;
       case Action::kCancel:
         if (waiters_.remove(operation.waiter)) return operation.status == Status::kOk;
         --uncollected_;
-        return operation.status == Status::kDeclined &&
+        return operation.status == Status::kTooLate &&
                operation.items[0] == handed_[operation.waiter];
     }
     return false;
@@ -84,7 +84,7 @@ class Model {
     if (items_.size == 0) return operation.status == (closed_ ? Status::kClosed : Status::kEmpty);
     const uint64_t next = items_.entries[0];
     if (operation.action == Action::kPopEven && next % 2 != 0)
-      return operation.status == Status::kDeclined;
+      return operation.status == Status::kUnwanted;
     return operation.status == Status::kOk && operation.items[0] == next && items_.remove(next);
   }
 

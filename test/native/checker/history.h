@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "memory/status.h"
+#include "generated/constants.h"
 
 namespace dwcas::test {
 
@@ -12,7 +12,7 @@ enum class Action : uint8_t { kPush, kPop, kPopEven, kTakeAll, kClose, kReserve,
 
 struct Operation {
   Action action{};
-  Status status = Status::kOk;    // A cancel that came too late is kDeclined.
+  Status status = Status::kOk;    // A cancel that came too late is kTooLate.
   std::vector<uint64_t> items{};  // Pushed or received.
   uint64_t waiter = 0;
   uint64_t began = 0;

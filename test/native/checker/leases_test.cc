@@ -120,7 +120,7 @@ class Leasing final : public Scenario {
     Reapable::Lease lease{};
     auto& bytes = buffers_[id];
     const Status status = queue_.lease(locals_[id], lease, wanted, {bytes.data(), nullptr}, id + 1);
-    if (status == Status::kDeclined) {
+    if (status == Status::kUnwanted) {
       require(!wanted.accepts(lease.item) && Payload::from_bits(lease.item.bits).length == kLength,
               "declined for nothing");
     }
@@ -203,7 +203,7 @@ enum class Return : uint8_t { kOne, kAll, kReaped };
 class Returning final : public Scenario {
  public:
   Returning(Return how, bool again) : how_(how), again_(again) {
-    for (Caller& caller : callers_) ring_.push(caller, {}), lease(caller.id);
+    for (RingCaller& caller : callers_) ring_.push(caller, {}), lease(caller.id);
   }
 
   [[nodiscard]] int threads() const override { return 2; }
@@ -247,7 +247,7 @@ class Returning final : public Scenario {
   Return how_;
   bool again_;
   Shared ring_ = build<Shared>(2U, 2U);
-  std::array<Caller, 2> callers_{{{0}, {1}}};
+  std::array<RingCaller, 2> callers_{{{{0}}, {{1}}}};
   std::array<Shared::Local, 2> locals_{};
   std::array<std::vector<Ref>, 2> held_;
 };
@@ -330,7 +330,7 @@ TEST_CASE("items that were given back come again oldest first, however many") {
   check_alone([] {
     constexpr uint32_t kCount = 70;
     auto ring = build<LeasedRing<Checked>>(4U, kCount);
-    Caller caller;
+    RingCaller caller;
     LeasedRing<Checked>::Local local;
     LeasedRing<Checked>::Lease lease{};
     // Acknowledged slots are reused last first, so the slots' order is not the items'.

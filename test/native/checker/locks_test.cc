@@ -161,8 +161,9 @@ class Signalling final : public Scenario {
       semaphore_.release(local);
       if (!acquire()) return;
     } else {
-      while (semaphore_.waiters(local, Side::kTake).register_waiter(local.caller, WaitMode::kBlocked),
-             !acquire()) {
+      while (
+          semaphore_.waiters(local, Side::kTake).register_waiter(local.caller, WaitMode::kBlocked),
+          !acquire()) {
         threads_.park(thread);
         if (kTrustsWakeUps) break;
       }
@@ -177,7 +178,7 @@ class Signalling final : public Scenario {
 
  private:
   ParkedThreads<Checked> threads_;
-  Semaphore semaphore_ = build<Semaphore>(0U, kMaxTokens);
+  Semaphore semaphore_ = build<Semaphore>(0U, kMaxPermits);
   int holders_ = 0;
 };
 
@@ -207,7 +208,7 @@ TEST_CASE("a call that gives up on a limited-contention mutex gives up its own p
 }
 
 TEST_CASE("unfair semaphore") {
-  for (const uint32_t max : {1U, 2U, kMaxTokens}) {
+  for (const uint32_t max : {1U, 2U, kMaxPermits}) {
     check_lock<UnfairSemaphore<Checked>>(kOneHolder, 1U, max);
   }
 }
@@ -215,7 +216,7 @@ TEST_CASE("unfair semaphore") {
 TEST_CASE("semaphores of two permits") {
   const std::vector<Script> scripts = {{2, "", {"ll", "lt", "pl", "2q"}}};
   check_lock<FairSemaphore<Checked>>(scripts, 2U, 2U, kWaiters);
-  for (const uint32_t max : {2U, kMaxTokens})
+  for (const uint32_t max : {2U, kMaxPermits})
     check_lock<UnfairSemaphore<Checked>>(scripts, 2U, max);
   check(factory_of<Overfilling<FairSemaphore<Checked>, 2>>(), {300, 2});
   check(factory_of<Overfilling<UnfairSemaphore<Checked>, 1>>(), {300, 2});

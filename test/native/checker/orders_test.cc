@@ -20,8 +20,8 @@ struct Parties {
   explicit Parties(Arguments... arguments) : shared(build<Shared>(arguments...)) {}
 
   ParkedThreads<Checked> threads;
-  Caller changer{0, &threads};
-  Caller looker{1, &threads};
+  CallerOf<Shared> changer{0, &threads};
+  CallerOf<Shared> looker{1, &threads};
   Shared shared;
 };
 
@@ -203,7 +203,7 @@ TEST_CASE("order: leases") {
   struct Shared : LeasedRing<Checked> {
     explicit Shared(Arena& arena) : LeasedRing(arena, 2, 1) {}
 
-    bool leases(Caller& caller) {
+    bool leases(RingCaller& caller) {
       return lease(caller, locals[caller.id], kAnything, 0, last) == Status::kOk;
     }
 

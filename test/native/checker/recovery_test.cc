@@ -22,7 +22,7 @@ struct Company {
 
   bool is_asleep(uint32_t id, Side side) { return shared.waiters(locals[id], side).has(id); }
   void reap(uint32_t id) { shared.reap(locals[0].caller, id); }
-  void tend() { shared.tend(locals[0].caller, absences); }
+  void drop_stalled_waiters() { shared.drop_stalled_waiters(locals[0].caller, absences); }
 
   ParkedThreads<Checked> threads;
   Shared shared;
@@ -105,7 +105,7 @@ TEST_CASE("the first in line for a lock loses its turn if it is stopped, and not
       for (int round = 0; round < 3; ++round) {
         CHECK(!all.takes(1));
         if (!stopped) all.sleep(2, Side::kTake);
-        all.tend();
+        all.drop_stalled_waiters();
       }
       CHECK(all.takes(1) == stopped);
     });
@@ -119,7 +119,7 @@ TEST_CASE("those who stood back for a stopped push are woken when it loses its t
     all.sleep(2, Side::kGive);
     for (int round = 0; round < 3; ++round) {
       CHECK(all.is_asleep(2, Side::kGive));
-      all.tend();
+      all.drop_stalled_waiters();
     }
     CHECK(!all.is_asleep(2, Side::kGive));
     CHECK(all.pushes(2, 1));
@@ -133,7 +133,7 @@ TEST_CASE("a push that keeps trying keeps its turn, though it is never seen asle
     for (int round = 0; round < 4; ++round) {
       CHECK(!all.pushes(1, 2));
       all.shared.wake_all(all.locals[0].caller);
-      all.tend();
+      all.drop_stalled_waiters();
       CHECK(!all.pushes(2, 1));
     }
   });

@@ -58,7 +58,7 @@ TEST_CASE("a lock reuses its memory") {
     auto lock = build<Mutex<Checked>>(1U, kWaiters);
     SourceOf<Source<Checked>, Mutex<Checked>> member(lock, 0, threads);
     require_flat([&] {
-      require(member.expect(1) == Status::kDeclined, "it would wait for a free lock");
+      require(member.expect(1) == Status::kTryAgain, "it would wait for a free lock");
       lock.try_acquire(member.local, false);
       require(member.expect(kWaiters + 1) == Status::kOk, "reservations leak");
       lock.release(member.local);

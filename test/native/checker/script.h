@@ -57,7 +57,7 @@ class Scripted : public Scenario {
 
  protected:
   Algorithm algorithm_;
-  std::array<Caller, kThreads> callers_;
+  std::array<CallerOf<Algorithm>, kThreads> callers_;
 
  private:
   struct Pending {
@@ -87,7 +87,7 @@ class Scripted : public Scenario {
     if (letter == 'x' && pending_[id].empty()) return;
     Operation& operation = history_.emplace_back();
     operation.began = ++clock_;
-    Caller& caller = callers_[id];
+    CallerOf<Algorithm>& caller = callers_[id];
     Item item{};
     if (letter == '+') {
       operation.action = Action::kPush;
@@ -97,7 +97,7 @@ class Scripted : public Scenario {
     } else if (letter == '-' || letter == '?' || letter == '!') {
       operation.action = letter == '-' ? Action::kPop : Action::kPopEven;
       operation.status = algorithm_.pop(caller, item, wanted_by(letter));
-      if (operation.status == Status::kOk || operation.status == Status::kDeclined) receive(item);
+      if (operation.status == Status::kOk || operation.status == Status::kUnwanted) receive(item);
     } else if (letter == 'c') {
       operation.action = Action::kClose;
       algorithm_.close(caller);
@@ -110,7 +110,7 @@ class Scripted : public Scenario {
     operation.ended = ++clock_;
   }
 
-  void take_all([[maybe_unused]] Caller& caller, Operation& operation) {
+  void take_all([[maybe_unused]] CallerOf<Algorithm>& caller, Operation& operation) {
     operation.action = Action::kTakeAll;
     if constexpr (requires { algorithm_.take_all(caller); }) {
       Ref chain = algorithm_.take_all(caller);
@@ -120,21 +120,22 @@ class Scripted : public Scenario {
     }
   }
 
-  void reserve(Caller& caller, Operation& operation) {
+  void reserve(CallerOf<Algorithm>& caller, Operation& operation) {
     operation.action = Action::kReserve;
     operation.waiter = history_.size();
     Reservation reservation = 0;
     operation.status = algorithm_.reserve(caller, reservation);
-    if (operation.status == Status::kOk) pending_[caller.id].push_back({reservation, operation.waiter});
+    if (operation.status == Status::kOk)
+      pending_[caller.id].push_back({reservation, operation.waiter});
   }
 
-  void cancel(Caller& caller, Operation& operation, Item& item) {
+  void cancel(CallerOf<Algorithm>& caller, Operation& operation, Item& item) {
     const Pending oldest = pending_[caller.id].front();
     pending_[caller.id].erase(pending_[caller.id].begin());
     operation.action = Action::kCancel;
     operation.waiter = oldest.waiter;
     if (algorithm_.cancel(caller, oldest.reservation)) return;
-    operation.status = Status::kDeclined;
+    operation.status = Status::kTooLate;
     Ref node = 0;
     require(algorithm_.filled(oldest.reservation, node), "neither cancelled nor filled");
     item = algorithm_.items().pool[node].item();

@@ -35,7 +35,7 @@ class Stalling : public Scenario {
   }
 
   Shared shared_;
-  std::array<Caller, kThreads> callers_;
+  std::array<CallerOf<Shared>, kThreads> callers_;
 
  private:
   ParkedThreads<Checked> threads_;

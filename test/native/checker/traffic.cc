@@ -165,7 +165,7 @@ class Traffic final : public Scenario {
                               ? threads_.await(port, WaitMode::kRechecking, attempt)
                               : threads_.block(port, Side::kTake, attempt, patience_of(letter));
     lane.wishes[id] = {};
-    if (status == Status::kDeclined) {
+    if (status == Status::kUnwanted) {
       require(!wanted.accepts(item), "a wanted item was declined");
       require((item.tag == 0) == (Payload::from_bits(item.bits).length == 0), "an item was torn");
     }

@@ -15,8 +15,9 @@ struct Bench final : Threads {
   void register_waiter(std::string_view modes) {
     for (uint32_t id = 0; id < modes.size(); ++id) {
       const auto mode = static_cast<WaitMode>(kLetters.find(modes[id]));
-      require(waiters.register_waiter({id, this}, mode) && !waiters.register_waiter({id, this}, mode),
-              "register_waiter() is wrong about who is registered");
+      require(
+          waiters.register_waiter({id, this}, mode) && !waiters.register_waiter({id, this}, mode),
+          "register_waiter() is wrong about who is registered");
     }
   }
 

@@ -1,10 +1,10 @@
 // The life of an object's file. The object is a queue, and an outcome is how many items it has.
 #include <doctest/doctest.h>
 
+#include "classes/leases.h"
 #include "killpoints/bytes.h"
 #include "killpoints/folder_view.h"
 #include "killpoints/peer.h"
-#include "objects/container_member.h"
 
 namespace dwcas::test {
 namespace {
@@ -13,13 +13,14 @@ Object queue_in(const Trial& trial) {
   return object_in(trial, Structure::kLeasedRing, 4, bytes_in(4));
 }
 
-ContainerMember& queue(Peer& peer) { return peer.as<ContainerMember>(); }
-
-void push(Peer& peer) { require(queue(peer).push({}) == Status::kOk, "a push was refused"); }
+void push(Peer& peer) {
+  require(peer.in<calls::PushScalar>()->push({}) == Status::kOk, "a push was refused");
+}
 
 Status lease(Peer& peer) {
-  Pop request{kAnything, {}, kModeLease};
-  return queue(peer).pop(request);
+  PopRequest request{kAnything, {}};
+  LeasingMember::Lease lease{};
+  return peer.in<calls::Lease>()->lease(request, 0, lease);
 }
 
 std::string drain(Peer& peer) {

@@ -1,8 +1,8 @@
 // Mutexes, semaphores and latches.
 #include <doctest/doctest.h>
 
+#include "classes/lock.h"
 #include "killpoints/peer.h"
-#include "objects/lock_member.h"
 
 namespace dwcas::test {
 namespace {
@@ -19,34 +19,43 @@ constexpr Shape kFair{Structure::kFairSemaphore, 3, 9};
 constexpr Shape kUnfair{Structure::kUnfairSemaphore, 3, 9};
 constexpr Shape kLatch{Structure::kUnfairSemaphore, 0, 1};
 
-LockMember& lock(Peer& peer) { return peer.as<LockMember>(); }
+constexpr AcquireRequest kWaiting{.waiting = true};
+constexpr AcquireRequest kBorrowing{.lent = true};
+constexpr bool kLent = true;
 
-Act acquire(uint32_t mode = 0) {
-  return [=](Peer& peer) { require(lock(peer).acquire(mode) == Status::kOk, "it was not free"); };
+Act acquire(AcquireRequest request = {}) {
+  return [=](Peer& peer) {
+    require(peer.in<calls::Acquire>()->acquire(request) == Status::kOk, "it was not free");
+  };
 }
 
-Act release(uint32_t mode = 0) {
-  return [=](Peer& peer) { require(lock(peer).release(mode) == Status::kOk, "it was not held"); };
+Act release(bool lent = false) {
+  return [=](Peer& peer) {
+    require(peer.in<calls::Release>()->release(lent) == Status::kOk, "it was not held");
+  };
 }
 
 void wait_in_line(Peer& peer) {
-  require(lock(peer).acquire(kModeWaiting) == Status::kEmpty, "it was free");
+  require(peer.in<calls::Acquire>()->acquire(kWaiting) == Status::kEmpty, "it was free");
   peer.doze(Side::kTake);
 }
 
 std::string judge_mutex(Trial& trial, Survivors& peers) {
-  const Status early = trial.recovers_late() ? lock(peers.survivor).acquire(0) : Status::kEmpty;
+  const Status early =
+      trial.recovers_late() ? peers.survivor.in<calls::Acquire>()->acquire({}) : Status::kEmpty;
   peers.recover();
   peers.require_no_waits(Side::kTake);
   if (early != Status::kEmpty) {
-    require(lock(peers.heir()).acquire(0) == Status::kEmpty, "recovery took it from the living");
+    require(peers.heir().in<calls::Acquire>()->acquire({}) == Status::kEmpty,
+            "recovery took it from the living");
     release()(peers.survivor);
   }
-  const Status status = lock(peers.heir()).acquire(0);
+  const Status status = peers.heir().in<calls::Acquire>()->acquire({});
   require(status != Status::kEmpty, "it stays locked");
-  require(lock(peers.survivor).acquire(kModeWaiting) == Status::kEmpty, "it has two holders");
+  require(peers.survivor.in<calls::Acquire>()->acquire(kWaiting) == Status::kEmpty,
+          "it has two holders");
   peers.require_wakes(Side::kTake, [&] { release()(peers.heir()); });
-  acquire(kModeWaiting)(peers.survivor);
+  acquire(kWaiting)(peers.survivor);
   require(early == Status::kEmpty || status == Status::kOk, "one death was reported twice");
   return early == Status::kOwnerDied || status == Status::kOwnerDied ? "owner died" : "free";
 }
@@ -54,21 +63,21 @@ std::string judge_mutex(Trial& trial, Survivors& peers) {
 // The outcome is how many permits there are.
 std::string judge_permits(Trial& trial, Survivors& peers) {
   // This overwrites the victim's receipt.
-  const bool taken =
-      trial.recovers_late() && lock(peers.survivor).acquire(kModeLent) == Status::kOk;
+  const bool taken = trial.recovers_late() &&
+                     peers.survivor.in<calls::Acquire>()->acquire(kBorrowing) == Status::kOk;
   peers.recover();
   peers.require_no_waits(Side::kTake);
-  if (taken) release(kModeLent)(peers.survivor);
-  const uint64_t available = lock(peers.survivor).available();
+  if (taken) release(kLent)(peers.survivor);
+  const uint64_t available = peers.survivor.in<calls::Available>()->available();
   // Leaving gives back what the seat has borrowed, which must be only this.
   if (recovery_is_on()) {
     Peer visitor(peers.object);
-    lock(visitor).acquire(kModeLent);
+    visitor.in<calls::Acquire>()->acquire(kBorrowing);
   }
   uint64_t permits = 0;
-  while (lock(peers.heir()).acquire(kModeLent) == Status::kOk) ++permits;
+  while (peers.heir().in<calls::Acquire>()->acquire(kBorrowing) == Status::kOk) ++permits;
   require(permits == available, "the count is wrong");
-  peers.require_wakes(Side::kTake, [&] { release(kModeLent)(peers.heir()); });
+  peers.require_wakes(Side::kTake, [&] { release(kLent)(peers.heir()); });
   return std::to_string(permits);
 }
 
@@ -89,14 +98,14 @@ TEST_CASE("mutex") {
   check("mutex: unlock", kMutex, acquire(), release(), {"owner died", "free"}, 2);
   // As when one call of a thread's holds it, and another awaits it.
   check("mutex: wait in line", kMutex, acquire(), wait_in_line, {"owner died"}, 3);
-  check("mutex: lock in turn", kMutex, all({acquire(), wait_in_line, release()}),
-        acquire(kModeWaiting), {"free", "owner died"});
+  check("mutex: lock in turn", kMutex, all({acquire(), wait_in_line, release()}), acquire(kWaiting),
+        {"free", "owner died"});
 }
 
 TEST_CASE("semaphore") {
-  const Act borrow = acquire(kModeLent);
+  const Act borrow = acquire(kBorrowing);
   check("semaphore: borrow", kFair, all({}), all({borrow, borrow}), {"3"}, 3);
-  check("semaphore: return", kFair, all({borrow, borrow}), release(kModeLent), {"3"}, 2);
+  check("semaphore: return", kFair, all({borrow, borrow}), release(kLent), {"3"}, 2);
   check("semaphore: acquire for good", kUnfair, borrow, acquire(), {"3", "2"});
   check("semaphore: release", kUnfair, borrow, release(), {"3", "4"});
   check("semaphore: wait in line", kFair, all({borrow, borrow, borrow}), wait_in_line, {"3"});
@@ -104,7 +113,7 @@ TEST_CASE("semaphore") {
 
 TEST_CASE("latch") {
   check("latch: signal", kLatch, all({}), release(), {"0", "1"});
-  check("latch: wait", kLatch, all({}), all({wait_in_line, release(), acquire(kModeWaiting)}),
+  check("latch: wait", kLatch, all({}), all({wait_in_line, release(), acquire(kWaiting)}),
         {"0", "1", "0"});
 }
 

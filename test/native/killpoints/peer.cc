@@ -3,11 +3,11 @@
 namespace dwcas::test {
 namespace {
 
-std::unique_ptr<WatchedMapping> open(const Object& object) {
-  auto mapping = std::make_unique<WatchedMapping>(0);
-  const Failure failure = machine_objects::open(*mapping, object.path, object.description, true);
+std::unique_ptr<FileObject> open(const Object& object) {
+  auto opened = std::make_unique<FileObject>(0);
+  const Failure failure = opened->open(object.path, object.description, true);
   if (failure) fail("it cannot be opened: " + failure.reason);
-  return mapping;
+  return opened;
 }
 
 }  // namespace
@@ -19,25 +19,23 @@ Object object_in(const Trial& trial, Structure structure, uint32_t count, uint64
 
 Object fresh(const Object& like) { return {like.path + "-fresh", like.description}; }
 
-Peer::Peer(const Object& object) {
-  auto mapping = open(object);
-  mapping_ = mapping.get();
-  require(machine_objects::register_mapping(std::move(mapping), registered_) == Status::kOk, "there is no seat");
-  member_ = registered_->object->join(0);
+Peer::Peer(const Object& object) : object_(open(object)) {
+  require(object_->take_part() == Status::kOk, "there is no free id");
+  member_ = object_->join(0);
 }
 
 void Peer::recover() {
-  if (recovery_is_on()) mapping_->recover();
+  if (recovery_is_on()) object_->mapping().recover();
 }
 
 void Peer::register_waiter(Side side, WaitMode mode) {
-  member_->waiting()->waiters(side).register_waiter(member_->waiting()->caller(), mode);
+  waiter().waiters(side).register_waiter(waiter().caller(), mode);
 }
 
-bool Peer::is_registered(Side side, uint32_t id) { return member_->waiting()->waiters(side).has(id); }
+bool Peer::is_registered(Side side, uint32_t id) { return waiter().waiters(side).has(id); }
 
 void Peer::doze(Side side) {
-  WaitingMember& member = *member_->waiting();
+  Waiter& member = waiter();
   member.sleeper.prepare(member.waiters(side), member.caller());
   member.wakeups.sleep(id(), std::chrono::nanoseconds(0));
   member.sleeper.wake_up(member.caller());
@@ -59,8 +57,8 @@ void Survivors::kill(const Act& prelude, const Act& operation) {
 
 void Survivors::kill(const std::function<void()>& body) {
   trial_.kill(body, [&] {
-    auto mapping = open(object);
-    stepped([&] { mapping->claim_id(); });
+    auto opened = open(object);
+    stepped([&] { opened->mapping().claim_id(); });
   });
 }
 
@@ -68,7 +66,7 @@ void Survivors::recover() {
   if (!recovery_is_on()) return;
   survivor.recover();
   heir_.emplace(object);
-  require(heir_->id() == kVictim && Peer(object).id() == kVictim + 1, "a seat is lost");
+  require(heir_->id() == kVictim && Peer(object).id() == kVictim + 1, "an id is lost");
 }
 
 void Survivors::require_no_waits(Side side) {

@@ -1,9 +1,11 @@
 // One thread's attachment to a shared object, made as the addon makes it.
 #pragma once
 
+#include "generated/calls.h"
 #include "killpoints/trial.h"
 #include "killpoints/victim.h"
-#include "objects/machine_objects.h"
+#include "objects/file_object.h"
+#include "objects/waiter.h"
 
 namespace dwcas::test {
 
@@ -21,12 +23,16 @@ class Peer {
  public:
   explicit Peer(const Object& object);
 
-  template <class Kind>
-  Kind& as() {
-    return static_cast<Kind&>(*member_);
+  // The member for the length of one expression, admitted as the dispatcher admits the call `Op`.
+  // So a call that protocol/ wrongly exempts from the sweep gate loses memory here.
+  template <class Op>
+  Admitted<Op> in() {
+    return Admitted<Op>(static_cast<typename Op::Target&>(*member_));
   }
 
-  [[nodiscard]] uint32_t id() const { return mapping_->id(); }
+  Member& member() { return *member_; }
+  Waiter& waiter() { return *member_->waiter(); }
+  [[nodiscard]] uint32_t id() const { return object_->mapping().id(); }
 
   // Does nothing while recovery is off.
   void recover();
@@ -39,8 +45,7 @@ class Peer {
   void doze(Side side);
 
  private:
-  FileMapping* mapping_;
-  std::shared_ptr<Registered> registered_;
+  std::unique_ptr<FileObject> object_;
   std::unique_ptr<Member> member_;
 };
 

@@ -5,9 +5,9 @@
 
 #include <cctype>
 
+#include "classes/leases.h"
 #include "killpoints/bytes.h"
 #include "killpoints/peer.h"
-#include "objects/container_member.h"
 
 namespace dwcas::test {
 namespace {
@@ -30,16 +30,21 @@ constexpr Shape kLargeRing{Structure::kRing, 256, 5000};
 std::array<Bytes, 128> payloads;
 std::array<std::byte, 8192> inbox;
 
-ContainerMember& queue(Peer& peer) { return peer.as<ContainerMember>(); }
-
 Status try_push(Peer& peer, char name, bool waiting = false) {
-  if (std::isdigit(name) != 0) return queue(peer).push({static_cast<uint64_t>(name), kNumberTag});
-  return queue(peer).push_bytes(kBytesTag, payloads[name], waiting);
+  if (std::isdigit(name) != 0)
+    return peer.in<calls::PushScalar>()->push({static_cast<uint64_t>(name), kNumberTag});
+  return peer.in<calls::PushPayload>()->push_bytes(kBytesTag, payloads[name], waiting);
 }
 
-Status try_pop(Peer& peer, Pop& request, uint32_t mode) {
-  request = {kAnything, {inbox.data(), inbox.data()}, mode};
-  return queue(peer).pop(request);
+struct Popped {
+  PopRequest request{kAnything, {inbox.data(), inbox.data()}};
+  LeasingMember::Lease lease{};
+};
+
+Status try_pop(Peer& peer, Popped& popped, bool leasing) {
+  popped = {};
+  if (leasing) return peer.in<calls::Lease>()->lease(popped.request, 0, popped.lease);
+  return peer.in<calls::PopWith>()->pop(popped.request);
 }
 
 Act push(const char* names) {
@@ -52,18 +57,18 @@ Act push(const char* names) {
 
 Ref last_lease = 0;
 
-Act pop(uint32_t mode = 0) {
+Act pop(bool leasing = false) {
   return [=](Peer& peer) {
-    Pop request{};
-    require(try_pop(peer, request, mode) == Status::kOk, "a pop was refused");
-    last_lease = request.lease;
+    Popped popped;
+    require(try_pop(peer, popped, leasing) == Status::kOk, "a pop was refused");
+    last_lease = popped.lease.slot;
   };
 }
 
-Act lease() { return pop(kModeLease); }
-void acknowledge(Peer& peer) { queue(peer).acknowledge(last_lease); }
-void give_back(Peer& peer) { queue(peer).give_back(last_lease); }
-void close(Peer& peer) { queue(peer).close(); }
+Act lease() { return pop(true); }
+void acknowledge(Peer& peer) { peer.in<calls::Acknowledge>()->acknowledge(last_lease); }
+void give_back(Peer& peer) { peer.in<calls::GiveBack>()->give_back(last_lease); }
+void close(Peer& peer) { peer.in<calls::Close>()->close(); }
 
 class Judge {
  public:
@@ -79,16 +84,16 @@ class Judge {
     const bool kept_one = trial_.recovers_late() && go_on();
     peers.recover();
     for (const Side side : {Side::kTake, Side::kGive}) peers.require_no_waits(side);
-    const uint64_t size = queue(peers.heir()).size();
+    const uint64_t size = peers.heir().in<calls::Size>()->size();
     const size_t before = found_.size();
     drain(peers.heir());
     require(found_.size() - before == size, "the size is wrong");
     require(std::erase(found_, "Z") == (kept_one ? 1 : 0), "a survivor's item is lost");
-    const bool closed = queue(peers.heir()).closed();
+    const bool closed = peers.heir().in<calls::CheckOpen>()->closed();
     if (!closed) require_as_new();
     close(peers.heir());
-    Pop request{};
-    require(try_pop(peers.heir(), request, 0) == Status::kClosed, "a lease stays open");
+    Popped popped;
+    require(try_pop(peers.heir(), popped, false) == Status::kClosed, "a lease stays open");
     // Items that come back have no place in the order.
     if (leased_) std::sort(found_.begin(), found_.end());
     std::string outcome;
@@ -109,15 +114,17 @@ class Judge {
   }
 
   void drain(Peer& peer) {
-    for (Pop request{}; try_pop(peer, request, leased_ ? kModeLease : 0) == Status::kOk;) {
-      auto name = static_cast<char>(request.item.bits);
-      if (request.item.tag != kNumberTag) {
+    for (Popped popped; try_pop(peer, popped, leased_) == Status::kOk;) {
+      auto name = static_cast<char>(popped.request.item.bits);
+      if (popped.request.item.tag != kNumberTag) {
         name = static_cast<char>(inbox[0] & std::byte{127});
-        const size_t length = Payload::from_bits(request.item.bits).length;
+        const size_t length = Payload::from_bits(popped.request.item.bits).length;
         require(Bytes(inbox.data(), inbox.data() + length) == payloads[name], "an item is torn");
       }
-      found_.push_back(std::string(1, name) + (request.deliveries > 1 ? "*" : ""));
-      if (leased_) require(queue(peer).acknowledge(request.lease) == Status::kOk, "not its lease");
+      found_.push_back(std::string(1, name) + (popped.lease.deliveries > 1 ? "*" : ""));
+      if (leased_)
+        require(peer.in<calls::Acknowledge>()->acknowledge(popped.lease.slot) == Status::kOk,
+                "not its lease");
     }
   }
 
@@ -129,7 +136,8 @@ class Judge {
 
   static Room refill(Peer& peer) {
     Room room;
-    while (queue(peer).push_bytes(kBytesTag, bytes_named(room.blocks, 8), false) == Status::kOk) {
+    while (peer.in<calls::PushPayload>()->push_bytes(kBytesTag, bytes_named(room.blocks, 8),
+                                                     false) == Status::kOk) {
       ++room.blocks;
     }
     for (room.places = room.blocks; try_push(peer, '0') == Status::kOk;) ++room.places;
@@ -138,7 +146,7 @@ class Judge {
       require(index >= room.blocks || Bytes(&inbox[0], &inbox[8]) == bytes_named(index, 8),
               "a block was given out twice");
     }
-    room.memory = queue(peer).weight();
+    room.memory = peer.member().weight();
     return room;
   }
 
@@ -171,7 +179,8 @@ void check(const std::string& name, Shape shape, const Act& prelude, const Act& 
           prelude(victim);
           // The prelude has woken the survivor, which waits again.
           for (const Side side : {Side::kTake, Side::kGive}) {
-            queue(victim).waiters(side).register_waiter({judge.peers.survivor.id()}, WaitMode::kAsync);
+            victim.waiter().waiters(side).register_waiter({judge.peers.survivor.id()},
+                                                          WaitMode::kAsync);
           }
         },
         operation);
@@ -182,12 +191,13 @@ void check(const std::string& name, Shape shape, const Act& prelude, const Act& 
 void push_three(Peer& peer) {
   static constexpr std::array<uint64_t, 3> kNumbers{'2', '3', '4'};
   size_t count = kNumbers.size();
-  queue(peer).push_numbers(reinterpret_cast<const std::byte*>(kNumbers.data()), count);
+  peer.in<calls::PushNumbers>()->push_numbers(reinterpret_cast<const std::byte*>(kNumbers.data()),
+                                              count);
 }
 
 void pop_three(Peer& peer) {
   size_t count = 3;
-  queue(peer).pop_numbers(inbox.data(), count);
+  peer.in<calls::PopNumbers>()->pop_numbers(inbox.data(), count);
 }
 
 void wait_for_room(Peer& peer) {
@@ -217,11 +227,11 @@ TEST_CASE("ring") {
   check("ring: close", kRing, push("1a"), close, {"1a", "1a."});
   check(
       "ring: trim", kLargeRing, all({push("ABc"), pop(), pop()}),
-      [](Peer& peer) { queue(peer).trim(); }, {"c"}, 1);
+      [](Peer& peer) { peer.in<calls::Trim>()->trim(); }, {"c"}, 1);
   check("ring: wait for an item", kRing, all({}), wait_for_item, {""}, 2);
   check("ring: wait in line for room", kRing, push("ABC"), wait_for_room, {"ABC"}, 2);
   check("ring: leave the line", kRing, all({push("ABC"), wait_for_room}),
-        [](Peer& peer) { queue(peer).stop_giving(); }, {"ABC"});
+        [](Peer& peer) { peer.waiter().stop_giving(); }, {"ABC"});
 }
 
 TEST_CASE("leases") {
@@ -236,7 +246,7 @@ TEST_CASE("leases") {
   check("leases: give back", kLeased, holding, give_back, {"A*b"});
   check(
       "leases: give back all", kLeased, all({holding, lease()}),
-      [](Peer& peer) { queue(peer).give_back_all(0); }, {"A*b*"}, 1);
+      [](Peer& peer) { peer.in<calls::GiveBackAll>()->give_back_all(0); }, {"A*b*"}, 1);
   check("leases: pop a batch", kLeased, push("12a"), pop_three, {"12a", "1*2a", "2a", "2*a", "a"});
 }
 

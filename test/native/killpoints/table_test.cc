@@ -6,9 +6,9 @@
 #include <map>
 #include <thread>
 
+#include "classes/cache.h"
 #include "killpoints/bytes.h"
 #include "killpoints/peer.h"
-#include "objects/cache_member.h"
 
 namespace dwcas::test {
 namespace {
@@ -18,6 +18,7 @@ using std::chrono::milliseconds;
 constexpr uint32_t kBlocks = 32;
 constexpr uint32_t kCacheEntries = 3;
 constexpr auto kBytesTag = static_cast<uint32_t>(Tag::kBytes);
+constexpr uint64_t kLongLife = 60'000;
 constexpr char kClaimed = '#';
 constexpr std::string_view kSurvivorKeys = "stuvwxyz";
 
@@ -25,7 +26,7 @@ constexpr std::string_view kSurvivorKeys = "stuvwxyz";
 std::array<Bytes, 128> keys;
 std::array<Bytes, 128> payloads;
 
-struct Inbox final : Reading {
+struct Inbox final : ReadTarget {
   std::byte* place(uint32_t /*tag*/, size_t length) override {
     bytes.resize(length);
     return bytes.data();
@@ -34,43 +35,53 @@ struct Inbox final : Reading {
   Bytes bytes;
 };
 
-TableMember& table(Peer& peer) { return peer.as<TableMember>(); }
-CacheMember& cache(Peer& peer) { return *table(peer).cache(); }
+bool is_cache(Peer& peer) { return (peer.member().interfaces() & kInterfaceBit<CacheMember>) != 0; }
+
+Status store(Peer& peer, const Key& key, Value value, uint64_t ttl = 0) {
+  if (is_cache(peer)) return peer.in<calls::CacheSet>()->set(key, value, ttl);
+  return peer.in<calls::Put>()->put(key, value, nullptr);
+}
+
+bool read(Peer& peer, const Key& key, EntryView& entry, Inbox& inbox, Touch touch = Touch::kUse) {
+  if (is_cache(peer)) return peer.in<calls::CacheGet>()->get(key, touch, entry, inbox);
+  return peer.in<calls::Get>()->get(key, entry, inbox);
+}
+
 Key key(char name) { return Key(keys[name]); }
 Value number(double value) { return {{std::bit_cast<uint64_t>(value), kNumberTag}, {}}; }
 Value payload(const Bytes& bytes) { return {{0, kBytesTag}, bytes}; }
 
-Status try_put(Peer& peer, char name, char value, const Version* expected = nullptr) {
+Status try_put(Peer& peer, char name, char value, uint64_t ttl = 0) {
   const bool is_number = std::isdigit(value) != 0;
-  return table(peer).put(key(name), is_number ? number(value - '0') : payload(payloads[value]),
-                         expected);
+  return store(peer, key(name), is_number ? number(value - '0') : payload(payloads[value]), ttl);
 }
 
 // Each pair is a key and its value.
-Act put(const char* pairs) {
+Act put(const char* pairs, uint64_t ttl = 0) {
   return [=](Peer& peer) {
     for (const char* pair = pairs; *pair != 0; pair += 2) {
-      require(try_put(peer, pair[0], pair[1]) == Status::kOk, "a put was refused");
+      require(try_put(peer, pair[0], pair[1], ttl) == Status::kOk, "a put was refused");
     }
   };
 }
 
 Act erase(char name) {
-  return [=](Peer& peer) { table(peer).remove(key(name)); };
+  return [=](Peer& peer) { peer.in<calls::Remove>()->remove(key(name)); };
 }
 
 Act increment(char name) {
   return [=](Peer& peer) {
     double by = 1;
-    table(peer).add(key(name), by);
+    is_cache(peer) ? peer.in<calls::CacheAdd>()->add(key(name), by, kLongLife)
+                   : peer.in<calls::Add>()->add(key(name), by);
   };
 }
 
 // 0 if it has none.
-char value_of(Peer& peer, char name) {
+char value_of(Peer& peer, char name, Touch touch = Touch::kUse) {
   Inbox inbox;
   EntryView entry{};
-  if (!table(peer).get(key(name), entry, inbox)) return 0;
+  if (!read(peer, key(name), entry, inbox, touch)) return 0;
   if (entry.value.tag == kNumberTag)
     return static_cast<char>('0' + std::bit_cast<double>(entry.value.bits));
   const auto value = static_cast<char>(inbox.bytes.at(0) & std::byte{127});
@@ -78,16 +89,14 @@ char value_of(Peer& peer, char name) {
   return value;
 }
 
-Act get(char name) {
-  return [=](Peer& peer) { value_of(peer, name); };
-}
-
-Act ttl(uint64_t span) {
-  return [=](Peer& peer) { cache(peer).ttl = span; };
+Act get(char name, Touch touch = Touch::kUse) {
+  return [=](Peer& peer) { value_of(peer, name, touch); };
 }
 
 void wait_a_second(Peer& /*peer*/) { std::this_thread::sleep_for(milliseconds(1000)); }
-void claim(Peer& peer) { require(cache(peer).claim(key(kClaimed)) == Status::kOk, "no claim"); }
+void claim(Peer& peer) {
+  require(peer.in<calls::Claim>()->claim(key(kClaimed)) == Status::kOk, "no claim");
+}
 
 using Listing = std::map<char, char>;
 
@@ -95,7 +104,7 @@ using Listing = std::map<char, char>;
 Listing list(Peer& peer) {
   Listing walked;
   Inbox inbox;
-  for (char name = 0; table(peer).next(key(name), inbox);) {
+  for (char name = 0; peer.in<calls::NextKey>()->next(key(name), inbox);) {
     name = static_cast<char>(inbox.bytes.at(0) & std::byte{127});
     require(inbox.bytes == keys[name], "a key is torn");
     require(walked.emplace(name, 0).second, "a key is there twice");
@@ -104,30 +113,29 @@ Listing list(Peer& peer) {
   for (char name = 'A'; name <= 'z'; ++name) {
     if (const char value = value_of(peer, name)) found[name] = value;
     // A cache's walk also gives what has expired.
-    require(walked.contains(name) ? found.contains(name) || table(peer).cache() != nullptr
-                                  : !found.contains(name),
+    require(walked.contains(name) ? found.contains(name) || is_cache(peer) : !found.contains(name),
             "a walk and a search disagree");
   }
   return found;
 }
 
 void clear(Peer& peer) {
-  for (const auto& [name, value] : list(peer)) table(peer).remove(key(name));
+  for (const auto& [name, value] : list(peer)) peer.in<calls::Remove>()->remove(key(name));
 }
 
 // How many entries of one block it keeps.
 int refill(Peer& peer) {
   constexpr int kOffered = kBlocks + 8;
   for (int index = 0; index < kOffered; ++index) {
-    table(peer).put(Key(bytes_named(index, 2)), number(index), nullptr);
+    store(peer, Key(bytes_named(index, 2)), number(index));
   }
   int kept = 0;
   for (int index = 0; index < kOffered; ++index) {
     Inbox inbox;
     EntryView entry{};
-    if (!table(peer).get(Key(bytes_named(index, 2)), entry, inbox)) continue;
+    if (!read(peer, Key(bytes_named(index, 2)), entry, inbox)) continue;
     require(entry.value.bits == number(index).item.bits, "an entry was given out twice");
-    kept += table(peer).remove(Key(bytes_named(index, 2))) ? 1 : 0;
+    kept += peer.in<calls::Remove>()->remove(Key(bytes_named(index, 2))) ? 1 : 0;
   }
   return kept;
 }
@@ -137,27 +145,30 @@ void require_as_new(Survivors& peers) {
   clear(heir);
   Peer unused(fresh(peers.object));
   const Bytes everything = bytes_named('a', bytes_in(kBlocks - 1));
-  table(heir).put(key('a'), payload(everything), nullptr);
+  store(heir, key('a'), payload(everything));
   Inbox inbox;
   EntryView entry{};
-  require(table(heir).get(key('a'), entry, inbox), "the table's bytes are not all back");
+  require(read(heir, key('a'), entry, inbox), "the table's bytes are not all back");
   require(inbox.bytes == everything, "a block was given out twice");
-  table(heir).remove(key('a'));
+  heir.in<calls::Remove>()->remove(key('a'));
   require(refill(heir) == refill(unused), "it holds more or less than a new one");
-  require(table(heir).size() == 0, "the size is wrong once it is empty");
+  require(heir.in<calls::CountKeys>()->size() == 0, "the size is wrong once it is empty");
 }
 
 void require_sound_cache(Survivors& peers) {
   Peer& heir = peers.heir();
-  require(cache(peers.survivor).claim(key(kClaimed)) == Status::kOk, "a claim of the dead stands");
-  require(cache(heir).claim(key(kClaimed)) == Status::kDeclined, "a key was claimed twice");
-  peers.require_wakes(Side::kTake, [&] { cache(peers.survivor).end_claim(key(kClaimed)); });
+  require(peers.survivor.in<calls::Claim>()->claim(key(kClaimed)) == Status::kOk,
+          "a claim of the dead stands");
+  require(heir.in<calls::Claim>()->claim(key(kClaimed)) == Status::kClaimed,
+          "a key was claimed twice");
+  peers.require_wakes(Side::kTake,
+                      [&] { peers.survivor.in<calls::EndClaim>()->end_claim(key(kClaimed)); });
   std::this_thread::sleep_for(std::chrono::hours(1));
-  const uint64_t size = table(heir).size();
+  const uint64_t size = heir.in<calls::CountKeys>()->size();
   require(size == list(heir).size(), "what has expired is not purged");
 }
 
-std::string judge(Trial& trial, Survivors& peers, bool is_cache) {
+std::string judge(Trial& trial, Survivors& peers) {
   Listing outcome;
   Listing expected;
   if (trial.recovers_late()) {
@@ -166,15 +177,15 @@ std::string judge(Trial& trial, Survivors& peers, bool is_cache) {
     expected = list(peers.survivor);
   }
   peers.recover();
-  const uint64_t size = table(peers.heir()).size();
+  const uint64_t size = peers.heir().in<calls::CountKeys>()->size();
   const Listing found = list(peers.heir());
   if (!trial.recovers_late()) outcome = expected = found;
   // A cache that went on with too low a count is brought back to its maximum.
-  const size_t most = is_cache ? kCacheEntries : kBlocks;
+  const size_t most = is_cache(peers.survivor) ? kCacheEntries : kBlocks;
   require(found.size() == std::min(expected.size(), most) && std::ranges::includes(expected, found),
           "recovery left the wrong entries");
   require(size == found.size(), "the size is wrong");
-  if (is_cache) require_sound_cache(peers);
+  if (is_cache(peers.survivor)) require_sound_cache(peers);
   require_as_new(peers);
   std::string text;
   for (const auto& [name, value] : outcome) text += {name, value};
@@ -187,14 +198,14 @@ void check(const std::string& name, const Act& prelude, const Act& operation,
     keys[letter] = bytes_named(letter, std::isupper(letter) != 0 ? 40 : 1);
     payloads[letter] = bytes_named(letter, std::isupper(letter) != 0 ? 700 : 70);
   }
-  const bool is_cache = name.starts_with("cache");
+  const bool caching = name.starts_with("cache");
   check_kills(name, outcomes, recoveries, [&](Trial& trial) {
-    const Structure structure = is_cache ? Structure::kCache : Structure::kHashTable;
+    const Structure structure = caching ? Structure::kCache : Structure::kHashTable;
     Survivors peers(trial, object_in(trial, structure, kCacheEntries, bytes_in(kBlocks)));
     peers.kill(prelude, operation);
     // Each process has its own clock, and this one must not be behind the victim's.
     wait_a_second(peers.survivor);
-    return judge(trial, peers, is_cache);
+    return judge(trial, peers);
   });
 }
 
@@ -207,7 +218,7 @@ void grow(Peer& peer) {
 
 void add_to_set(Peer& peer) {
   const Version absent;
-  try_put(peer, 'B', '0', &absent);
+  peer.in<calls::PutIfUnchanged>()->put(key('B'), number(0), &absent);
 }
 
 }  // namespace
@@ -219,8 +230,8 @@ TEST_CASE("map") {
   check("map: increment", put("a1b2"), increment('a'), {"a1b2", "a2b2"});
   check("map: grow", put("a1b2c3"), grow,
         {"a1b2c3", "a1b2c3d4", "a1b2c3d4e5", "a1b2c3d4e5f6", "a1b2c3d4e5f6g7"}, 5);
-  check("map: trim", all({put("aXbY"), erase('a')}), [](Peer& peer) { table(peer).trim(); },
-        {"bY"});
+  check("map: trim", all({put("aXbY"), erase('a')}),
+        [](Peer& peer) { peer.in<calls::Trim>()->trim(); }, {"bY"});
 }
 
 TEST_CASE("set") {
@@ -230,23 +241,23 @@ TEST_CASE("set") {
 
 TEST_CASE("cache") {
   // A short life has ended before the operation, and a long one outlasts the outcome.
-  const Act mixed = all({ttl(5), put("axb2"), ttl(60'000), put("c3"), wait_a_second});
-  const Act renewing = [](Peer& peer) { cache(peer).touch = Touch::kRenew; };
-  check("cache: set, to expire", all({put("a1"), ttl(60'000)}), put("bx"), {"a1", "a1bx"}, 2);
+  const Act mixed = all({put("axb2", 5), put("c3", kLongLife), wait_a_second});
+  check("cache: set, to expire", put("a1"), put("bx", kLongLife), {"a1", "a1bx"}, 2);
   check("cache: set, evicting for a place", all({put("a1bxc3"), get('a'), get('c')}), put("d4"),
         {"a1bxc3", "a1c3", "a1c3d4"}, 3);
   check("cache: set, evicting for bytes", all({put("aXbY"), get('a')}), put("cZ"),
         {"aXbY", "aX", "aXcZ"});
-  check("cache: get and renew", all({ttl(60'000), put("ax"), wait_a_second, renewing}), get('a'),
+  check("cache: get and renew", all({put("ax", kLongLife), wait_a_second}), get('a', Touch::kRenew),
         {"ax"});
   check("cache: get what has expired", mixed, get('a'), {"c3"});
-  check("cache: increment", all({ttl(60'000), put("a1")}), increment('a'), {"a1", "a2"});
+  check("cache: increment", put("a1", kLongLife), increment('a'), {"a1", "a2"});
   check("cache: delete", put("axb2"), erase('a'), {"axb2", "b2"});
   check(
-      "cache: purge", mixed, [](Peer& peer) { cache(peer).purge(UINT64_MAX); }, {"c3"}, 2);
+      "cache: purge", mixed, [](Peer& peer) { peer.in<calls::Purge>()->purge(UINT64_MAX); }, {"c3"},
+      2);
   check("cache: claim", all({}), claim, {""}, 1);
   check("cache: end a claim", all({put("a1"), claim}),
-        [](Peer& peer) { cache(peer).end_claim(key(kClaimed)); }, {"a1"});
+        [](Peer& peer) { peer.in<calls::EndClaim>()->end_claim(key(kClaimed)); }, {"a1"});
 }
 
 }  // namespace dwcas::test

@@ -87,7 +87,7 @@ class TailFirstQueue : public NeverClosed {
 struct UncheckedHeadQueue : DualQueue<Checked> {
   using DualQueue::DualQueue;
 
-  Status reserve(Caller& caller, Reservation& reservation) {
+  Status reserve(DualCaller& caller, Reservation& reservation) {
     auto& nodes = this->ReservationQueue::nodes_;
     auto& ends = this->ReservationQueue::ends_;
     const Counted head = ends.head->load();

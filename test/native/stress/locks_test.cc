@@ -40,7 +40,7 @@ TEST_CASE("each lock excludes") {
   CHECK(count_under<Mutex<Machine>>(2U) == 4 * kEach);
   CHECK(count_under<FairSemaphore<Machine>>(1U, 1U) == 4 * kEach);
   CHECK(count_under<UnfairSemaphore<Machine>>(1U, 1U) == 4 * kEach);
-  CHECK(count_under<UnfairSemaphore<Machine>>(1U, kMaxTokens) == 4 * kEach);
+  CHECK(count_under<UnfairSemaphore<Machine>>(1U, kMaxPermits) == 4 * kEach);
 }
 
 TEST_CASE("a slot has one owner at a time") {

@@ -48,7 +48,7 @@ class Modelled {
   void decline_and_take(uint32_t id, uint32_t other) {
     if (stored_.empty()) return;
     Item item{};
-    REQUIRE(channel_.pop(locals_[id], item, OnlyTag<1>{}) == Status::kDeclined);
+    REQUIRE(channel_.pop(locals_[id], item, OnlyTag<1>{}) == Status::kUnwanted);
     REQUIRE(item.bits == stored_.at(0));
     check_size(other);
     REQUIRE(channel_.pop(locals_[other], item, kAnything) == Status::kOk);

@@ -1,0 +1,102 @@
+// A class of shared object, and the three ways to attach to one: `new`, `open` and `from`.
+import { checkOptions, describe, outOfRange, wrongType } from '../arguments.js';
+import { DwcasError } from '../errors.js';
+import { checkCodec } from '../values/codec.js';
+import { Attachment } from './attachment.js';
+import { placeFor, placeIn } from './files.js';
+import { Member, type ObjectSpec } from './member.js';
+
+/** Options whose names have been checked, beside any positional arguments. */
+export type Given = Partial<Record<string, unknown>>;
+
+/** Who can attach to an object. */
+export interface ScopeOptions {
+  /** The threads of this process, which is the default, or of any process of this user. */
+  scope?: 'process' | 'machine' | undefined;
+  /**
+   * For `'machine'`: the folder of its file, which only this user may be able to write to. The default
+   * is `DWCAS_DIRECTORY`, or else a folder in shared memory.
+   */
+  directory?: string | undefined;
+}
+
+const MAX_NAME_LENGTH = 4096;
+
+// Every check comes before the member is made, so that a bad argument leaves nothing attached.
+export class ObjectClass {
+  /** `plan` checks the values of the `options`, and fills in their defaults. */
+  constructor(
+    private readonly name: string,
+    private readonly options: readonly string[],
+    private readonly plan: (given: Given) => ObjectSpec,
+  ) {}
+
+  /** `from` and `open` pass their result to a constructor, in place of options. */
+  create(options: unknown, positional?: Given): Attachment {
+    if (options instanceof Attachment) return options;
+    const given = this.#read(options, positional);
+    return new Attachment(checkCodec(given.codec), this.#join(given, this.plan(given), ''));
+  }
+
+  /** Only the options that are given must match those of an existing object. */
+  open(name: unknown, options: unknown, positional?: Given): Attachment {
+    const given = this.#read(options, positional);
+    const codec = checkCodec(given.codec);
+    const spec = this.plan(given);
+    if (typeof name !== 'string') throw wrongType('name', 'a string', name);
+    if (name === '' || name.length > MAX_NAME_LENGTH) {
+      throw outOfRange('name', `1 to ${MAX_NAME_LENGTH} characters long`, name);
+    }
+    const member = this.#join(given, spec, name);
+    for (const [option, wanted] of Object.entries({ kind: this.name, ...spec.settings })) {
+      const actual = member.settings[option];
+      if (actual === wanted || (option !== 'kind' && given[option] === undefined)) continue;
+      member.release();
+      throw new DwcasError(
+        'ERR_OPTIONS_CONFLICT',
+        `${describe(name)} exists with ${option} ${actual}, not ${wanted}`,
+      );
+    }
+    return new Attachment(codec, member);
+  }
+
+  from(handle: unknown, options?: unknown): Attachment {
+    const codec = checkCodec(checkOptions(options, ['codec']).codec);
+    const { dwcas, token } = Object(handle);
+    if (dwcas !== this.name || typeof token !== 'string') {
+      throw new DwcasError(
+        'ERR_INVALID_HANDLE',
+        `Expected the handle of a ${this.name}; received ${describe(handle)}. Send its .handle, not the object itself`,
+      );
+    }
+    const member = Member.find(token, placeIn(Object(handle)));
+    if (member.settings.kind === this.name) return new Attachment(codec, member);
+    member.release();
+    throw new DwcasError(
+      'ERR_INVALID_HANDLE',
+      `The handle names a ${member.settings.kind}, not a ${this.name}`,
+    );
+  }
+
+  #join({ scope = 'process', directory }: Given, spec: ObjectSpec, name: string): Member {
+    if (typeof scope !== 'string') throw wrongType('scope', 'a string', scope);
+    if (scope === 'process') {
+      if (directory !== undefined)
+        throw outOfRange('scope', "'machine' if there is a directory", scope);
+      return Member.open(this.name, spec, name, undefined);
+    }
+    if (scope !== 'machine') throw outOfRange('scope', "'process' or 'machine'", scope);
+    if (spec.instead !== undefined) {
+      throw new RangeError(
+        `This ${this.name} cannot have scope 'machine'. Between processes, use ${spec.instead}`,
+      );
+    }
+    return Member.open(this.name, spec, name, placeFor(directory, name));
+  }
+
+  #read(options: unknown, positional: Given | undefined): Given {
+    const known = [...this.options, 'scope', 'directory'];
+    const checked = checkOptions(options, known);
+    return { ...Object.fromEntries(known.map((key) => [key, checked[key]])), ...positional };
+  }
+}

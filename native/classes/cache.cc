@@ -1,0 +1,81 @@
+// SharedCache: its planner and its calls.
+#include "classes/cache.h"
+
+#include <limits>
+
+#include "calls/dispatch.h"
+#include "classes/reading.h"
+#include "objects/layout.h"
+
+namespace dwcas {
+namespace {
+
+double milliseconds_until(uint64_t deadline) {
+  if (deadline == kNever) return std::numeric_limits<double>::infinity();
+  const uint64_t now = MachineClock::now();
+  return deadline > now ? static_cast<double>(deadline - now) / 1000 : 0;
+}
+
+// The facade refuses a time to live that is out of range, so here that need only be harmless.
+uint64_t whole_ttl(double ttl) {
+  return ttl >= 0 && ttl <= kMaxTtl ? static_cast<uint64_t>(ttl) : 0;
+}
+
+}  // namespace
+
+Plan plan_cache(const ObjectSpec& spec) {
+  if (!spec.count_is_capacity()) return nullptr;
+  return for_any_scope<CacheMember>(spec.count, spec.limit, seed_from(spec.token));
+}
+
+Status calls::CacheGet::run(Call& call, CacheMember& cache, const KeyOperand& key,
+                            const RoomOperand& room) {
+  EntryView found{};
+  CallReadTarget target(call, room);
+  if (!cache.get(Key(key.bytes), touch, found, target)) return Status::kNotFound;
+  return target.describe(found.value);
+}
+
+Status calls::CacheSet::run(Call& /*call*/, CacheMember& cache, const KeyOperand& key,
+                            const ValueOperand& value) {
+  return cache.set(Key(key.bytes), {value.item, value.payload}, whole_ttl(ttl));
+}
+
+Status calls::CacheAdd::run(Call& /*call*/, CacheMember& cache, const KeyOperand& key) {
+  result.sum = addend;
+  return cache.add(Key(key.bytes), result.sum, whole_ttl(ttl));
+}
+
+Status calls::TimeLeft::run(Call& /*call*/, CacheMember& cache, const KeyOperand& key) {
+  result.milliseconds = milliseconds_until(cache.deadline_of(Key(key.bytes)));
+  return Status::kOk;
+}
+
+Status calls::Claim::run(Call& /*call*/, CacheMember& cache, const KeyOperand& key) {
+  return cache.claim(Key(key.bytes));
+}
+
+Status calls::EndClaim::run(Call& /*call*/, CacheMember& cache, const KeyOperand& key) {
+  cache.end_claim(Key(key.bytes));
+  return Status::kOk;
+}
+
+Status calls::LoadsEnded::run(Call& /*call*/, CacheMember& cache) {
+  result.count = cache.loads_ended();
+  return Status::kOk;
+}
+
+Status calls::Purge::run(Call& /*call*/, CacheMember& cache) {
+  result.milliseconds = milliseconds_until(cache.purge(most));
+  return Status::kOk;
+}
+
+Status calls::CacheStats::run(Call& /*call*/, CacheMember& cache) {
+  const auto [hits, misses, evictions] = cache.stats();
+  result = {static_cast<double>(hits), static_cast<double>(misses), static_cast<double>(evictions)};
+  return Status::kOk;
+}
+
+void export_caches(const Exports& exports) { exports.add(calls::Caches{}); }
+
+}  // namespace dwcas
