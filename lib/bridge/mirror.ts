@@ -8,7 +8,7 @@ export interface Mirror {
   copyOut(bytes: Uint8Array): void;
 }
 
-/** The same calls, each of which copies its operands in and its results out. */
+/** Wraps each function, so that it copies its operands in and its results out. */
 export function throughMirror<Calls>(native: Calls & Mirror): Calls {
   const { buffer, copyIn, copyOut, ...calls } = native;
   const bytes = new Uint8Array(buffer);

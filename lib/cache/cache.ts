@@ -124,7 +124,7 @@ export class SharedCache<K extends Key = Key, V = unknown> extends Mapping<'Shar
     return lookUpCached(this.#attachment, key, this.#touch) as V | undefined;
   }
 
-  /** As {@link get}, without counting as a use of the entry or in the stats. */
+  /** A copy of the key's value, without counting as a use of the entry or in the stats. */
   peek(key: K): V | undefined {
     return lookUpCached(this.#attachment, key, Touch.Peek) as V | undefined;
   }

@@ -28,7 +28,7 @@ export const enum Take {
   Taken,
 }
 
-/** For a native pop that took nothing: it throws unless that was for want of an item. */
+/** For a native pop that took nothing: it throws unless the container was empty. */
 export function missed(): undefined {
   const status = header.status();
   if (status !== Status.Empty && status !== Status.Closed) throw failure(status);
@@ -84,7 +84,7 @@ export class Consumer<T> {
     return custom ? this.#decode(value as Uint8Array) : (value as T);
   }
 
-  /** One try at copying a byte array. Returns its length, or undefined as {@link tryPop} does. */
+  /** One try at copying a byte array. Returns its length, or undefined if there is no item. */
   tryPopBytes(target: Uint8Array, waiting: boolean): number | undefined {
     if (this.deferred !== undefined) throw this.#takeDeferred(this.deferred);
     const status = native.popBytes(this.attachment.slot, target, waiting);

@@ -76,12 +76,12 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
     }
   }
 
-  /** As {@link push}, blocking the thread. */
+  /** Blocks the thread until there is room, and adds a copy of `value`. */
   pushSync(value: T, options?: BlockOptions): void {
     this.#producer.pushSync(value, options === undefined ? Infinity : readBlockOptions(options));
   }
 
-  /** As {@link pop}, blocking the thread. */
+  /** Blocks the thread until there is an item, and takes it. Throws `ERR_CLOSED` once closed and drained. */
   popSync(options?: BlockOptions): T {
     const timeout = options === undefined ? Infinity : readBlockOptions(options);
     const item = this.#consumer.tryPop(false);
@@ -101,7 +101,7 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
     return pushMany(this.#attachment, this.#producer, values, options);
   }
 
-  /** As {@link pushMany}, blocking the thread. */
+  /** Blocks the thread until copies of all the values are in. An error has `pushed`, which says how many. */
   pushManySync(values: readonly T[] | Float64Array, options?: BlockOptions): void {
     pushManySync(this.#attachment, this.#producer, values, options);
   }
@@ -125,7 +125,7 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
     }
   }
 
-  /** As {@link popMany}, blocking the thread. */
+  /** Blocks the thread until there is an item, then takes up to `max`. */
   popManySync(max: number, options?: BlockOptions): T[] {
     return this.#consumer.block(this.#consumer.takeMany(checkMax(max)), readBlockOptions(options));
   }
@@ -138,7 +138,7 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
     return this.#consumer.tryPopBytes(checkTarget(target), false);
   }
 
-  /** As {@link tryPopBytes}, once there is an item. */
+  /** Waits for an item, which must be a byte array, and copies it into `target`. Gives its length. */
   popBytes(target: Uint8Array, options?: WaitOptions): Promise<number> {
     try {
       return this.#consumer.waitFor(this.#takeBytes(checkTarget(target)), options);
@@ -147,7 +147,7 @@ export abstract class Container<Kind extends string, T, Algorithm> extends Attac
     }
   }
 
-  /** As {@link popBytes}, blocking the thread. */
+  /** Blocks the thread until there is a byte array, and copies it into `target`. Returns its length. */
   popBytesSync(target: Uint8Array, options?: BlockOptions): number {
     const timeout = readBlockOptions(options);
     return this.tryPopBytes(target) ?? this.#consumer.block(this.#takeBytes(target), timeout);

@@ -75,7 +75,7 @@ export class Queue<T = unknown> extends Container<'Queue', T, QueueAlgorithm> {
     }
   }
 
-  /** As {@link lease}, blocking the thread. */
+  /** Blocks the thread until there is an item, and leases it. */
   leaseSync(options?: BlockOptions): Lease<T> {
     return consumerOf(this).block(this.#leasing().takeOne, readBlockOptions(options));
   }

@@ -82,7 +82,8 @@ class Selection {
     return MISS;
   };
 
-  // Starting there, no source can be passed over for ever, however the calls mix their sources.
+  // The source that was looked at longest ago. Starting there, none can be passed over for ever,
+  // however the calls mix their sources.
   #longestUnseen(): number {
     const { consumers } = this;
     let oldest = 0;
@@ -125,7 +126,7 @@ export function select<const Sources extends readonly Selectable[]>(
   }
 }
 
-/** As {@link select}, blocking the thread. */
+/** Blocks the thread until a source has an item, and takes that one item. See {@link select}. */
 export function selectSync<const Sources extends readonly Selectable[]>(
   sources: Sources,
   options?: BlockOptions & SelectOptions,

@@ -53,7 +53,7 @@ export class Latch extends Attached<'Latch'> {
     return this.#acquirer.wait(options);
   }
 
-  /** As {@link wait}, blocking the thread. */
+  /** Blocks the thread until it is set, and clears it. */
   waitSync(options?: BlockOptions): void {
     this.#acquirer.block(options);
   }

@@ -91,7 +91,7 @@ export class Mutex extends Attached<'Mutex'> {
     return this.#acquirer.wait(options);
   }
 
-  /** As {@link lock}, blocking the thread. Throws `ERR_DEADLOCK` if this thread holds it. */
+  /** Blocks the thread until it can lock it. Throws `ERR_DEADLOCK` if this thread holds it. */
   lockSync(options?: BlockOptions): MutexGuard {
     return this.#acquirer.block(options);
   }

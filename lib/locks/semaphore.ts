@@ -69,7 +69,7 @@ export class Semaphore extends Attached<'Semaphore'> {
     return this.#acquirer.wait(options);
   }
 
-  /** As {@link acquire}, blocking the thread. */
+  /** Blocks the thread until there is a permit, and takes it. */
   acquireSync(options?: BlockOptions): void {
     this.#acquirer.block(options);
   }

@@ -50,7 +50,7 @@ export abstract class Attached<Kind extends string, T = unknown> {
     this.#attachment.dispose();
   }
 
-  /** The same as {@link dispose}, for `using`. */
+  /** Calls {@link dispose}, for `using`. */
   [Symbol.dispose](): void {
     this.dispose();
   }

@@ -15,7 +15,7 @@ export interface Place {
   readonly file: string;
 }
 
-// One that is still being built has its token after the dot.
+// A file that is still being built has its object's token after the dot.
 const FILE = /^dwcas-[0-9a-f]{40}(\.[0-9a-f-]{36})?$/;
 const MILLISECONDS_BETWEEN_TIDYINGS = 1000;
 
@@ -40,8 +40,9 @@ function defaultDirectory(): string {
   return directory;
 }
 
-// Whoever could put a file there could make this process read and write anything in its memory.
-function objectionTo(directory: string): string | undefined {
+// Returns why the folder is unsafe, if it is. Whoever could put a file there could
+// make this process read and write anything in its memory.
+function problemWith(directory: string): string | undefined {
   const stats = lstatSync(directory);
   if (stats.isSymbolicLink()) return 'It is a symbolic link';
   if (!stats.isDirectory()) return 'It is not a directory';
@@ -55,16 +56,16 @@ function objectionTo(directory: string): string | undefined {
 }
 
 function checkDirectory(directory: string): void {
-  let objection: string | undefined;
+  let problem: string | undefined;
   try {
-    objection = objectionTo(directory);
+    problem = problemWith(directory);
   } catch (error) {
     throw unusable(directory, (error as Error).message, error);
   }
-  if (objection !== undefined) throw unusable(directory, objection);
+  if (problem !== undefined) throw unusable(directory, problem);
 }
 
-// An object whose processes were all killed may never be opened again.
+// Removes the files of objects whose processes were all killed, which nobody may open again.
 function tidy(directory: string): void {
   if (directory === tidied.directory && now() - tidied.at < MILLISECONDS_BETWEEN_TIDYINGS) return;
   for (const file of readdirSync(directory)) {

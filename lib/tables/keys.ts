@@ -20,7 +20,7 @@ const enum Kind {
   Text,
 }
 
-// Added to the kind.
+// Set in the first byte of a claim's key.
 const CLAIM = 0x80;
 const UNITS_PER_CHUNK = 4096;
 
@@ -98,7 +98,7 @@ export function loadKey(key: Key): bridge.LongKey {
   return undefined;
 }
 
-/** As {@link loadKey}, for a cache's claim to load that key. No value has such a key. */
+/** Loads the key under which a cache records who is loading `key`. No value has such a key. */
 export function loadClaimKey(key: Key): bridge.LongKey {
   const longKey = loadKey(key);
   (longKey ?? keyArea)[0] |= CLAIM;

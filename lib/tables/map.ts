@@ -64,7 +64,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Mapping<'Shared
     return this;
   }
 
-  /** As {@link set} if the key has no value, atomically. Returns whether it stored. */
+  /** Stores a copy of `value` if the key has none, atomically. Returns whether it stored. */
   setIfAbsent(key: K, value: V): boolean {
     return this.put(key, this.#stage(value), ABSENT);
   }

@@ -14,7 +14,7 @@ export abstract class Mapping<Kind extends string, K extends Key, V> extends Tab
     for (const [key, value] of this.entries()) visit.call(thisArg, value, key, this);
   }
 
-  /** As {@link keys}, each with a value that it had during the walk. */
+  /** Yields each key at most once, with a value that it had during the walk. */
   *entries(): IterableIterator<[K, V]> {
     for (const key of this.keys()) {
       const value = this.quietGet(key);
@@ -27,7 +27,7 @@ export abstract class Mapping<Kind extends string, K extends Key, V> extends Tab
     for (const [, value] of this.entries()) yield value;
   }
 
-  /** The same as {@link entries}. */
+  /** Iterates over the `[key, value]` pairs of {@link entries}. */
   [Symbol.iterator](): IterableIterator<[K, V]> {
     return this.entries();
   }

@@ -19,7 +19,7 @@ abstract class KeySet<Kind extends string, K extends Key> extends Table<Kind, K,
     return this.put(key, 0, ABSENT);
   }
 
-  /** The same as {@link keys}, as on a `Set`. */
+  /** Yields the keys, as a `Set`'s `values` does. */
   values(): IterableIterator<K> {
     return this.keys();
   }
@@ -35,7 +35,7 @@ abstract class KeySet<Kind extends string, K extends Key> extends Table<Kind, K,
     for (const key of this.keys()) visit.call(thisArg, key, key, this);
   }
 
-  /** The same as {@link keys}. */
+  /** Iterates over the {@link keys}. */
   [Symbol.iterator](): IterableIterator<K> {
     return this.keys();
   }

@@ -28,7 +28,7 @@ export interface Version {
 /** The version of a key that has no entry. */
 export const ABSENT: Readonly<Version> = { entry: 0, life: 0 };
 
-// Between processes, all that a table holds is walked while calls wait, after a death.
+// After a process dies, calls wait while the whole table is walked. So a shared file's is smaller.
 const defaultMaxBytes = (scope: unknown): number => (scope === 'machine' ? 64 : 256) * 2 ** 20;
 
 export function tableClass(name: string, structure: Structure, options: string[]): ObjectClass {
