@@ -38,7 +38,7 @@ template <>
 DWCAS_ALWAYS_INLINE bool try_fast_path<calls::PushScalar>(Client& client) {
   auto* ring = client.members.find<RingMember>(client.exchange.slot);
   const Item item{client.exchange.bits, client.exchange.tag};
-  return ring != nullptr && item.tag < kFirstPayloadTag && ring->try_push_alone(item);
+  return ring != nullptr && item.tag < kFirstPayloadTag && ring->try_push_uncontended(item);
 }
 
 // A number has no payload to free, so this needs no sweep gate.
@@ -46,7 +46,7 @@ template <>
 DWCAS_ALWAYS_INLINE bool try_fast_path<calls::Pop>(Client& client) {
   client.exchange.tag = static_cast<uint32_t>(Tag::kNumber);
   auto* ring = client.members.find<RingMember>(client.exchange.slot);
-  return ring != nullptr && ring->try_pop_number_alone(client.exchange.bits);
+  return ring != nullptr && ring->try_pop_number_uncontended(client.exchange.bits);
 }
 
 Status calls::PushScalar::run(Call& /*call*/, ContainerMember& container,

@@ -105,13 +105,13 @@ class RingMember final : public Implements<RingMember, ContainerMemberOf<RingFla
  public:
   using Implements::Implements;
 
-  DWCAS_ALWAYS_INLINE bool try_push_alone(Item item) {
-    return shared_.push_alone(local_, 1, [&](size_t /*index*/) { return item; }) != 0;
+  DWCAS_ALWAYS_INLINE bool try_push_uncontended(Item item) {
+    return shared_.push_uncontended(local_, 1, [&](size_t /*index*/) { return item; }) != 0;
   }
 
-  DWCAS_ALWAYS_INLINE bool try_pop_number_alone(uint64_t& bits) {
+  DWCAS_ALWAYS_INLINE bool try_pop_number_uncontended(uint64_t& bits) {
     const auto receive = [&](size_t /*index*/, Item taken) { bits = taken.bits; };
-    return shared_.pop_alone(local_, 1, OnlyTag<kNumber>{}, receive) != 0;
+    return shared_.pop_uncontended(local_, 1, OnlyTag<kNumber>{}, receive) != 0;
   }
 };
 

@@ -24,7 +24,7 @@ Status calls::AcquireNumber::run(Call& /*call*/, FreeListMember& list) {
   const Ref slot = list.pool.try_acquire();
   result.number = slot - 1;
   if (slot != 0) return Status::kOk;
-  return list.pool.spent() ? Status::kEmpty : Status::kOutOfMemory;
+  return list.pool.exhausted() ? Status::kEmpty : Status::kOutOfMemory;
 }
 
 Status calls::ReleaseNumber::run(Call& /*call*/, FreeListMember& list) {

@@ -107,7 +107,7 @@ class DualItems : public Reservations<M> {
 
   void end_transit(DualCaller& caller) {
     if (in_transit_->fetch_sub(1) == 1 && caller.listener != nullptr) {
-      caller.listener->settled(caller);
+      caller.listener->none_in_transit(caller);
     }
   }
 

@@ -87,7 +87,7 @@ class DualStack {
   // Linear in the number of waiters that came later.
   bool cancel(DualCaller& caller, Reservation reservation) {
     if (!nodes_.try_cancel(reservation)) return false;  // Linearization point.
-    while (!nodes_.try_sweep(caller, *top_, reservation)) settled_top(caller);
+    while (!nodes_.try_unlink_finished(caller, *top_, reservation)) settled_top(caller);
     return true;
   }
 

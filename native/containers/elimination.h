@@ -35,7 +35,7 @@ class EliminationStack : public TreiberStack<M> {
   // within both calls, and is the linearization point of the push and, straight after it, the pop.
   Status push(Caller& caller, Item item) {
     return this->push_with(caller, item, [&](Ref node, uint32_t /*losses*/) {
-      return this->accepts() && meet(caller, kOffering | node) != 0;
+      return this->accepts() && try_eliminate(caller, kOffering | node) != 0;
     });
   }
 
@@ -44,7 +44,7 @@ class EliminationStack : public TreiberStack<M> {
       if (!this->accepts()) return 0;
       mailboxes_[caller.id].tags.set(wanted.tags);
       mailboxes_[caller.id].longest.set(wanted.longest);
-      return meet(caller, kAsking);
+      return try_eliminate(caller, kAsking);
     });
   }
 
@@ -71,13 +71,13 @@ class EliminationStack : public TreiberStack<M> {
   };
 
   // It may read a later request or a later life of the node, and then the swap fails.
-  [[nodiscard]] bool suits(uint32_t asker, Counted offer) const {
+  [[nodiscard]] bool wants_offer(uint32_t asker, Counted offer) const {
     const Wanted wanted{mailboxes_[asker].tags.get(), mailboxes_[asker].longest.get()};
     return wanted.accepts(this->pool_[offer.ref()].item());
   }
 
   // Returns the node that changed hands, or 0.
-  Ref meet(const Caller& caller, uint64_t request) {
+  Ref try_eliminate(const Caller& caller, uint64_t request) {
     Tuning& tuning = tunings_[caller.id];
     CountedWord<M>& mailbox = mailboxes_[caller.id].word;
     const Counted posted = mailbox.load().then(request);
@@ -85,8 +85,8 @@ class EliminationStack : public TreiberStack<M> {
     const uint32_t visitor = cells_[pick_cell(caller, tuning)].thread.exchange(caller.id + 1);
     const Counted theirs = visitor == 0 ? Counted{} : mailboxes_[visitor - 1].word.load();
     const bool pushing = posted.has(kOffering);
-    const bool opposite = pushing ? theirs.has(kAsking) && suits(visitor - 1, posted)
-                                  : theirs.has(kOffering) && suits(caller.id, theirs);
+    const bool opposite = pushing ? theirs.has(kAsking) && wants_offer(visitor - 1, posted)
+                                  : theirs.has(kOffering) && wants_offer(caller.id, theirs);
     if (!opposite) {
       for (uint32_t i = 0; i < 1U << tuning.pause_log; ++i) M::pause();
     }

@@ -22,7 +22,7 @@
 #include <array>
 
 #include "containers/ring.h"
-#include "memory/frontier.h"
+#include "memory/bump_allocator.h"
 
 namespace dwcas {
 
@@ -61,12 +61,12 @@ class LeasedRing {
   LeasedRing(Arena& arena, uint32_t capacity, uint32_t max_leases = kMaxLeases)
       : ring_(arena, capacity),
         slots_(arena.growing_array<Slot>(size_t{max_leases} + 1)),
-        frontier_(arena, max_leases),
+        fresh_slots_(arena, max_leases),
         returns_(arena.header<Counter>()),
         backing_(arena.backing()) {}
 
   Status push(RingCaller& caller, Item item) {
-    return ring_.push(caller, item, [this](uint64_t receipt) { honour(receipt); });
+    return ring_.push(caller, item, [this](uint64_t receipt) { confirm_receipt(receipt); });
   }
 
   // As pop(), or else kTooManyLeases or kOutOfMemory. kClosed says only that nothing is left but
@@ -87,7 +87,8 @@ class LeasedRing {
 
   // For a slot number that cannot be trusted.
   [[nodiscard]] bool holds(const RingCaller& caller, Ref slot) const {
-    return slot != 0 && slot <= frontier_.used() && is(slots_[slot].state.load(), kHeld, caller.id);
+    return slot != 0 && slot <= fresh_slots_.used() &&
+           is(slots_[slot].state.load(), kHeld, caller.id);
   }
 
   // These two are for a slot that the caller holds. The item's payload is then the caller's to
@@ -109,7 +110,7 @@ class LeasedRing {
   template <class Matches>
   bool give_back_all(const RingCaller& caller, Matches matches) {
     bool any = false;
-    for (Ref slot = 1; slot <= frontier_.used(); ++slot) {
+    for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
       if (!holds(caller, slot) || !matches(slots_[slot].holder.get())) continue;
       advance(slot, kOrphan, 0);
       any = true;
@@ -125,10 +126,10 @@ class LeasedRing {
 
   // For a thread that stopped at any point, and will never go on. It may be repeated.
   void reap(uint32_t id) {
-    for (Ref slot = 1; slot <= frontier_.used(); ++slot) {
+    for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
       uint64_t state = slots_[slot].state.load();
       if (is(state, kIntent, id)) {
-        honour(ring_.receipt_at(slots_[slot].index.get()));
+        confirm_receipt(ring_.receipt_at(slots_[slot].index.get()));
         state = slots_[slot].state.load();  // A push may have honoured it first.
       }
       if (is(state, kHeld, id)) advance(slot, kOrphan, 0);
@@ -158,7 +159,7 @@ class LeasedRing {
   // As the ring's, with the items that are leased or orphaned.
   template <class Visit>
   bool all_items(Visit visit) const {
-    for (Ref slot = 1; slot <= frontier_.used(); ++slot) {
+    for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
       if (phase_of(slots_[slot].state.load()) >= kHeld && !visit(slots_[slot].item())) return false;
     }
     return ring_.all_items(visit);
@@ -208,7 +209,7 @@ class LeasedRing {
            slots_[slot].state.compare_exchange_strong(state, after(state, to, id));
   }
 
-  void honour(uint64_t receipt) {
+  void confirm_receipt(uint64_t receipt) {
     if (receipt == 0) return;
     Counter& word = slots_[receipt % kOneChange].state;
     uint64_t state = word.load();
@@ -220,7 +221,7 @@ class LeasedRing {
   template <class Counted>
   [[nodiscard]] uint32_t count(Counted counted) const {
     uint32_t total = 0;
-    for (Ref slot = 1; slot <= frontier_.used(); ++slot) {
+    for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
       if (counted(phase_of(slots_[slot].state.load()))) ++total;
     }
     return total;
@@ -258,15 +259,16 @@ class LeasedRing {
 
   DWCAS_NEVER_INLINE Status find_slot(const RingCaller& caller, Local& local) {
     for (bool can_grow = true;;) {
-      const uint32_t used = frontier_.used();
+      const uint32_t used = fresh_slots_.used();
       for (uint32_t left = can_grow ? std::min(used, kLongestSearch) : used; left != 0; --left) {
         local.cursor = local.cursor % used + 1;
         if (!try_advance(local.cursor, kSpare, kIdle, caller.id)) continue;
         local.idle[local.idle_count++] = local.cursor;
         return Status::kOk;
       }
-      if (!can_grow) return frontier_.spent() ? Status::kTooManyLeases : Status::kOutOfMemory;
-      const Ref fresh = frontier_.advance(
+      if (!can_grow)
+        return fresh_slots_.exhausted() ? Status::kTooManyLeases : Status::kOutOfMemory;
+      const Ref fresh = fresh_slots_.allocate(
           [this](Ref slot) { return backing_->commit(slots_ + slot, sizeof(Slot)); });
       can_grow = fresh != 0;
       if (can_grow) local.cursor = fresh - 1;
@@ -303,7 +305,7 @@ class LeasedRing {
     Orphan* const first = local.orphans.data();
     Orphan* end = first;
     local.more_orphans = false;
-    for (Ref slot = 1; slot <= frontier_.used(); ++slot) {
+    for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
       if (phase_of(slots_[slot].state.load()) != kOrphan) continue;
       const Orphan found{slots_[slot].serial.get(), slot};
       if (end == first + kOrphansListed) {
@@ -321,7 +323,7 @@ class LeasedRing {
 
   Ring<M> ring_;
   Slot* slots_;
-  Frontier<M> frontier_;
+  BumpAllocator<M> fresh_slots_;
   Counter* returns_;  // Grows after every item that becomes an orphan.
   Backing* backing_;
 };

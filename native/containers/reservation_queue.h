@@ -18,7 +18,7 @@ class ReservationQueue {
   // Lock-free; linear in the number of waiters ahead.
   bool cancel(DualCaller& caller, Reservation reservation) {
     if (!nodes_.try_cancel(reservation)) return false;  // Linearization point.
-    while (!nodes_.try_sweep(caller, *ends_.head, reservation)) {
+    while (!nodes_.try_unlink_finished(caller, *ends_.head, reservation)) {
     }
     return true;
   }

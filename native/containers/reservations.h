@@ -38,7 +38,7 @@ class HandOverListener {
   // An item found no reservation, and is there for any pop.
   virtual void stored(DualCaller& /*caller*/) {}
   // No item is on its way to a consumer any more.
-  virtual void settled(DualCaller& /*caller*/) {}
+  virtual void none_in_transit(DualCaller& /*caller*/) {}
 
  protected:
   ~HandOverListener() = default;
@@ -139,7 +139,7 @@ class Reservations {
 
   // One walk from `root` that unlinks finished reservations, as far as `target`. Returns false if
   // it lost its place or met a filler, and must be repeated.
-  bool try_sweep(DualCaller& caller, CountedWord<M>& root, Reservation target) {
+  bool try_unlink_finished(DualCaller& caller, CountedWord<M>& root, Reservation target) {
     CountedWord<M>* word = &root;
     for (Counted from = root.load(); from.ref() != 0;) {
       const Seen seen = inspect(from);

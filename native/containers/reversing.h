@@ -66,7 +66,7 @@ class ReversingQueue : private TreiberStack<M, UncountedTop<M>> {
   }
 
   // The list is in the region, so the next consumer goes on where this one stopped.
-  void resign(const Caller& caller) {
+  void stop_consuming(const Caller& caller) {
     uint32_t self = caller.id + 1;
     consumer_->thread.compare_exchange_strong(self, 0);
   }

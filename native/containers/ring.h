@@ -81,16 +81,16 @@ class Ring {
     uint32_t index;
   };
 
-  // `honour(receipt)` is called before a receipt is overwritten.
-  template <class Honour = NoReceipts>
-  DWCAS_ALWAYS_INLINE Status push(RingCaller& caller, Item item, Honour honour = {}) {
-    const bool pushed = push_alone(caller, 1, [&](size_t /*index*/) { return item; }) != 0;
-    return pushed ? Status::kOk : seek_and_push(caller.pushed, item, honour);
+  // `on_receipt(receipt)` is called before a receipt is overwritten.
+  template <class OnReceipt = NoReceipts>
+  DWCAS_ALWAYS_INLINE Status push(RingCaller& caller, Item item, OnReceipt on_receipt = {}) {
+    const bool pushed = push_uncontended(caller, 1, [&](size_t /*index*/) { return item; }) != 0;
+    return pushed ? Status::kOk : seek_and_push(caller.pushed, item, on_receipt);
   }
 
   DWCAS_ALWAYS_INLINE Status pop(RingCaller& caller, Item& item, Wanted wanted) {
     const auto receive = [&](size_t /*index*/, Item taken) { item = taken; };
-    if (pop_alone(caller, 1, wanted, receive) != 0) return Status::kOk;
+    if (pop_uncontended(caller, 1, wanted, receive) != 0) return Status::kOk;
     const Popped popped = seek_and_pop(caller.popped, wanted);
     item = {popped.bits, popped.tag};
     return popped.status;
@@ -139,24 +139,27 @@ class Ring {
   // swap. These two move up to `most` items in that way, each on its own, and return how many.
   // Fewer means only that the short cut has ended.
   template <class ItemAt>
-  DWCAS_ALWAYS_INLINE size_t push_alone(RingCaller& caller, size_t most, ItemAt item_at) {
-    return run_alone(tail_, caller.pushed, most, [&](Cell& cell, uint64_t empty, size_t index) {
-      return try_fill(cell, empty, item_at(index));
-    });
+  DWCAS_ALWAYS_INLINE size_t push_uncontended(RingCaller& caller, size_t most, ItemAt item_at) {
+    return run_uncontended(tail_, caller.pushed, most,
+                           [&](Cell& cell, uint64_t empty, size_t index) {
+                             return try_fill(cell, empty, item_at(index));
+                           });
   }
 
   template <class Tags, class Receive>
-  DWCAS_ALWAYS_INLINE size_t pop_alone(RingCaller& caller, size_t most, Tags wanted,
-                                       Receive receive) {
-    return run_alone(head_, caller.popped, most, [&](Cell& cell, uint64_t empty, size_t index) {
-      const arch::Pair seen = cell.peek();
-      // Any other lap or state makes this too large for a tag.
-      const uint64_t tag = seen.high - (empty + kFilled);
-      const Item item{seen.low, static_cast<uint32_t>(tag)};
-      const bool taken = tag <= kTagMask && wanted.accepts(item) && try_empty(cell, empty, seen);
-      if (taken) receive(index, item);
-      return taken;
-    });
+  DWCAS_ALWAYS_INLINE size_t pop_uncontended(RingCaller& caller, size_t most, Tags wanted,
+                                             Receive receive) {
+    return run_uncontended(
+        head_, caller.popped, most, [&](Cell& cell, uint64_t empty, size_t index) {
+          const arch::Pair seen = cell.peek();
+          // Any other lap or state makes this too large for a tag.
+          const uint64_t tag = seen.high - (empty + kFilled);
+          const Item item{seen.low, static_cast<uint32_t>(tag)};
+          const bool taken =
+              tag <= kTagMask && wanted.accepts(item) && try_empty(cell, empty, seen);
+          if (taken) receive(index, item);
+          return taken;
+        });
   }
 
   void close(RingCaller& caller) {
@@ -266,9 +269,9 @@ class Ring {
     hint.store(at.lap << index_bits_ | at.index, std::memory_order_release);
   }
 
-  template <class Honour>
+  template <class OnReceipt>
   DWCAS_NEVER_INLINE Status seek_and_push(Bookmark& mark, Item item,
-                                          [[maybe_unused]] Honour honour) {
+                                          [[maybe_unused]] OnReceipt on_receipt) {
     uint32_t losses = 0;
     for (Position at = marked(mark);; M::back_off(losses++)) {
       const uint64_t stamp = seek_tail(at);
@@ -277,10 +280,10 @@ class Ring {
       if ((stamp & kFilled) != 0) return Status::kFull;    // Likewise.
       Cell& cell = cells_[at.index];
       uint64_t receipt = 0;
-      if constexpr (!std::is_same_v<Honour, NoReceipts>) {
+      if constexpr (!std::is_same_v<OnReceipt, NoReceipts>) {
         receipt = cell.load_low();
         if (cell.load_high() != stamp) continue;  // It may have been an item.
-        if (receipt != 0) honour(receipt);
+        if (receipt != 0) on_receipt(receipt);
       }
       if (!try_fill(cell, stamp, item, receipt)) continue;
       move_past(at, *tail_, mark);
@@ -302,7 +305,8 @@ class Ring {
   // this writes only the bookmark, and leaves the hint a few cells behind. The pointer to the hint
   // comes by reference, or holding it across the swap would spill a register.
   template <class Step>
-  DWCAS_ALWAYS_INLINE size_t run_alone(Hint* const& hint, Bookmark& mark, size_t most, Step step) {
+  DWCAS_ALWAYS_INLINE size_t run_uncontended(Hint* const& hint, Bookmark& mark, size_t most,
+                                             Step step) {
     uint32_t index = mark.index;
     size_t done = 0;
     for (; done < most && index < mark.end; ++done, ++index) {

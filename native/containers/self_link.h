@@ -34,7 +34,7 @@ class SelfLinkQueue {
         return Status::kClosed;
       }
       if (end_word(now).replace(now.end, node)) {  // Linearization point.
-        if (!now.vacant()) tail_->replace(now.tail, kHeaded | node);
+        if (!now.vacant()) tail_->replace(now.tail, kHeadIsSet | node);
         return Status::kOk;
       }
     }
@@ -70,7 +70,7 @@ class SelfLinkQueue {
 
  private:
   // On `tail`: it came to its node from another, so `head` has been set.
-  static constexpr uint64_t kHeaded = uint64_t{1} << 33;
+  static constexpr uint64_t kHeadIsSet = uint64_t{1} << 33;
 
   // `end` is the word that a push swaps: the last node's self-link, or a null `tail`.
   struct Settled {
@@ -98,7 +98,7 @@ class SelfLinkQueue {
   // As settle(), for a caller that has no use for `head`.
   Settled settle_tail() {
     const Counted tail = tail_->load();
-    if (tail.has(kHeaded)) {
+    if (tail.has(kHeadIsSet)) {
       const Counted link = pool_[tail.ref()].link.load();
       if (link.ref() == tail.ref() && tail_->load() == tail) return {{}, tail, link};
     }
@@ -120,7 +120,7 @@ class SelfLinkQueue {
         head_->replace(head, 0);
       } else {
         // The next node, or null with the closed flag.
-        tail_->replace(tail, link.ref() == 0 ? link.word : kHeaded | link.word);
+        tail_->replace(tail, link.ref() == 0 ? link.word : kHeadIsSet | link.word);
       }
     }
   }

@@ -24,21 +24,23 @@ class TokenQueue : public ReservationQueue<M> {
 
   // The null link as a thread last left it. While it is unchanged nobody has come to wait, so the
   // thread's next operation is one swap, with nothing to read first.
-  struct Memo {
+  struct CachedLink {
     CountedWord<M>* word = nullptr;
     Counted link{};
   };
 
-  DWCAS_ALWAYS_INLINE bool try_take(Memo& memo) {
-    if (tokens(memo.link) == 0 || !try_add(memo, 0 - kOneToken)) return find_and_take(memo);
+  DWCAS_ALWAYS_INLINE bool try_take(CachedLink& cached_link) {
+    if (tokens(cached_link.link) == 0 || !try_add(cached_link, 0 - kOneToken))
+      return find_and_take(cached_link);
     testing::note(testing::Path::kTokenShortCut);
     return true;
   }
 
   // Serves the oldest reservation, or stores the token. False if `max` are stored already.
-  DWCAS_ALWAYS_INLINE bool give(DualCaller& caller, Memo& memo) {
-    return (memo.word != nullptr && tokens(memo.link) < max_ && try_add(memo, kOneToken)) ||
-           find_and_give(caller, memo);
+  DWCAS_ALWAYS_INLINE bool give(DualCaller& caller, CachedLink& cached_link) {
+    return (cached_link.word != nullptr && tokens(cached_link.link) < max_ &&
+            try_add(cached_link, kOneToken)) ||
+           find_and_give(caller, cached_link);
   }
 
   Status reserve(DualCaller& caller, Reservation& reservation) {
@@ -57,23 +59,25 @@ class TokenQueue : public ReservationQueue<M> {
     return static_cast<uint32_t>(null_link.word / kOneToken);
   }
 
-  static bool try_add(Memo& memo, uint64_t change) {
-    const uint64_t word = memo.link.word + change;
+  static bool try_add(CachedLink& cached_link, uint64_t change) {
+    const uint64_t word = cached_link.link.word + change;
     // Linearization point of taking a token, and of storing one.
-    memo = memo.word->replace(memo.link, word) ? Memo{memo.word, memo.link.then(word)} : Memo{};
-    return memo.word != nullptr;
+    cached_link = cached_link.word->replace(cached_link.link, word)
+                      ? CachedLink{cached_link.word, cached_link.link.then(word)}
+                      : CachedLink{};
+    return cached_link.word != nullptr;
   }
 
-  DWCAS_NEVER_INLINE bool find_and_take(Memo& memo) {
+  DWCAS_NEVER_INLINE bool find_and_take(CachedLink& cached_link) {
     for (;;) {
       const auto last = ends_.find_last(nodes_.pool);
       if (tokens(last.link) == 0) return false;  // Linearization point: the link's load.
-      memo = {&this->last_link(last), last.link};
-      if (try_add(memo, 0 - kOneToken)) return true;
+      cached_link = {&this->last_link(last), last.link};
+      if (try_add(cached_link, 0 - kOneToken)) return true;
     }
   }
 
-  DWCAS_NEVER_INLINE bool find_and_give(DualCaller& caller, Memo& memo) {
+  DWCAS_NEVER_INLINE bool find_and_give(DualCaller& caller, CachedLink& cached_link) {
     for (;;) {
       const auto now = this->snapshot();
       if (now.has_requests()) {
@@ -81,8 +85,8 @@ class TokenQueue : public ReservationQueue<M> {
         continue;
       }
       if (tokens(now.last.link) >= max_) return false;  // Linearization point: the link's load.
-      memo = {&this->last_link(now.last), now.last.link};
-      if (try_add(memo, kOneToken)) return true;
+      cached_link = {&this->last_link(now.last), now.last.link};
+      if (try_add(cached_link, kOneToken)) return true;
     }
   }
 

@@ -91,13 +91,13 @@ class TreiberStack {
     }
   }
 
-  // After each lost race, `elsewhere(node, losses)` may give the node to a pop and return true.
-  template <class Elsewhere>
-  Status push_with(Caller& caller, Item item, Elsewhere elsewhere) {
+  // After each lost race, `on_contention(node, losses)` may give the node to a pop and return true.
+  template <class OnContention>
+  Status push_with(Caller& caller, Item item, OnContention on_contention) {
     const Ref node = pool_.acquire(caller);
     // Nodes that take_all() has removed are still in use, so the pool can run out.
     if (node == 0)
-      return refusal(*this, caller, pool_.spent() ? Status::kFull : Status::kOutOfMemory);
+      return refusal(*this, caller, pool_.exhausted() ? Status::kFull : Status::kOutOfMemory);
     pool_[node].hold(item);
     for (uint32_t losses = 0;; ++losses) {
       const Counted top = top_.load();
@@ -110,13 +110,13 @@ class TreiberStack {
       pool_[node].link.set(top.ref());
       pool_[node].depth.set(depth + 1);
       // Linearization point.
-      if (top_.replace(top, node) || elsewhere(node, losses)) return Status::kOk;
+      if (top_.replace(top, node) || on_contention(node, losses)) return Status::kOk;
     }
   }
 
-  // After each lost race, `elsewhere(losses)` may return a node that it got from a push.
-  template <class Elsewhere>
-  Status pop_with(Caller& caller, Item& item, Wanted wanted, Elsewhere elsewhere) {
+  // After each lost race, `on_contention(losses)` may return a node that it got from a push.
+  template <class OnContention>
+  Status pop_with(Caller& caller, Item& item, Wanted wanted, OnContention on_contention) {
     for (uint32_t losses = 0;; ++losses) {
       const Counted top = top_.load();
       if (top.ref() == 0) return drained(top);  // Linearization point: the load.
@@ -127,7 +127,7 @@ class TreiberStack {
         continue;
       }
       const bool won = top_.replace(top, top.flags() | first.link.get());  // Linearization point.
-      if (const Ref node = won ? top.ref() : elsewhere(losses)) {
+      if (const Ref node = won ? top.ref() : on_contention(losses)) {
         item = retire(caller, node);
         return Status::kOk;
       }

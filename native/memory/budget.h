@@ -25,14 +25,14 @@ class Budget {
     if (held >= amount && mine.compare_exchange_strong(held, held - amount)) return true;
     if (draw(caller, amount)) return true;
     for (uint32_t id = 0; id < caller.threads->high_water(); ++id) {
-      if (credit_[id].load() != 0) call_in(caller, id);
+      if (credit_[id].load() != 0) flush_credit(caller, id);
     }
     return draw(caller, amount);
   }
 
   void give(Caller& caller, uint64_t amount) {
     caller.made_room = true;
-    if (credit_[caller.id].fetch_add(amount) + amount > chunk_) call_in(caller, caller.id);
+    if (credit_[caller.id].fetch_add(amount) + amount > chunk_) flush_credit(caller, caller.id);
   }
 
   // Whether there is this much. It moves nothing.
@@ -68,7 +68,7 @@ class Budget {
     return false;
   }
 
-  void call_in(Caller& caller, uint32_t id) {
+  void flush_credit(Caller& caller, uint32_t id) {
     drawn_->fetch_sub(credit_[id].exchange(0));
     caller.made_room = true;
   }

@@ -99,21 +99,21 @@ class PayloadStore {
   }
 
   // For a sweep: what is in use, and what it is charged.
-  struct Census {
+  struct LiveSet {
     std::vector<uint64_t> marks;
     uint64_t charged = 0;
   };
 
-  [[nodiscard]] Census begin_census() const { return {heap_.unmarked()}; }
+  [[nodiscard]] LiveSet empty_live_set() const { return {heap_.unmarked()}; }
 
   // False if it is no whole payload, as when the sweep has been overtaken.
-  bool mark(Census& census, Payload payload) const {
+  bool mark(LiveSet& live, Payload payload) const {
     if (payload.length == 0) return true;
-    census.charged += granules_for(payload.length);
+    live.charged += granules_for(payload.length);
     for (uint32_t granule = payload.first; granule != 0;) {
       if (granule < heap_.first() || granule - heap_.first() >= heap_.touched()) return false;
       const Header header = header_at(granule);
-      if (!heap_.mark(census.marks, {granule, header.granules})) return false;
+      if (!heap_.mark(live.marks, {granule, header.granules})) return false;
       granule = header.next;
     }
     return true;
@@ -121,9 +121,9 @@ class PayloadStore {
 
   void prefetch(Payload payload) const { arch::prefetch_for_read(address(payload.first)); }
 
-  void rebuild(const Caller& caller, const Census& census) {
-    heap_.rebuild(caller, census.marks);
-    budget_.rebuild(caller, census.charged);
+  void rebuild(const Caller& caller, const LiveSet& live) {
+    heap_.rebuild(caller, live.marks);
+    budget_.rebuild(caller, live.charged);
   }
 
   void trim() { heap_.trim(); }

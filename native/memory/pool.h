@@ -14,9 +14,9 @@
 #include <bit>
 #include <vector>
 
+#include "memory/bump_allocator.h"
 #include "memory/caller.h"
 #include "memory/free_list.h"
-#include "memory/frontier.h"
 
 namespace dwcas {
 
@@ -41,31 +41,31 @@ class Pool {
                     kHiddenPagesPerThread * arena.threads()),
         blocks_(arena.paged_array<Block>((size_t{page_count_} + 1) << page_bits_)),
         masks_(arena.growing_array<Mask>(size_t{page_count_} + 1)),
-        hands_(arena),
+        caches_(arena),
         pages_(arena, page_count_),
-        sifted_(arena, pages_),
-        bare_(arena, pages_),
-        frontier_(arena, page_count_),
+        inspected_(arena, pages_),
+        discarded_(arena, pages_),
+        fresh_pages_(arena, page_count_),
         backing_(arena.backing()) {}
 
   Block& operator[](Ref block) const { return blocks_[block]; }
 
-  [[nodiscard]] uint64_t touched_bytes() const { return frontier_.used() * page_bytes(); }
+  [[nodiscard]] uint64_t touched_bytes() const { return fresh_pages_.used() * page_bytes(); }
   // The blocks that have ever been used are among this many, from first().
-  [[nodiscard]] uint32_t touched() const { return frontier_.used() << page_bits_; }
+  [[nodiscard]] uint32_t touched() const { return fresh_pages_.used() << page_bits_; }
   [[nodiscard]] Ref first() const { return 1U << page_bits_; }
   [[nodiscard]] Ref highest() const { return ((page_count_ + 1) << page_bits_) - 1; }
 
   // Whether memory can no longer be why there is no block.
-  [[nodiscard]] bool spent() const { return frontier_.spent(); }
+  [[nodiscard]] bool exhausted() const { return fresh_pages_.exhausted(); }
 
   // Between 1 and `wanted` blocks, or none if the system has no memory. The caller must go on to
   // ask for the rest, whose pages are taken from the list in the same step.
   DWCAS_ALWAYS_INLINE Extent acquire_run(const Caller& caller, uint64_t wanted) {
-    Hands& hands = hands_[caller.id];
+    ThreadCache& cache = caches_[caller.id];
     // What the thread has just freed is still in its cache.
-    Claim& claim = hands.giving.mask != 0 ? hands.giving : hands.taking;
-    if (claim.mask == 0 && !claim_page(hands, wanted)) return {0, 0};
+    Claim& claim = cache.freeing.mask != 0 ? cache.freeing : cache.allocating;
+    if (claim.mask == 0 && !claim_page(cache, wanted)) return {0, 0};
     const auto start = static_cast<uint32_t>(std::countr_zero(claim.mask));
     const auto run = static_cast<uint64_t>(wanted == 1 ? 1 : std::countr_one(claim.mask >> start));
     const auto count = static_cast<uint32_t>(std::min(run, wanted));
@@ -80,11 +80,12 @@ class Pool {
   // With `more` to come at once, pages wait to go on the list in one step. The blocks remain the
   // caller's to read until its next call.
   DWCAS_ALWAYS_INLINE void release_run(const Caller& caller, Extent extent, bool more) {
-    Hands& hands = hands_[caller.id];
+    ThreadCache& cache = caches_[caller.id];
     const Ref page = extent.first >> page_bits_;
-    if (hands.giving.page != page) turn_page(hands, page);
-    hands.giving.mask |= mask_of(extent.first - (page << page_bits_), extent.count);
-    if (!more && hands.leaving.length != 0) pages_.push_all(std::exchange(hands.leaving, {}));
+    if (cache.freeing.page != page) switch_freeing_page(cache, page);
+    cache.freeing.mask |= mask_of(extent.first - (page << page_bits_), extent.count);
+    if (!more && cache.pages_to_push.length != 0)
+      pages_.push_all(std::exchange(cache.pages_to_push, {}));
   }
 
   DWCAS_ALWAYS_INLINE Ref acquire(const Caller& caller) { return acquire_run(caller, 1).first; }
@@ -95,14 +96,14 @@ class Pool {
   // Gives the memory of pages that are wholly free back to the system, so blocks must be of a kind
   // that need not outlast that. It keeps only a few pages from other threads at a time.
   void trim() {
-    sift(sifted_, pages_);
-    sift(pages_, sifted_);
+    discard_free_pages(inspected_, pages_);
+    discard_free_pages(pages_, inspected_);
   }
 
   // For a sweep: a mask for each page, of the blocks that are in use.
   using Marks = std::vector<uint64_t>;
 
-  [[nodiscard]] Marks unmarked() const { return Marks(size_t{frontier_.used()} + 1); }
+  [[nodiscard]] Marks unmarked() const { return Marks(size_t{fresh_pages_.used()} + 1); }
 
   // False if there is no such run, or it has been marked before.
   bool mark(Marks& marks, Extent extent) const {
@@ -116,8 +117,8 @@ class Pool {
 
   // Frees every block that is not marked.
   void rebuild(const Caller& caller, const Marks& marks) {
-    for (uint32_t id = 0; id < caller.threads->high_water(); ++id) hands_[id] = {};
-    for (FreeList<M>* list : {&pages_, &sifted_, &bare_}) list->clear();
+    for (uint32_t id = 0; id < caller.threads->high_water(); ++id) caches_[id] = {};
+    for (FreeList<M>* list : {&pages_, &inspected_, &discarded_}) list->clear();
     typename FreeList<M>::Chain in_use{};
     typename FreeList<M>::Chain unused{};
     for (Ref page = 1; page < marks.size(); ++page) {
@@ -127,7 +128,7 @@ class Pool {
       if (marks[page] != whole_page()) pages_.append(marks[page] == 0 ? unused : in_use, page);
     }
     if (in_use.length != 0) pages_.push_all(in_use);
-    if (unused.length != 0) sifted_.push_all(unused);
+    if (unused.length != 0) inspected_.push_all(unused);
   }
 
  private:
@@ -136,7 +137,7 @@ class Pool {
   // Its two claims, one page on its way to or from the list, and the block in its hands.
   static constexpr uint32_t kHiddenPagesPerThread = 4;
   static constexpr uint64_t kMostPagesAtOnce = 32;
-  static constexpr uint32_t kMostPagesSifted = 256;
+  static constexpr uint32_t kMostPagesInspected = 256;
   // With this many of a page's blocks in play, the whole page is worth fetching from another core.
   static constexpr int kDense = 16;
   static constexpr uint32_t kAhead = 4;
@@ -147,11 +148,11 @@ class Pool {
   };
 
   // Private to one thread.
-  struct Hands {
-    Claim taking;
-    Claim giving;
-    typename FreeList<M>::Chain arriving;
-    typename FreeList<M>::Chain leaving;
+  struct ThreadCache {
+    Claim allocating;
+    Claim freeing;
+    typename FreeList<M>::Chain pages_popped;
+    typename FreeList<M>::Chain pages_to_push;
   };
 
   static uint64_t mask_of(uint32_t start, uint32_t count) {
@@ -167,13 +168,13 @@ class Pool {
     for (size_t at = 0; at < page_bytes(); at += arch::kCacheLine) fetch(start + at);
   }
 
-  DWCAS_NEVER_INLINE bool claim_page(Hands& hands, uint64_t wanted) {
-    Claim& claim = hands.taking;
-    if (hands.arriving.length == 0) {
+  DWCAS_NEVER_INLINE bool claim_page(ThreadCache& cache, uint64_t wanted) {
+    Claim& claim = cache.allocating;
+    if (cache.pages_popped.length == 0) {
       const uint64_t pages = std::clamp<uint64_t>(wanted >> page_bits_, 1, kMostPagesAtOnce);
-      hands.arriving = pages_.pop_some(static_cast<uint32_t>(pages));
+      cache.pages_popped = pages_.pop_some(static_cast<uint32_t>(pages));
     }
-    Ref page = hands.arriving.length == 0 ? 0 : pages_.remove_first(hands.arriving);
+    Ref page = cache.pages_popped.length == 0 ? 0 : pages_.remove_first(cache.pages_popped);
     if (page == 0) page = trimmed_page();
     if (page == 0) {
       page = fresh_page();
@@ -189,14 +190,14 @@ class Pool {
   }
 
   Ref fresh_page() {
-    return frontier_.advance([this](Ref page) {
+    return fresh_pages_.allocate([this](Ref page) {
       return backing_->commit(start_of(page), page_bytes()) &&
              backing_->commit(masks_ + page, sizeof(Mask)) && pages_.commit(*backing_, page);
     });
   }
 
   Ref trimmed_page() {
-    for (FreeList<M>* list : {&sifted_, &bare_}) {
+    for (FreeList<M>* list : {&inspected_, &discarded_}) {
       const Ref page = list->pop();
       if (page == 0) continue;
       if (backing_->commit(start_of(page), page_bytes())) return page;
@@ -206,10 +207,10 @@ class Pool {
   }
 
   // Nobody can claim a page that is on no list, so one that is wholly free stays so.
-  void sift(FreeList<M>& from, FreeList<M>& in_use) {
-    const uint32_t at_once = std::clamp(page_count_ / 64, 1U, kMostPagesSifted);
-    for (uint32_t rounds = frontier_.used() / at_once + 1; rounds != 0; --rounds) {
-      std::array<Ref, kMostPagesSifted> free{};
+  void discard_free_pages(FreeList<M>& from, FreeList<M>& in_use) {
+    const uint32_t at_once = std::clamp(page_count_ / 64, 1U, kMostPagesInspected);
+    for (uint32_t rounds = fresh_pages_.used() / at_once + 1; rounds != 0; --rounds) {
+      std::array<Ref, kMostPagesInspected> free{};
       size_t count = 0;
       auto chain = from.pop_some(at_once);
       if (chain.length == 0) return;
@@ -226,15 +227,15 @@ class Pool {
         while (end < count && free[end] - free[first] == end - first) ++end;
         backing_->discard(start_of(free[first]), (end - first) * page_bytes());
       }
-      while (count != 0) bare_.push(free[--count]);
+      while (count != 0) discarded_.push(free[--count]);
     }
   }
 
-  DWCAS_NEVER_INLINE void turn_page(Hands& hands, Ref page) {
-    Claim& claim = hands.giving;
+  DWCAS_NEVER_INLINE void switch_freeing_page(ThreadCache& cache, Ref page) {
+    Claim& claim = cache.freeing;
     if (std::popcount(claim.mask) >= kDense) prefetch(page, arch::prefetch_for_read);
     if (claim.mask != 0 && masks_[claim.page].fetch_or(claim.mask) == 0) {
-      pages_.append(hands.leaving, claim.page);
+      pages_.append(cache.pages_to_push, claim.page);
     }
     claim = {0, page};
   }
@@ -243,12 +244,12 @@ class Pool {
   uint32_t page_count_;
   Block* blocks_;
   Mask* masks_;
-  PerThread<Hands> hands_;
+  PerThread<ThreadCache> caches_;
   FreeList<M> pages_;
   // These two hold what trim() has looked at: pages that are partly in use, and those it discarded.
-  FreeList<M> sifted_;
-  FreeList<M> bare_;
-  Frontier<M> frontier_;
+  FreeList<M> inspected_;
+  FreeList<M> discarded_;
+  BumpAllocator<M> fresh_pages_;
   Backing* backing_;
 };
 

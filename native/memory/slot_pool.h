@@ -2,8 +2,8 @@
 // Lock-free.
 #pragma once
 
+#include "memory/bump_allocator.h"
 #include "memory/free_list.h"
-#include "memory/frontier.h"
 
 namespace dwcas {
 
@@ -13,7 +13,7 @@ class SlotPool {
   SlotPool(Arena& arena, uint32_t count)
       : taken_(arena.growing_array<Flag>(size_t{count} + 1)),
         free_(arena, count),
-        frontier_(arena, count),
+        fresh_slots_(arena, count),
         backing_(arena.backing()) {}
 
   // A slot from 1 to `count`, or 0 if all are taken or else the system has no memory.
@@ -26,11 +26,11 @@ class SlotPool {
   }
 
   // Whether memory can no longer be why there is no slot.
-  [[nodiscard]] bool spent() const { return frontier_.spent(); }
+  [[nodiscard]] bool exhausted() const { return fresh_slots_.exhausted(); }
 
   // False, changing nothing, unless the slot is taken.
   bool release(Ref slot) {
-    if (slot == 0 || slot > frontier_.used() || taken_[slot].exchange(0) == 0) return false;
+    if (slot == 0 || slot > fresh_slots_.used() || taken_[slot].exchange(0) == 0) return false;
     free_.push(slot);
     return true;
   }
@@ -39,14 +39,14 @@ class SlotPool {
   using Flag = typename M::template Atomic<uint32_t>;
 
   Ref fresh_slot() {
-    return frontier_.advance([this](Ref slot) {
+    return fresh_slots_.allocate([this](Ref slot) {
       return backing_->commit(taken_ + slot, sizeof(Flag)) && free_.commit(*backing_, slot);
     });
   }
 
   Flag* taken_;
   FreeList<M> free_;
-  Frontier<M> frontier_;
+  BumpAllocator<M> fresh_slots_;
   Backing* backing_;
 };
 

@@ -13,17 +13,17 @@ class Sweep {
  public:
   // To be asked all through the marking. Once it is false, other threads may have gone on, and what
   // was read means nothing.
-  bool may_go_on() { return ++steps_ % kStepsPerBeat != 0 || beat(); }
+  bool may_go_on() { return ++steps_ % kStepsPerHeartbeat != 0 || heartbeat(); }
 
   // If true, what was read was so, and the others will wait until the sweep has ended.
   virtual bool begin_writing() = 0;
 
  protected:
   ~Sweep() = default;
-  virtual bool beat() = 0;
+  virtual bool heartbeat() = 0;
 
  private:
-  static constexpr uint32_t kStepsPerBeat = 1024;
+  static constexpr uint32_t kStepsPerHeartbeat = 1024;
 
   uint32_t steps_ = 0;
 };

@@ -91,10 +91,10 @@ class RecoverableLayoutOf final : public LayoutOf<ConcreteMember, Arguments...>,
   void wake_all(const Caller& caller) override { structure_->wake_all(caller); }
 
   void drop_stalled_waiters(const Caller& caller) override {
-    structure_->drop_stalled_waiters(caller, absences_);
+    structure_->drop_stalled_waiters(caller, stall_records_);
   }
 
-  std::array<uint8_t, kMaxParticipants> absences_{};
+  std::array<uint8_t, kMaxParticipants> stall_records_{};
 };
 
 // The plan of a structure that only the threads of one process can share.

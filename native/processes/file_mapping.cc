@@ -16,7 +16,7 @@ static_assert(2 * kMaxParticipants <= os::SharedFile::kSignals);
 // Another process may die or stop between a push and its wake-up, so no sleep is longer than this.
 constexpr milliseconds kSlice{50};
 // A sweeper that shows no sign of life for so long has been stopped.
-constexpr milliseconds kLongestSilence{30};
+constexpr milliseconds kHeartbeatTimeout{30};
 constexpr milliseconds kLongestRead{10};
 
 // What a Parker sleeps with.
@@ -112,7 +112,7 @@ void FileMapping::wake(uint32_t id, WaitMode mode) {
   if (mode == WaitMode::kBlocked) {
     participants_->records[id].parker.signal(Signal{*file_, id});
   } else {
-    participants_->records[id].bell.signal(Signal{*file_, kMaxParticipants + id});
+    participants_->records[id].forwarder_parker.signal(Signal{*file_, kMaxParticipants + id});
   }
 }
 
@@ -121,13 +121,13 @@ void FileMapping::sleep(uint32_t id, std::chrono::nanoseconds limit) {
                                          Signal{*file_, id});
 }
 
-void FileMapping::wait_for_bell() {
-  participants_->records[id_].bell.wait(std::chrono::hours(1),
-                                        Signal{*file_, kMaxParticipants + id_});
+void FileMapping::park_forwarder() {
+  participants_->records[id_].forwarder_parker.wait(std::chrono::hours(1),
+                                                    Signal{*file_, kMaxParticipants + id_});
 }
 
-void FileMapping::nudge_bell() {
-  participants_->records[id_].bell.nudge(Signal{*file_, kMaxParticipants + id_});
+void FileMapping::force_wake_forwarder() {
+  participants_->records[id_].forwarder_parker.force_wake(Signal{*file_, kMaxParticipants + id_});
 }
 
 bool FileMapping::commit(void* start, size_t bytes) {
@@ -139,16 +139,16 @@ bool FileMapping::commit(void* start, size_t bytes) {
 void FileMapping::discard(void* start, size_t bytes) {
   const std::unique_lock lock(recovering_, std::try_to_lock);
   if (!lock || !file_->try_lock(Reaper::kSweepLock, Lock::kShared)) return;
-  if (outwait_readers()) file_->discard(start, bytes);
+  if (wait_for_readers()) file_->discard(start, bytes);
   file_->unlock(Reaper::kSweepLock);
 }
 
-bool FileMapping::outwait_readers() {
+bool FileMapping::wait_for_readers() {
   const auto deadline = Clock::now() + kLongestRead;
   for (uint32_t id = 0; id < high_water(); ++id) {
     const ParticipantTable::Record& record = participants_->records[id];
     const uint32_t crossings = record.crossings.load();
-    while (id != id_ && record.lingers(crossings)) {
+    while (id != id_ && record.is_still_inside(crossings)) {
       if (Clock::now() > deadline) return false;
       std::this_thread::sleep_for(microseconds(20));
     }
@@ -158,16 +158,16 @@ bool FileMapping::outwait_readers() {
 
 void FileMapping::wait_for_sweep() {
   uint64_t last = 0;
-  auto heard = Clock::now();
-  for (uint32_t naps = 1;; ++naps) {
+  auto last_heartbeat = Clock::now();
+  for (uint32_t sleeps = 1;; ++sleeps) {
     uint64_t word = participants_->sweep.load();
     if (word == 0) return;
-    if (std::exchange(last, word) != word) heard = Clock::now();
-    if (word % ParticipantTable::kBeat == ParticipantTable::kMarking &&
-        Clock::now() - heard > kLongestSilence) {
+    if (std::exchange(last, word) != word) last_heartbeat = Clock::now();
+    if (word % ParticipantTable::kHeartbeat == ParticipantTable::kMarking &&
+        Clock::now() - last_heartbeat > kHeartbeatTimeout) {
       participants_->sweep.compare_exchange_strong(word, 0);
     }
-    if (naps % 16 == 0) recover();  // The sweeper may have died.
+    if (sleeps % 16 == 0) recover();  // The sweeper may have died.
     std::this_thread::sleep_for(microseconds(200));
   }
 }

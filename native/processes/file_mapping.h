@@ -44,13 +44,13 @@ class FileMapping : public Wakeups, public SweepGate, Backing {
 
  protected:
   // For the one thread that stands in for the event loop. The second ends a wait for no reason.
-  void wait_for_bell();
-  void nudge_bell();
+  void park_forwarder();
+  void force_wake_forwarder();
 
  private:
   os::FileError map_layout(os::SharedFile& file, bool fresh);
   bool try_claim(uint32_t id);
-  bool outwait_readers();
+  bool wait_for_readers();
 
   bool commit(void* start, size_t bytes) override;
   void discard(void* start, size_t bytes) override;

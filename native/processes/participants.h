@@ -24,21 +24,21 @@ struct ParticipantTable {
     alignas(arch::kFalseSharingRange) std::atomic<uint32_t> crossings;
     alignas(arch::kCacheLine) std::atomic<State> state;
     Parker<Machine> parker;
-    Parker<Machine> bell;  // For the thread that forwards wake-ups to its event loop.
+    Parker<Machine> forwarder_parker;  // For the thread that forwards wake-ups to its event loop.
 
     [[nodiscard]] bool is_inside() const { return crossings.load() % 2 != 0; }
 
     // Whether it may be alive, and has been inside ever since its count was `seen`.
-    [[nodiscard]] bool lingers(uint32_t seen) const {
+    [[nodiscard]] bool is_still_inside(uint32_t seen) const {
       return seen % 2 != 0 && crossings.load() == seen && state.load() == State::kTaken;
     }
   };
 
-  // The gate is open while this is 0. Otherwise it is one of these plus a multiple of kBeat, which
-  // the sweeper keeps adding to show that it is running.
+  // The gate is open while this is 0. Otherwise it is one of these plus a multiple of kHeartbeat,
+  // which the sweeper keeps adding to show that it is running.
   static constexpr uint64_t kMarking = 1;  // Any thread may call the sweep off.
   static constexpr uint64_t kWriting = 2;
-  static constexpr uint64_t kBeat = 4;
+  static constexpr uint64_t kHeartbeat = 4;
 
   alignas(arch::kFalseSharingRange) std::atomic<uint64_t> sweep;
   std::atomic<uint32_t> high_water;

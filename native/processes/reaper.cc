@@ -38,7 +38,7 @@ void Reaper::reap_if_dead(uint32_t id) {
 
 bool Reaper::needs_sweep() {
   if (participants_.sweep.load() != 0) return true;
-  if (participants_.records[stuck_id_].lingers(stuck_crossings_)) return false;
+  if (participants_.records[stuck_id_].is_still_inside(stuck_crossings_)) return false;
   for (uint32_t id = 0; id < participants_.high_water.load(); ++id) {
     if (participants_.records[id].state.load() == State::kQuarantined) return true;
   }
@@ -50,7 +50,7 @@ void Reaper::sweep() {
   if (participants_.sweep.load() == 0) file_.warm();
   // After a sweeper that died as it wrote, nobody has come in, and nobody may until one ends.
   word_ = participants_.sweep.load();
-  const bool resumed = word_ % ParticipantTable::kBeat == ParticipantTable::kWriting;
+  const bool resumed = word_ % ParticipantTable::kHeartbeat == ParticipantTable::kWriting;
   if (!resumed) participants_.sweep.store(word_ = ParticipantTable::kMarking);
   bool swept = false;
   try {
@@ -58,7 +58,7 @@ void Reaper::sweep() {
   } catch (const std::bad_alloc&) {
   }
   if (!swept) {
-    if (word_ % ParticipantTable::kBeat == ParticipantTable::kMarking) advance(0);
+    if (word_ % ParticipantTable::kHeartbeat == ParticipantTable::kMarking) advance(0);
     return;
   }
   testing::note(testing::Path::kSweep);
@@ -78,8 +78,8 @@ bool Reaper::wait_for_all_to_leave() {
     const ParticipantTable::Record& record = participants_.records[id];
     const uint32_t crossings = record.crossings.load();
     // Whoever enters after this has seen the gate closed.
-    while (record.lingers(crossings)) {
-      if (!beat()) return false;
+    while (record.is_still_inside(crossings)) {
+      if (!heartbeat()) return false;
       if (Clock::now() > deadline) {
         stuck_id_ = id;
         stuck_crossings_ = crossings;
@@ -93,10 +93,10 @@ bool Reaper::wait_for_all_to_leave() {
 }
 
 bool Reaper::begin_writing() {
-  return advance(word_ - word_ % ParticipantTable::kBeat + ParticipantTable::kWriting);
+  return advance(word_ - word_ % ParticipantTable::kHeartbeat + ParticipantTable::kWriting);
 }
 
-bool Reaper::beat() { return advance(word_ + ParticipantTable::kBeat); }
+bool Reaper::heartbeat() { return advance(word_ + ParticipantTable::kHeartbeat); }
 
 bool Reaper::advance(uint64_t next) {
   uint64_t expected = word_;

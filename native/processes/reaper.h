@@ -12,11 +12,11 @@ namespace dwcas {
 class Reaper final : Sweep {
  public:
   static constexpr uint32_t kSweepLock = Storage::kFirstFreeLock;
-  static uint32_t lock_of(uint32_t seat) { return kSweepLock + 1 + seat; }
+  static uint32_t lock_of(uint32_t id) { return kSweepLock + 1 + id; }
 
   // `caller` is the seat whose lock `file` holds.
-  Reaper(os::SharedFile& file, ParticipantTable& participants, Recovery& contents, Caller caller)
-      : file_(file), participants_(participants), recovery_(contents), caller_(caller) {}
+  Reaper(os::SharedFile& file, ParticipantTable& participants, Recovery& recovery, Caller caller)
+      : file_(file), participants_(participants), recovery_(recovery), caller_(caller) {}
 
   // Reaps the dead, and sweeps if that is needed and nobody else is doing so.
   void recover();
@@ -27,7 +27,7 @@ class Reaper final : Sweep {
   void sweep();
   bool wait_for_all_to_leave();
   bool begin_writing() override;
-  bool beat() override;
+  bool heartbeat() override;
   bool advance(uint64_t next);
 
   os::SharedFile& file_;

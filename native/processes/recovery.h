@@ -13,9 +13,9 @@ namespace dwcas {
 // nothing to do, so that a misspelled or mistyped one cannot silently turn recovery off.
 template <class Structure>
 concept Recoverable = requires(Structure& structure, const Caller& caller, Caller& sweeper,
-                               uint32_t id, std::span<uint8_t> absences, Sweep& sweep) {
+                               uint32_t id, std::span<uint8_t> stall_records, Sweep& sweep) {
   { structure.reap(caller, id) } -> std::same_as<void>;
-  { structure.drop_stalled_waiters(caller, absences) } -> std::same_as<void>;
+  { structure.drop_stalled_waiters(caller, stall_records) } -> std::same_as<void>;
   { structure.sweep(sweeper, sweep) } -> std::same_as<bool>;
   { structure.wake_all(caller) } -> std::same_as<void>;
 };

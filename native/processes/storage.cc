@@ -18,7 +18,7 @@ using Magic = std::array<char, 8>;
 constexpr Magic kMagic{'d', 'w', 'c', 'a', 's', '\0', '\r', '\n'};
 
 // Only a process that is stopped in the middle of removing a file keeps others out for so long.
-constexpr std::chrono::seconds kPatience{3};
+constexpr std::chrono::seconds kOpenTimeout{3};
 
 struct Header {
   Magic magic;
@@ -77,7 +77,7 @@ Failure failure_of(const FileError& error) {
 
 Failure Storage::open(const std::string& path, const Description& wanted, bool create,
                       const MapLayout& map_layout) {
-  const auto deadline = std::chrono::steady_clock::now() + kPatience;
+  const auto deadline = std::chrono::steady_clock::now() + kOpenTimeout;
   for (int tries = 0;; ++tries) {
     Failure failure;
     FileError error;
@@ -89,8 +89,8 @@ Failure Storage::open(const std::string& path, const Description& wanted, bool c
     file_.reset();
     if (failure) return failure;
     // Tries count too, in case it was this process that was stopped.
-    const bool impatient = tries > 100 && std::chrono::steady_clock::now() > deadline;
-    if (error.kind != Kind::kRace || impatient) return failure_of(error);
+    const bool timed_out = tries > 100 && std::chrono::steady_clock::now() > deadline;
+    if (error.kind != Kind::kRace || timed_out) return failure_of(error);
     if (tries > 2) std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
 }

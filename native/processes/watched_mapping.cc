@@ -68,7 +68,7 @@ WatchedMapping::~WatchedMapping() {
   if (!forwarder_.joinable()) return;
   ending_.store(true);
   wake(id(), WaitMode::kAsync);
-  nudge_bell();
+  force_wake_forwarder();
   forwarder_.join();
 }
 
@@ -89,7 +89,7 @@ bool WatchedMapping::expect_async() {
   if (!awaiting_.load()) awaiting_.store(true);
   return forwarder_.joinable() || start(forwarder_, [this] {
            while (!ending_.load()) {
-             wait_for_bell();
+             park_forwarder();
              if (!awaiting_.exchange(false)) continue;
              ThreadTable::instance().wake_loop(thread_, key());
              ThreadTable::instance().unpark(thread_);
@@ -101,7 +101,7 @@ void WatchedMapping::tick(bool probing) {
   if (probing) recover();
   drop_stalled_waiters();
   // Whoever owed the loop a wake-up may have died or stopped.
-  if (awaiting_.load()) nudge_bell();
+  if (awaiting_.load()) force_wake_forwarder();
 }
 
 }  // namespace dwcas

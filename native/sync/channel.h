@@ -28,7 +28,7 @@ class Channel : public Flavoured {
 
   // For an item that has no payload.
   DWCAS_ALWAYS_INLINE Status push(Local& local, Item item) {
-    if (!order_.empty() && must_stand_back(local, 0, 0)) [[unlikely]] {
+    if (!order_.empty() && must_give_way(local, 0, 0)) [[unlikely]] {
       return refusal(algorithm_, local.caller, Status::kFull);
     }
     const Status status = this->insert(local, item);
@@ -45,17 +45,17 @@ class Channel : public Flavoured {
     // ever with the room that each takes and gives back.
     const bool refused =
         !algorithm_.has_room(local.caller, 1) ||
-        (!order_.empty() && must_stand_back(local, waiting ? local.place : 0, granules));
+        (!order_.empty() && must_give_way(local, waiting ? local.ticket : 0, granules));
     const Status status = refused ? refusal(algorithm_, local.caller, Status::kFull)
                                   : store_and_insert(local, tag, bytes);
-    if (waiting && status == Status::kFull) order_.join(local.caller, local.place, granules);
+    if (waiting && status == Status::kFull) order_.join(local.caller, local.ticket, granules);
     if (waiting && status != Status::kFull) stop_giving(local);
     announce_room(local.caller);
     return status;
   }
 
   void stop_giving(Local& local) {
-    if (order_.leave(local.caller, local.place)) producers_.notify_all(local.caller);
+    if (order_.leave(local.caller, local.ticket)) producers_.notify_all(local.caller);
   }
 
   // As the algorithm's pop(). The payload is copied and freed in the same call, so no item is ever
@@ -89,13 +89,14 @@ class Channel : public Flavoured {
 
   // The flavour's short cuts. They move items that have no payload, and return how many.
   template <class ItemAt>
-  DWCAS_ALWAYS_INLINE size_t push_alone(Local& local, size_t most, ItemAt item_at) {
-    return order_.empty() ? this->insert_alone(local, most, item_at) : 0;
+  DWCAS_ALWAYS_INLINE size_t push_uncontended(Local& local, size_t most, ItemAt item_at) {
+    return order_.empty() ? this->insert_uncontended(local, most, item_at) : 0;
   }
 
   template <class Tags, class Receive>
-  DWCAS_ALWAYS_INLINE size_t pop_alone(Local& local, size_t most, Tags wanted, Receive receive) {
-    const size_t done = this->take_alone(local, most, wanted, receive);
+  DWCAS_ALWAYS_INLINE size_t pop_uncontended(Local& local, size_t most, Tags wanted,
+                                             Receive receive) {
+    const size_t done = this->take_uncontended(local, most, wanted, receive);
     if (done != 0) producers_.notify_all(local.caller);
     return done;
   }
@@ -108,7 +109,7 @@ class Channel : public Flavoured {
     const auto next_item = [&](size_t index) { return item_at(done + index); };
     while (done < count && (status = push(local, item_at(done))) == Status::kOk) {
       ++done;
-      done += push_alone(local, std::min(count - done, kLongestRun), next_item);
+      done += push_uncontended(local, std::min(count - done, kLongestRun), next_item);
     }
     count = done;
     return status;
@@ -121,7 +122,7 @@ class Channel : public Flavoured {
     const auto receive_next = [&](size_t index, Item item) { receive(done + index, item); };
     for (Item item{}; done < count && (status = pop(local, item, wanted)) == Status::kOk;) {
       receive(done++, item);
-      done += pop_alone(local, std::min(count - done, kLongestRun), wanted, receive_next);
+      done += pop_uncontended(local, std::min(count - done, kLongestRun), wanted, receive_next);
     }
     count = done;
     return status;
@@ -134,7 +135,7 @@ class Channel : public Flavoured {
 
   void leave(Local& local) {
     stop_giving(local);
-    this->depart(local);
+    this->on_leave(local);
   }
 
   void trim() { payloads_.trim(); }
@@ -149,18 +150,18 @@ class Channel : public Flavoured {
     wake_all(caller);
   }
 
-  void drop_stalled_waiters(const Caller& caller, std::span<uint8_t> absences) {
-    order_.drop_stalled(caller, producers_, absences);
+  void drop_stalled_waiters(const Caller& caller, std::span<uint8_t> stall_records) {
+    order_.drop_stalled(caller, producers_, stall_records);
   }
 
   bool sweep(Caller& caller, Sweep& sweep) {
-    auto census = payloads_.begin_census();
+    auto live = payloads_.empty_live_set();
     const auto mark = [&](Item item) {
       return sweep.may_go_on() &&
-             (item.tag < kFirstPayloadTag || payloads_.mark(census, Payload::from_bits(item.bits)));
+             (item.tag < kFirstPayloadTag || payloads_.mark(live, Payload::from_bits(item.bits)));
     };
     if (!algorithm_.all_items(mark) || !sweep.begin_writing()) return false;
-    payloads_.rebuild(caller, census);
+    payloads_.rebuild(caller, live);
     return true;
   }
 
@@ -178,7 +179,7 @@ class Channel : public Flavoured {
   static constexpr size_t kLongestRun = 64;
 
   // The size would not do: a tally is relaxed, so a push could sleep on one that a pop has lowered.
-  DWCAS_NEVER_INLINE bool must_stand_back(Local& local, uint64_t place, uint32_t granules) {
+  DWCAS_NEVER_INLINE bool must_give_way(Local& local, uint64_t place, uint32_t granules) {
     const uint32_t ahead = order_.first(local.caller, place).amount;
     return ahead != 0 &&
            (!algorithm_.has_room(local.caller, 2) ||

@@ -14,7 +14,7 @@ class FairSemaphore final : HandOverListener {
   struct Local {
     DualCaller caller;
     HeldReservations<TokenQueue<M>> reservations;
-    typename TokenQueue<M>::Memo memo;
+    typename TokenQueue<M>::CachedLink cached_link;
   };
 
   FairSemaphore(Arena& arena, uint32_t permits, uint32_t max,
@@ -29,12 +29,12 @@ class FairSemaphore final : HandOverListener {
       Ref nothing = 0;
       return local.reservations.collect(tokens_, local.caller, nothing, [](Ref) { return true; });
     }
-    return tokens_.try_take(local.memo) ? Status::kOk : Status::kEmpty;
+    return tokens_.try_take(local.cached_link) ? Status::kOk : Status::kEmpty;
   }
 
   // kOk, or kFull if `max` permits are available already.
   DWCAS_ALWAYS_INLINE Status release(Local& local) {
-    return tokens_.give(local.caller, local.memo) ? Status::kOk : Status::kFull;
+    return tokens_.give(local.caller, local.cached_link) ? Status::kOk : Status::kFull;
   }
 
   uint64_t available() { return tokens_.available(); }

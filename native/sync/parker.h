@@ -18,7 +18,7 @@ class Parker {
 
   // For an owner whose signaller may have died before its system call.
   template <class System>
-  void nudge(const System& system) {
+  void force_wake(const System& system) {
     system.wake(state_);
   }
 

@@ -146,7 +146,7 @@ class RobustLock {
  public:
   struct Local {
     Caller caller;
-    typename WaitOrder<M>::Ticket place = 0;
+    typename WaitOrder<M>::Ticket ticket = 0;
   };
 
   template <class... Arguments>
@@ -157,9 +157,9 @@ class RobustLock {
 
   Status try_acquire(Local& local, bool waiting, bool lent = false) {
     const bool in_turn =
-        order_.empty() || order_.first(local.caller, waiting ? local.place : 0).amount == 0;
+        order_.empty() || order_.first(local.caller, waiting ? local.ticket : 0).amount == 0;
     const Status status = in_turn ? resource_.take(local.caller.id, lent) : Status::kEmpty;
-    if (waiting && fair_ && status == Status::kEmpty) order_.join(local.caller, local.place, 1);
+    if (waiting && fair_ && status == Status::kEmpty) order_.join(local.caller, local.ticket, 1);
     if (waiting && status != Status::kEmpty) expect(local, 0);
     return status;
   }
@@ -182,7 +182,7 @@ class RobustLock {
   WaitSet<M>& waiters(Local& /*local*/, Side /*side*/) { return waiters_; }
 
   Status expect(Local& local, uint32_t takes) {
-    if (takes == 0 && order_.leave(local.caller, local.place) && resource_.available() != 0) {
+    if (takes == 0 && order_.leave(local.caller, local.ticket) && resource_.available() != 0) {
       wake_next(local.caller);
     }
     return Status::kOk;
@@ -200,9 +200,9 @@ class RobustLock {
     waiters_.notify_all(caller);
   }
 
-  void drop_stalled_waiters(const Caller& caller, std::span<uint8_t> absences) {
+  void drop_stalled_waiters(const Caller& caller, std::span<uint8_t> stall_records) {
     // A waiter can hold nobody up while there is nothing to take.
-    if (resource_.available() != 0) order_.drop_stalled(caller, waiters_, absences);
+    if (resource_.available() != 0) order_.drop_stalled(caller, waiters_, stall_records);
   }
 
   // A lock allocates nothing, so a sweep has nothing to rebuild and has held nobody up.

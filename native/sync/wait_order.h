@@ -62,14 +62,14 @@ class WaitOrder {
 
   // To be called every so often where threads can be stopped for long. It wakes those in line, and
   // drops any that is not waiting and has not tried again, twice in a row. One that was only slow
-  // joins again with the same ticket. `absences` is the caller's own record of each thread: its
-  // count of tries, plus kTries if it was absent.
-  void drop_stalled(const Caller& caller, WaitSet<M>& waiters, std::span<uint8_t> absences) {
+  // joins again with the same ticket. `stall_records` is the caller's own record of each thread:
+  // its count of tries, plus kTries if it was absent.
+  void drop_stalled(const Caller& caller, WaitSet<M>& waiters, std::span<uint8_t> stall_records) {
     for (uint32_t id = 0; id < caller.threads->high_water() && !empty(); ++id) {
       const uint64_t word = places_[id].load();
-      const uint8_t before = absences[id];
+      const uint8_t before = stall_records[id];
       const bool absent = word != 0 && tries_in(word) == before % kTries && !waiters.has(id);
-      absences[id] = static_cast<uint8_t>(tries_in(word) + (absent ? kTries : 0));
+      stall_records[id] = static_cast<uint8_t>(tries_in(word) + (absent ? kTries : 0));
       if (word != 0) waiters.notify_thread(caller, id);
       if (absent && before >= kTries && drop(id)) waiters.notify_all(caller);
     }

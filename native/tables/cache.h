@@ -88,10 +88,11 @@ class Cache : Table<M, SplitOrder<M>> {
   // kOk, kTooLarge or kOutOfMemory. A `ttl` is in milliseconds, and 0 is for ever.
   Status set(Local& local, const Key& key, Value value, uint64_t ttl) {
     if (!list_.entries.could_fit(key, value)) return Status::kTooLarge;
-    return write(local, locate(local, key), kValue, [&](const EntryView* /*old*/, Draft& draft) {
-      draft = {value, timing_for(ttl)};
-      return Status::kOk;
-    });
+    return write(local, locate(local, key), kValue,
+                 [&](const EntryView* /*old*/, NewEntry& new_entry) {
+                   new_entry = {value, timing_for(ttl)};
+                   return Status::kOk;
+                 });
   }
 
   // As the table's. The `ttl` applies only if it creates the entry.
@@ -110,11 +111,12 @@ class Cache : Table<M, SplitOrder<M>> {
         return Status::kOk;
       }
       number += 0;  // As for any sum, -0 becomes 0.
-      const Status status = write(local, search, kValue, [&](const EntryView* old, Draft& draft) {
-        draft = {{{std::bit_cast<uint64_t>(number), kNumberTag}, {}}, timing_for(ttl)};
-        if (old == nullptr) return Status::kOk;
-        return is_number(*old) ? Status::kTryAgain : Status::kNotANumber;
-      });
+      const Status status =
+          write(local, search, kValue, [&](const EntryView* old, NewEntry& new_entry) {
+            new_entry = {{{std::bit_cast<uint64_t>(number), kNumberTag}, {}}, timing_for(ttl)};
+            if (old == nullptr) return Status::kOk;
+            return is_number(*old) ? Status::kTryAgain : Status::kNotANumber;
+          });
       if (status != Status::kTryAgain) return status;
     }
   }
@@ -131,8 +133,8 @@ class Cache : Table<M, SplitOrder<M>> {
 
   // For a key of a kind that no value has: kOk, or kClaimed while another claim on it stands.
   Status claim(Local& local, const Key& key) {
-    return write(local, locate(local, key), kClaim, [&](const EntryView* old, Draft& draft) {
-      draft.value.item = {loads_.claim_of(local.caller.id), kNumberTag};
+    return write(local, locate(local, key), kClaim, [&](const EntryView* old, NewEntry& new_entry) {
+      new_entry.value.item = {loads_.claim_of(local.caller.id), kNumberTag};
       return old == nullptr ? Status::kOk : Status::kClaimed;
     });
   }
@@ -221,7 +223,7 @@ class Cache : Table<M, SplitOrder<M>> {
     Counter evictions;
   };
 
-  struct Draft {
+  struct NewEntry {
     Value value{};
     Timing timing;
   };
@@ -266,7 +268,7 @@ class Cache : Table<M, SplitOrder<M>> {
   }
 
   [[nodiscard]] bool is_live(const EntryView& entry) const {
-    if ((entry.flags & kClaim) != 0) return loads_.stands(entry.value.bits);
+    if ((entry.flags & kClaim) != 0) return loads_.is_valid(entry.value.bits);
     return (entry.flags & kExpires) == 0 || Clock::now() < deadlines_.at(entry.version.ref);
   }
 
@@ -350,12 +352,13 @@ class Cache : Table<M, SplitOrder<M>> {
     return false;
   }
 
-  Status make(Caller& caller, const Search& search, const Draft& draft, uint32_t kind, Ref& fresh) {
-    const bool expires = draft.timing.deadline != kNever;
-    const Status status = list_.entries.make(caller, search.order, search.key, draft.value, fresh,
-                                             kind | (expires ? kExpires : 0));
+  Status make(Caller& caller, const Search& search, const NewEntry& new_entry, uint32_t kind,
+              Ref& fresh) {
+    const bool expires = new_entry.timing.deadline != kNever;
+    const Status status = list_.entries.make(caller, search.order, search.key, new_entry.value,
+                                             fresh, kind | (expires ? kExpires : 0));
     if (status != Status::kOk || !expires ||
-        deadlines_.set(list_.entries.view(fresh).version, draft.timing))
+        deadlines_.set(list_.entries.view(fresh).version, new_entry.timing))
       return status;
     list_.entries.free(caller, std::exchange(fresh, 0));
     return Status::kOutOfMemory;
@@ -382,24 +385,24 @@ class Cache : Table<M, SplitOrder<M>> {
   template <class Decide>
   Status write_evicting(Local& local, const Search& search, uint32_t kind, Decide decide,
                         int32_t& change, Ref& fresh) {
-    for (uint32_t fruitless = 0;;) {
+    for (uint32_t failed_evictions = 0;;) {
       // Before the search, or a rival that adds this very key would seem to have taken its place.
       const bool full = is_over(max_ - 1);
       const Place at = list_.find(local.caller, search);
       const bool live = at.found && is_live(at.entry);
-      Draft draft;
-      const Status decision = decide(live ? &at.entry : nullptr, draft);
+      NewEntry new_entry;
+      const Status decision = decide(live ? &at.entry : nullptr, new_entry);
       if (decision != Status::kOk) {
         if (list_.entries.alive(at.entry.version)) return decision;
         continue;
       }
       const bool adds = !at.found && kind == kValue;
       if (adds && change == 0 && full && evict(local, 0)) --change;
-      const Status status = make(local.caller, search, draft, kind, fresh);
+      const Status status = make(local.caller, search, new_entry, kind, fresh);
       if (status == Status::kOk) {
         set_uses(fresh, live ? std::min(uses_of(at.entry) + 1, kMostUses) : 0);
         if (this->try_put(local.caller, search, at, fresh)) {
-          deadlines_.note(draft.timing.deadline);
+          deadlines_.note(new_entry.timing.deadline);
           change += adds ? 1 : 0;
           return status;
         }
@@ -407,20 +410,21 @@ class Cache : Table<M, SplitOrder<M>> {
         continue;
       }
       // What the system refuses, eviction may not supply, so it is not given the whole cache.
-      const bool hopeless = status == Status::kOutOfMemory &&
-                            static_cast<uint64_t>(-change) >
-                                Entries<M>::charge(search.key, draft.value) + kMostCandidates;
-      if (hopeless || status == Status::kTooLarge) return status;
+      const bool evicted_enough =
+          status == Status::kOutOfMemory &&
+          static_cast<uint64_t>(-change) >
+              Entries<M>::charge(search.key, new_entry.value) + kMostCandidates;
+      if (evicted_enough || status == Status::kTooLarge) return status;
       // The entry that it replaces goes last, so that readers keep finding the key.
-      if (evict(local, at.found && fruitless == 0 ? at.entry.version.ref : 0)) {
+      if (evict(local, at.found && failed_evictions == 0 ? at.entry.version.ref : 0)) {
         --change;
-      } else if (fruitless == kTriesForRoom) {
+      } else if (failed_evictions == kTriesForRoom) {
         if (status == Status::kOutOfMemory) return status;
         if (at.found && !try_drop(local.caller, search, at)) continue;
         bump(stats_[local.caller.id].evictions);
         return Status::kOk;
       } else {
-        M::back_off(fruitless++);
+        M::back_off(failed_evictions++);
       }
     }
   }

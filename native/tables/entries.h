@@ -147,40 +147,42 @@ class Entries {
   [[nodiscard]] const Pool<M, Entry>& pool() const { return pool_; }
 
   // For a sweep.
-  struct Census {
+  struct LiveSet {
     std::vector<uint64_t> marks;
-    typename PayloadStore<M, RacedBytes<M>>::Census payloads;
+    typename PayloadStore<M, RacedBytes<M>>::LiveSet payloads;
   };
 
-  [[nodiscard]] Census begin_census() const { return {pool_.unmarked(), payloads_.begin_census()}; }
-  bool mark(Census& census, Ref ref) const { return pool_.mark(census.marks, {ref, 1}); }
+  [[nodiscard]] LiveSet empty_live_set() const {
+    return {pool_.unmarked(), payloads_.empty_live_set()};
+  }
+  bool mark(LiveSet& live, Ref ref) const { return pool_.mark(live.marks, {ref, 1}); }
 
   // Marks the payloads of the entries that have been marked, and calls `visit` on each of those. It
   // goes in the order of memory, which is several times quicker than that of the list.
   template <class Visit>
-  bool mark_payloads(Census& census, Sweep& sweep, Visit visit) const {
-    for (Ref page = 1; page < census.marks.size(); ++page) {
+  bool mark_payloads(LiveSet& live, Sweep& sweep, Visit visit) const {
+    for (Ref page = 1; page < live.marks.size(); ++page) {
       const auto each = [&](auto step) {
-        for (uint64_t bits = census.marks[page]; bits != 0; bits &= bits - 1) {
+        for (uint64_t bits = live.marks[page]; bits != 0; bits &= bits - 1) {
           if (!step(view(page * pool_.first() + std::countr_zero(bits)))) return false;
         }
         return true;
       };
       each([&](const EntryView& seen) { return payloads_.prefetch(value_payload(seen)), true; });
       const auto mark_one = [&](const EntryView& seen) {
-        ++census.payloads.charged;
+        ++live.payloads.charged;
         visit(seen);
-        return sweep.may_go_on() && payloads_.mark(census.payloads, key_payload(seen)) &&
-               payloads_.mark(census.payloads, value_payload(seen));
+        return sweep.may_go_on() && payloads_.mark(live.payloads, key_payload(seen)) &&
+               payloads_.mark(live.payloads, value_payload(seen));
       };
       if (!each(mark_one)) return false;
     }
     return true;
   }
 
-  void rebuild(const Caller& caller, const Census& census) {
-    pool_.rebuild(caller, census.marks);
-    payloads_.rebuild(caller, census.payloads);
+  void rebuild(const Caller& caller, const LiveSet& live) {
+    pool_.rebuild(caller, live.marks);
+    payloads_.rebuild(caller, live.payloads);
   }
 
   // Entries themselves stay, since their counts must outlast them.

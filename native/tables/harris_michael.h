@@ -113,30 +113,30 @@ class HarrisMichaelList {
   // is not deleted. It also finishes the deletions and sentinels that dead threads began.
   template <class Visit>
   bool sweep(Caller& caller, Sweep& sweep, uint32_t sentinels, Visit visit) {
-    Survey survey{entries.begin_census(), {}, {}, {}};
+    SweepFindings findings{entries.empty_live_set(), {}, {}, {}};
     for (Ref sentinel = 1; sentinel < sentinels; ++sentinel) {
       const Counted link = sentinels_[sentinel].load();
-      if (link.count != 0 && !link.has(kLinked)) survey.claimed.push_back(sentinel);
+      if (link.count != 0 && !link.has(kLinked)) findings.claimed.push_back(sentinel);
       if (!sweep.may_go_on()) return false;
     }
     const auto visit_undeleted = [&](const EntryView& seen) {
       if (!entries[seen.version.ref].link.load().has(kMarked)) visit(seen);
     };
-    if (!mark_buckets(survey, sweep, sentinels) ||
-        !entries.mark_payloads(survey.census, sweep, visit_undeleted) || !sweep.begin_writing()) {
+    if (!mark_buckets(findings, sweep, sentinels) ||
+        !entries.mark_payloads(findings.live, sweep, visit_undeleted) || !sweep.begin_writing()) {
       return false;
     }
-    entries.rebuild(caller, survey.census);
-    for (const Ref sentinel : survey.claimed) {
+    entries.rebuild(caller, findings.live);
+    for (const Ref sentinel : findings.claimed) {
       const Counted link = sentinels_[sentinel].load();
       arch::Pair seen{link.word, link.count};
       // No thread that saw this count is alive, so it can start again.
-      const bool reached = std::ranges::find(survey.reached, sentinel) != survey.reached.end();
+      const bool reached = std::ranges::find(findings.reached, sentinel) != findings.reached.end();
       sentinels_[sentinel].pair().compare_exchange(
           seen, reached ? arch::Pair{link.word | kLinked, link.count + 1} : arch::Pair{});
     }
     const Key none({});
-    for (const Step& step : survey.deleted) {
+    for (const Step& step : findings.deleted) {
       find(caller, {step.bucket, entries[step.entry].order.get(), none, nullptr, step.entry});
     }
     return true;
@@ -163,22 +163,22 @@ class HarrisMichaelList {
     Ref entry;
   };
 
-  struct Survey {
-    typename Entries<M>::Census census;
+  struct SweepFindings {
+    typename Entries<M>::LiveSet live;
     std::vector<Ref> claimed;  // Sentinels that a dead thread was linking,
     std::vector<Ref> reached;  // and those of them that are in the list.
     std::vector<Step> deleted;
   };
 
   // Many buckets are walked side by side, so that their cache misses overlap.
-  bool mark_buckets(Survey& survey, Sweep& sweep, uint32_t sentinels) const {
+  bool mark_buckets(SweepFindings& findings, Sweep& sweep, uint32_t sentinels) const {
     constexpr uint32_t kSideBySide = 256;
     std::vector<Step> walks;
     std::vector<Step> next;
     const auto follow = [&](Ref bucket, Counted link) {
-      while (link.has(kToSentinel) && std::ranges::binary_search(survey.claimed, link.ref()) &&
-             survey.reached.size() < survey.claimed.size()) {
-        survey.reached.push_back(link.ref());
+      while (link.has(kToSentinel) && std::ranges::binary_search(findings.claimed, link.ref()) &&
+             findings.reached.size() < findings.claimed.size()) {
+        findings.reached.push_back(link.ref());
         link = sentinels_[link.ref()].load();
       }
       if (link.has(kToSentinel) || link.ref() == 0) return;
@@ -193,9 +193,9 @@ class HarrisMichaelList {
       walks.clear();
       walks.swap(next);
       for (const Step& step : walks) {
-        if (!sweep.may_go_on() || !entries.mark(survey.census, step.entry)) return false;
+        if (!sweep.may_go_on() || !entries.mark(findings.live, step.entry)) return false;
         const Counted link = entries[step.entry].link.load();
-        if (link.has(kMarked)) survey.deleted.push_back(step);
+        if (link.has(kMarked)) findings.deleted.push_back(step);
         follow(step.bucket, link);
       }
     }

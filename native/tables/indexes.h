@@ -1,7 +1,7 @@
 // How a table decides where in its list a key belongs, and where to start looking.
 #pragma once
 
-#include "memory/tally.h"
+#include "memory/sharded_counter.h"
 #include "tables/harris_michael.h"
 
 namespace dwcas {
@@ -19,7 +19,8 @@ struct KeyOrder {
     return {0, 1, key, &finger};
   }
 
-  void crowded(HarrisMichaelList<M>& /*list*/, const Caller& /*caller*/, Tally<M>& /*size*/) {}
+  void grow_if_needed(HarrisMichaelList<M>& /*list*/, const Caller& /*caller*/,
+                      ShardedCounter<M>& /*size*/) {}
 };
 
 // The split-ordered hash table of Ori Shalev and Nir Shavit (2006). Keys are in the order of their
@@ -49,7 +50,7 @@ class SplitOrder {
   }
 
   // Called only after a long search, since the size is spread over every thread's cache line.
-  void crowded(HarrisMichaelList<M>& list, const Caller& caller, Tally<M>& size) {
+  void grow_if_needed(HarrisMichaelList<M>& list, const Caller& caller, ShardedCounter<M>& size) {
     uint32_t mask = mask_->load();
     const uint32_t buckets = mask + 1;
     if (buckets < most_ && size.total(caller) > buckets - buckets / 4 &&

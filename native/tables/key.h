@@ -51,7 +51,7 @@ inline uint64_t hash(const Key& key, HashSeed seed) {
   uint64_t b = seed[1] ^ 0x646f72616e646f6d;
   uint64_t c = seed[0] ^ 0x6c7967656e657261;
   uint64_t d = seed[1] ^ 0x7465646279746573;
-  const auto stir = [&] {
+  const auto sip_round = [&] {
     a += b;
     c += d;
     b = std::rotl(b, 13) ^ a;
@@ -64,14 +64,14 @@ inline uint64_t hash(const Key& key, HashSeed seed) {
   };
   const auto absorb = [&](uint64_t word) {
     d ^= word;
-    stir();
+    sip_round();
     a ^= word;
   };
   size_t offset = 0;
   for (; offset + 8 <= key.size(); offset += 8) absorb(key.word_at(offset));
   absorb(key.word_at(offset) | uint64_t{key.size()} << 56);
   c ^= 0xff;
-  for (int round = 0; round < 3; ++round) stir();
+  for (int round = 0; round < 3; ++round) sip_round();
   return a ^ b ^ c ^ d;
 }
 

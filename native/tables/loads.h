@@ -25,7 +25,7 @@ class Loads {
   [[nodiscard]] uint64_t claim_of(uint32_t id) const {
     return uint64_t{generations_[id].load()} << 32 | id;
   }
-  [[nodiscard]] bool stands(uint64_t claim) const {
+  [[nodiscard]] bool is_valid(uint64_t claim) const {
     return claim == claim_of(static_cast<uint32_t>(claim));
   }
 

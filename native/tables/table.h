@@ -86,7 +86,7 @@ class Table {
   // Recovery; see processes/recovery.h. No thread holds or awaits anything in a table, so only the
   // sweep has work to do.
   void reap(const Caller& /*caller*/, uint32_t /*id*/) {}
-  void drop_stalled_waiters(const Caller& /*caller*/, std::span<uint8_t> /*absences*/) {}
+  void drop_stalled_waiters(const Caller& /*caller*/, std::span<uint8_t> /*stall_records*/) {}
   void wake_all(const Caller& /*caller*/) {}
 
   bool sweep(Caller& caller, Sweep& sweep) {
@@ -110,7 +110,7 @@ class Table {
   bool try_put(Caller& caller, const Search& search, const typename List::Place& at, Ref fresh) {
     if (!list_.try_put(caller, search, at, fresh)) return false;
     if (!at.found) size_.add(caller);
-    if (!at.found && at.passed >= kLongSearch) index_.crowded(list_, caller, size_);
+    if (!at.found && at.passed >= kLongSearch) index_.grow_if_needed(list_, caller, size_);
     return true;
   }
 
@@ -143,7 +143,7 @@ class Table {
 
   List list_;
   Index index_;
-  Tally<M> size_;
+  ShardedCounter<M> size_;
 };
 
 }  // namespace dwcas

@@ -53,10 +53,10 @@ class SourceOf : public Base {
   typename Shared::Local local{};
 };
 
-enum class Patience : uint8_t {
-  kEndless,  // No sleep ends by itself, so a lost wake-up is a hang.
-  kBrief,    // The time runs out during the first sleep.
-  kEnding,   // The thread is terminated during the first sleep, and must then leave().
+enum class WaitLimit : uint8_t {
+  kNone,         // No sleep ends by itself, so a lost wake-up is a hang.
+  kTimeout,      // The time runs out during the first sleep.
+  kTermination,  // The thread is terminated during the first sleep, and must then leave().
 };
 
 template <class M>
@@ -69,24 +69,23 @@ class ParkedThreads final : public Threads {
   // As when a sleep reaches its limit. Unlike wake(), it works after a waker has died half-way.
   void end_sleep(uint32_t id) {
     parkers_[id].signal();
-    parkers_[id].nudge(M{});
+    parkers_[id].force_wake(M{});
   }
 
   void park(uint32_t id) { parkers_[id].wait(std::chrono::hours(1)); }
 
   // Repeats `attempt` until it neither finds the structure empty nor full, or patience runs out.
   template <class Attempt>
-  Status block(Source<M>& source, Side side, Attempt attempt,
-               Patience patience = Patience::kEndless) {
+  Status block(Source<M>& source, Side side, Attempt attempt, WaitLimit limit = WaitLimit::kNone) {
     const std::array sources{&source};
     const auto attempt_on = [&](size_t /*index*/) { return attempt(); };
-    return wait(sources, side, 1, attempt_on, patience);
+    return wait(sources, side, 1, attempt_on, limit);
   }
 
   // The same for the first source to answer `attempt(index)`. It takes no place in any line.
   template <class Attempt>
   Status select(std::span<Source<M>* const> sources, Attempt attempt) {
-    return wait(sources, Side::kTake, 0, attempt, Patience::kEndless);
+    return wait(sources, Side::kTake, 0, attempt, WaitLimit::kNone);
   }
 
   // A take by an event loop, which leaves its bit set when it is served.
@@ -115,7 +114,7 @@ class ParkedThreads final : public Threads {
 
   template <class Attempt>
   Status wait(std::span<Source<M>* const> sources, Side side, uint32_t places, Attempt attempt,
-              Patience patience) {
+              WaitLimit limit) {
     Status status = Status::kEmpty;
     size_t last = 0;
     const auto answered = [&] {
@@ -130,9 +129,9 @@ class ParkedThreads final : public Threads {
         status = expected;
         break;
       }
-      if (!late && expected == Status::kOk && register_or_sleep(sources, side, patience)) {
-        if (patience == Patience::kEnding) return status;
-        timed_out = patience == Patience::kBrief;
+      if (!late && expected == Status::kOk && register_or_sleep(sources, side, limit)) {
+        if (limit == WaitLimit::kTermination) return status;
+        timed_out = limit == WaitLimit::kTimeout;
       }
       if (answered() || (late && sources[0]->withdraw(0))) break;
     }
@@ -153,13 +152,13 @@ class ParkedThreads final : public Threads {
   }
 
   // Returns whether it slept.
-  bool register_or_sleep(std::span<Source<M>* const> sources, Side side, Patience patience) {
+  bool register_or_sleep(std::span<Source<M>* const> sources, Side side, WaitLimit limit) {
     bool ready = true;
     for (Source<M>* source : sources) {
       ready = source->sleeper.prepare(source->waiters(side), source->caller()) && ready;
     }
     if (!ready) return false;
-    if (patience == Patience::kEndless) park(sources[0]->caller().id);
+    if (limit == WaitLimit::kNone) park(sources[0]->caller().id);
     for (Source<M>* source : sources) source->sleeper.wake_up(source->caller());
     return true;
   }

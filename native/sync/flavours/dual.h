@@ -47,7 +47,7 @@ class DualFlavour : public LinkedFlavour<M, Algorithm>, HandOverListener {
     return this->counted_out(local, take_stored(local.caller, item, wanted));
   }
 
-  void depart(Local& local) { expect(local, 0); }
+  void on_leave(Local& local) { expect(local, 0); }
 
  private:
   void handed_over(DualCaller& caller, uint32_t owner) override {
@@ -57,7 +57,7 @@ class DualFlavour : public LinkedFlavour<M, Algorithm>, HandOverListener {
   // For those that wait without a reservation, as a select does.
   void stored(DualCaller& caller) override { consumers_.notify_all(caller); }
 
-  void settled(DualCaller& caller) override {
+  void none_in_transit(DualCaller& caller) override {
     if (algorithm_.closed(caller)) consumers_.notify_all(caller);
   }
 

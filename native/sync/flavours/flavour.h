@@ -21,7 +21,7 @@ class Flavour {
 
   struct Local {
     CallerOf<Algorithm> caller;
-    typename WaitOrder<M>::Ticket place = 0;
+    typename WaitOrder<M>::Ticket ticket = 0;
   };
 
   void join(Local& local, uint32_t id, Threads& threads) {
@@ -44,16 +44,16 @@ class Flavour {
 
   // Short cuts for runs of items without payloads. They return how many they moved.
   template <class ItemAt>
-  size_t insert_alone(Local& /*local*/, size_t /*most*/, ItemAt /*item_at*/) {
+  size_t insert_uncontended(Local& /*local*/, size_t /*most*/, ItemAt /*item_at*/) {
     return 0;
   }
 
   template <class Tags, class Receive>
-  size_t take_alone(Local& /*local*/, size_t /*most*/, Tags /*wanted*/, Receive /*receive*/) {
+  size_t take_uncontended(Local& /*local*/, size_t /*most*/, Tags /*wanted*/, Receive /*receive*/) {
     return 0;
   }
 
-  void depart(Local& /*local*/) {}
+  void on_leave(Local& /*local*/) {}
   void reclaim(uint32_t /*id*/) {}  // From a thread that has died.
 
   Algorithm algorithm_;

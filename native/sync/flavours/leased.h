@@ -68,7 +68,7 @@ class LeasedFlavour : public Flavour<M, LeasedRing<M>> {
     return item;
   }
 
-  void depart(Local& local) { algorithm_.leave(local.leases); }
+  void on_leave(Local& local) { algorithm_.leave(local.leases); }
   void reclaim(uint32_t id) { algorithm_.reap(id); }
 
  private:

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "memory/tally.h"
+#include "memory/sharded_counter.h"
 #include "sync/flavours/flavour.h"
 
 namespace dwcas {
@@ -15,8 +15,8 @@ class LinkedFlavour : public Flavour<M, Algorithm> {
  public:
   using typename Base::Local;
 
-  uint64_t size(Local& local) { return std::min<uint64_t>(tally_.total(local.caller), capacity_); }
-  uint64_t moved(Local& local) { return tally_.moved_by(local.caller); }
+  uint64_t size(Local& local) { return std::min<uint64_t>(size_.total(local.caller), capacity_); }
+  uint64_t moved(Local& local) { return size_.moved_by(local.caller); }
 
   // Stacks only. The items are then the thread's own, to read with Channel::pop_taken().
   Ref take_all(Local& local) { return algorithm_.take_all(local.caller); }
@@ -26,7 +26,7 @@ class LinkedFlavour : public Flavour<M, Algorithm> {
 
   template <class... Extra>
   LinkedFlavour(Arena& arena, uint32_t capacity, Extra... extra)
-      : Base(arena, capacity, extra...), tally_(arena), capacity_(capacity) {}
+      : Base(arena, capacity, extra...), size_(arena), capacity_(capacity) {}
 
   DWCAS_ALWAYS_INLINE Status insert(Local& local, Item item) {
     const Status status = counted_in(local, algorithm_.push(local.caller, item));
@@ -42,22 +42,23 @@ class LinkedFlavour : public Flavour<M, Algorithm> {
     return counted_out(local, algorithm_.take_next(local.caller, chain, item, wanted));
   }
 
-  void depart([[maybe_unused]] Local& local) {
-    if constexpr (requires { algorithm_.resign(local.caller); }) algorithm_.resign(local.caller);
+  void on_leave([[maybe_unused]] Local& local) {
+    if constexpr (requires { algorithm_.stop_consuming(local.caller); })
+      algorithm_.stop_consuming(local.caller);
   }
 
   Status counted_in(Local& local, Status status) {
-    if (status == Status::kOk) tally_.add(local.caller);
+    if (status == Status::kOk) size_.add(local.caller);
     return status;
   }
 
   Status counted_out(Local& local, Status status) {
-    if (status == Status::kOk) tally_.remove(local.caller);
+    if (status == Status::kOk) size_.remove(local.caller);
     return status;
   }
 
  private:
-  Tally<M> tally_;
+  ShardedCounter<M> size_;
   uint32_t capacity_;
 };
 

@@ -31,15 +31,16 @@ class RingFlavour : public Flavour<M, Ring<M>> {
   }
 
   template <class ItemAt>
-  DWCAS_ALWAYS_INLINE size_t insert_alone(Local& local, size_t most, ItemAt item_at) {
-    const size_t done = algorithm_.push_alone(local.caller, most, item_at);
+  DWCAS_ALWAYS_INLINE size_t insert_uncontended(Local& local, size_t most, ItemAt item_at) {
+    const size_t done = algorithm_.push_uncontended(local.caller, most, item_at);
     if (done != 0) this->consumers_.notify(local.caller, done);
     return done;
   }
 
   template <class Tags, class Receive>
-  DWCAS_ALWAYS_INLINE size_t take_alone(Local& local, size_t most, Tags wanted, Receive receive) {
-    return algorithm_.pop_alone(local.caller, most, wanted, receive);
+  DWCAS_ALWAYS_INLINE size_t take_uncontended(Local& local, size_t most, Tags wanted,
+                                              Receive receive) {
+    return algorithm_.pop_uncontended(local.caller, most, wanted, receive);
   }
 };
 

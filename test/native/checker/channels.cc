@@ -84,7 +84,7 @@ class PortOf final : public SourceOf<Port, Channel<Flavoured>> {
   void trim() override { shared.trim(); }
   uint64_t size() override { return shared.size(local); }
   uint64_t moved() override { return shared.moved(local); }
-  uint64_t place_in_line() override { return local.place; }
+  uint64_t wait_ticket() override { return local.ticket; }
 
  private:
   Ref chain_ = 0;

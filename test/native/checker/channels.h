@@ -28,7 +28,7 @@ class Port : public Source<Checked> {
   virtual uint64_t size() = 0;
   virtual uint64_t moved() = 0;
   // Lower is earlier, and 0 is none.
-  virtual uint64_t place_in_line() = 0;
+  virtual uint64_t wait_ticket() = 0;
 };
 
 class AnyChannel {

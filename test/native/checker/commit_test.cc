@@ -124,10 +124,10 @@ void use_slots() {
     succeed([&] {
       const Ref slot = pool.try_acquire();
       seen |= 1U << slot;
-      return slot != 0 ? Status::kOk : pool.spent() ? Status::kFull : Status::kOutOfMemory;
+      return slot != 0 ? Status::kOk : pool.exhausted() ? Status::kFull : Status::kOutOfMemory;
     });
   }
-  require(seen >> 1 == (1U << kCount) - 1 && pool.try_acquire() == 0 && pool.spent(),
+  require(seen >> 1 == (1U << kCount) - 1 && pool.try_acquire() == 0 && pool.exhausted(),
           "a slot was lost");
 }
 

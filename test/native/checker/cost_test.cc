@@ -27,7 +27,7 @@ TEST_CASE("a newcomer to a ring starts near its end") {
   });
 }
 
-TEST_CASE("a push that follows a lease has no receipt to honour") {
+TEST_CASE("a push that follows a lease has no receipt to confirm") {
   check_alone([] {
     auto ring = build<LeasedRing<Checked>>(1U, 1U);
     RingCaller caller;

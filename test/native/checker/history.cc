@@ -10,7 +10,7 @@ namespace dwcas::test {
 namespace {
 
 // A small list whose front is served next.
-struct Line {
+struct ServiceList {
   void add(uint64_t entry, bool at_back) {
     auto* place = entries.begin() + (at_back ? size : 0);
     std::copy_backward(place, entries.begin() + size, entries.begin() + size + 1);
@@ -89,8 +89,8 @@ class Model {
   }
 
   Specification specification_;
-  Line items_;
-  Line waiters_;
+  ServiceList items_;
+  ServiceList waiters_;
   std::array<uint8_t, 64> handed_{};
   size_t uncollected_ = 0;
   bool closed_ = false;

@@ -70,10 +70,10 @@ class Contending final : public Scenario {
       member.expect(2);
       member.withdraw(1);
     }
-    const Patience patience = letter == 't'   ? Patience::kBrief
-                              : letter == 'q' ? Patience::kEnding
-                                              : Patience::kEndless;
-    const Status status = threads_.block(member, Side::kTake, attempt, patience);
+    const WaitLimit limit = letter == 't'   ? WaitLimit::kTimeout
+                            : letter == 'q' ? WaitLimit::kTermination
+                                            : WaitLimit::kNone;
+    const Status status = threads_.block(member, Side::kTake, attempt, limit);
     if (letter == '2') member.expect(0);
     return status;
   }
@@ -188,7 +188,7 @@ TEST_CASE("mutex") { check_lock<Mutex<Checked>>(kOneHolder, 1U, kWaiters); }
 TEST_CASE("limited-contention mutex") { check_lock<Mutex<Checked>>(kOneHolder, 2U, kWaiters); }
 TEST_CASE("fair semaphore") { check_lock<FairSemaphore<Checked>>(kOneHolder, 1U, 1U, kWaiters); }
 
-TEST_CASE("a call that gives up on a limited-contention mutex gives up its own place in line") {
+TEST_CASE("a call that gives up on a limited-contention mutex gives up its own reservation") {
   check_alone([] {
     ParkedThreads<Checked> threads;
     auto lock = build<Mutex<Checked>>(2U, kWaiters);

@@ -137,12 +137,12 @@ TEST_CASE("order: credit that is drawn is not hidden for good") {
 
 TEST_CASE("order: an item in transit") {
   using Shared = DualItems<Checked>;
-  static Reservation ticket = 0;
+  static Reservation reservation = 0;
   const auto fill = [](Parties<Shared>& all) {
-    all.shared.try_fill(all.changer, all.shared.inspect({ticket, 0}), 0, [] { return true; });
+    all.shared.try_fill(all.changer, all.shared.inspect({reservation, 0}), 0, [] { return true; });
   };
-  check_promises<Shared>({{[](auto& all) { all.shared.prepare_request(all.looker, ticket); }, fill,
-                           [](auto& all) { return all.shared.any_in_transit(); }}},
+  check_promises<Shared>({{[](auto& all) { all.shared.prepare_request(all.looker, reservation); },
+                           fill, [](auto& all) { return all.shared.any_in_transit(); }}},
                          1U, 1U);
 }
 
@@ -150,7 +150,7 @@ TEST_CASE("order: a wait that uses up a signal sees what preceded it") {
   check(factory_of<SignallingTwice>(), {3000, 2});
 }
 
-TEST_CASE("order: the line") {
+TEST_CASE("order: the wait order") {
   using Shared = WaitOrder<Checked>;
   const auto join = [](Parties<Shared>& all) {
     Shared::Ticket ticket = 1;
@@ -167,7 +167,7 @@ TEST_CASE("order: the line") {
   });
 }
 
-TEST_CASE("order: a thread learns that it has been struck off") {
+TEST_CASE("order: a thread learns that it has been unregistered") {
   using Shared = WaitSet<Checked>;
   const auto registers = [](Parties<Shared>& all) {
     return all.shared.register_waiter(all.looker, WaitMode::kPolling);
@@ -237,7 +237,7 @@ TEST_CASE("order: leases") {
 TEST_CASE("order: loads and deadlines") {
   const auto end = [](auto& all) { all.shared.void_claims(all.changer, 0); };
   check_promises<Loads<Checked>>({
-      {{}, end, [](auto& all) { return !all.shared.stands(0); }},
+      {{}, end, [](auto& all) { return !all.shared.is_valid(0); }},
       {{}, end, [](auto& all) { return all.shared.ended() != 0; }},
   });
   check_promises<Deadlines<Checked>>({{{},

@@ -10,9 +10,9 @@ namespace dwcas::test {
 namespace {
 
 template <class Shared>
-struct Company {
+struct Participants {
   template <class... Arguments>
-  explicit Company(Arguments... arguments) : shared(build<Shared>(arguments...)) {
+  explicit Participants(Arguments... arguments) : shared(build<Shared>(arguments...)) {
     for (uint32_t id = 0; id < kThreads; ++id) shared.join(locals[id], id, threads);
   }
 
@@ -22,17 +22,17 @@ struct Company {
 
   bool is_asleep(uint32_t id, Side side) { return shared.waiters(locals[id], side).has(id); }
   void reap(uint32_t id) { shared.reap(locals[0].caller, id); }
-  void drop_stalled_waiters() { shared.drop_stalled_waiters(locals[0].caller, absences); }
+  void drop_stalled_waiters() { shared.drop_stalled_waiters(locals[0].caller, stall_records); }
 
   ParkedThreads<Checked> threads;
   Shared shared;
   std::array<typename Shared::Local, kThreads> locals{};
-  std::array<uint8_t, kThreads> absences{};
+  std::array<uint8_t, kThreads> stall_records{};
 };
 
-struct Locking : Company<RobustLock<Checked, OwnedLock<Checked>>> {
+struct Locking : Participants<RobustLock<Checked, OwnedLock<Checked>>> {
   // Thread 0 holds it, and then 2 and 1 go to sleep.
-  explicit Locking(bool fair) : Company(fair) {
+  explicit Locking(bool fair) : Participants(fair) {
     for (const uint32_t id : {0, 2, 1}) takes(id);
   }
 
@@ -45,8 +45,8 @@ struct Locking : Company<RobustLock<Checked, OwnedLock<Checked>>> {
   void release(uint32_t id) { CHECK(shared.release(locals[id]) == Status::kOk); }
 };
 
-struct Queueing : Company<Channel<LeasedFlavour<Checked>>> {
-  Queueing() : Company(4U, uint64_t{bytes_in(2)}, 2U) {}
+struct Queueing : Participants<Channel<LeasedFlavour<Checked>>> {
+  Queueing() : Participants(4U, uint64_t{bytes_in(2)}, 2U) {}
 
   bool pushes(uint32_t id, uint32_t granules) {
     static constexpr std::array<std::byte, bytes_in(2)> kBytes{};
@@ -97,7 +97,7 @@ TEST_CASE("an unfair lock between processes wakes all of its waiters") {
   });
 }
 
-TEST_CASE("the first in line for a lock loses its turn if it is stopped, and not if it answers") {
+TEST_CASE("the first waiter for a lock loses its turn if it is stopped, and not if it answers") {
   for (const bool stopped : {false, true}) {
     check_alone([&] {
       Locking all(true);
@@ -112,7 +112,7 @@ TEST_CASE("the first in line for a lock loses its turn if it is stopped, and not
   }
 }
 
-TEST_CASE("those who stood back for a stopped push are woken when it loses its turn") {
+TEST_CASE("those who gave way to a stopped push are woken when it loses its turn") {
   check_alone([] {
     Queueing all;
     CHECK((all.pushes(0, 1) && !all.pushes(1, 2)));
@@ -139,7 +139,7 @@ TEST_CASE("a push that keeps trying keeps its turn, though it is never seen asle
   });
 }
 
-TEST_CASE("a dead thread's leases and its place in line go to others, who are woken") {
+TEST_CASE("a dead thread's leases and its turn go to others, who are woken") {
   check_alone([] {
     Queueing all;
     CHECK((all.pushes(1, 1) && all.leases(1) && !all.pushes(1, 2) && !all.pushes(2, 1)));
@@ -160,7 +160,7 @@ TEST_CASE("a dead thread is not woken") {
   };
   check_alone([&] { check_forgotten(std::make_unique<Queueing>()); });
   check_alone([&] {
-    check_forgotten(std::make_unique<Company<RobustLock<Checked, OwnedLock<Checked>>>>(true));
+    check_forgotten(std::make_unique<Participants<RobustLock<Checked, OwnedLock<Checked>>>>(true));
   });
 }
 

@@ -82,10 +82,10 @@ class Sharing final : public Scenario {
     const auto attempt = [&] { return lock_.try_acquire(member.local, letter != 'y', true); };
     if (letter == 'y') return attempt();
     if (letter == 'a') return threads_.await(member, WaitMode::kAsync, attempt);
-    const Patience patience = letter == 't'   ? Patience::kBrief
-                              : letter == 'q' ? Patience::kEnding
-                                              : Patience::kEndless;
-    return threads_.block(member, Side::kTake, attempt, patience);
+    const WaitLimit limit = letter == 't'   ? WaitLimit::kTimeout
+                            : letter == 'q' ? WaitLimit::kTermination
+                                            : WaitLimit::kNone;
+    return threads_.block(member, Side::kTake, attempt, limit);
   }
 
   // A thread that dies as it locks or unlocks may or may not count as the holder.

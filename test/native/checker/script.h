@@ -39,7 +39,8 @@ class Scripted : public Scenario {
   void verify() override {
     for (uint32_t id = 0; id < kThreads; ++id) {
       while (!pending_[id].empty()) perform(id, 'x');
-      if constexpr (requires { algorithm_.resign(callers_[id]); }) algorithm_.resign(callers_[id]);
+      if constexpr (requires { algorithm_.stop_consuming(callers_[id]); })
+        algorithm_.stop_consuming(callers_[id]);
     }
     for (const char letter : {'-', '+', '-'}) {
       for (uint32_t i = 0; i <= script_.capacity; ++i) perform(kMain, letter);

@@ -17,7 +17,7 @@ template <class Shared>
 void sweep(Shared& shared, Caller& caller) {
   struct Unopposed final : Sweep {
     bool begin_writing() override { return true; }
-    bool beat() override { return true; }
+    bool heartbeat() override { return true; }
   } unopposed;
   require(shared.sweep(caller, unopposed), "the sweep gave up");
 }
@@ -77,7 +77,7 @@ struct OpenTable : Table<Checked, SplitOrder<Checked>> {
     return true;
   }
 
-  void grow(Caller& caller) { index_.crowded(list_, caller, size_); }
+  void grow(Caller& caller) { index_.grow_if_needed(list_, caller, size_); }
 };
 
 bool sweep_table(uint64_t life) {
@@ -108,8 +108,8 @@ bool sweep_table(uint64_t life) {
   return died;
 }
 
-// With `crowding`, a survivor takes the place that the dead thread may not have counted.
-bool sweep_cache(uint64_t life, bool crowding) {
+// With `refilling`, a survivor takes the place that the dead thread may not have counted.
+bool sweep_cache(uint64_t life, bool refilling) {
   using Shared = Cache<Checked, TestClock>;
   TestClock::restart();
   ParkedThreads<Checked> threads;
@@ -118,9 +118,9 @@ bool sweep_cache(uint64_t life, bool crowding) {
   for (const uint32_t id : {0, 1}) locals[id].caller = {id, &threads};
   cache.set(locals[0], key(0), {}, 0);
   const bool died = dies_within(life, [&] { cache.set(locals[1], key(1), {}, 1); });
-  if (crowding) cache.set(locals[0], key(2), {}, 0);
+  if (refilling) cache.set(locals[0], key(2), {}, 0);
   sweep(cache, locals[0].caller);
-  if (!crowding) TestClock::tick();
+  if (!refilling) TestClock::tick();
   const uint64_t size = cache.size(locals[0]);
   uint64_t found = 0;
   for (const uint8_t number : {0, 1, 2}) found += cache.remove(locals[0], key(number)) ? 1 : 0;
@@ -134,8 +134,8 @@ TEST_CASE("sweep: a queue") { check_at_every_death(sweep_channel); }
 TEST_CASE("sweep: a table") { check_at_every_death(sweep_table); }
 
 TEST_CASE("sweep: a cache") {
-  for (const bool crowding : {false, true}) {
-    check_at_every_death([&](uint64_t life) { return sweep_cache(life, crowding); });
+  for (const bool refilling : {false, true}) {
+    check_at_every_death([&](uint64_t life) { return sweep_cache(life, refilling); });
   }
 }
 

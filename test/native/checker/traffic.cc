@@ -132,7 +132,7 @@ class Traffic final : public Scenario {
       return port.push_bytes(std::span(buffers_[id]).first(bytes_in(granules)), true);
     };
     lane.wishes[id] = {false, true, granules};
-    const Status status = threads_.block(port, Side::kGive, attempt, patience_of(letter));
+    const Status status = threads_.block(port, Side::kGive, attempt, limit_of(letter));
     lane.wishes[id] = {};
     if (status != Status::kOk) return explain(lane, status);
     ++lane.items;
@@ -163,7 +163,7 @@ class Traffic final : public Scenario {
                           : letter == 'p' ? threads_.await(port, WaitMode::kPolling, attempt)
                           : letter == 'w'
                               ? threads_.await(port, WaitMode::kRechecking, attempt)
-                              : threads_.block(port, Side::kTake, attempt, patience_of(letter));
+                              : threads_.block(port, Side::kTake, attempt, limit_of(letter));
     lane.wishes[id] = {};
     if (status == Status::kUnwanted) {
       require(!wanted.accepts(item), "a wanted item was declined");
@@ -251,7 +251,7 @@ class Traffic final : public Scenario {
     const Wish* first = nullptr;
     uint64_t earliest = UINT64_MAX;
     for (uint32_t id = 0; id < kThreads; ++id) {
-      const uint64_t place = lane.channel->port(id).place_in_line();
+      const uint64_t place = lane.channel->port(id).wait_ticket();
       if (place == 0 || place > earliest || !lane.wishes[id].room) continue;
       earliest = place;
       first = &lane.wishes[id];
@@ -271,9 +271,9 @@ class Traffic final : public Scenario {
     require(held == script_.capacity, "the capacity has changed");
   }
 
-  static Patience patience_of(char letter) {
-    if (letter == 't' || letter == 'T') return Patience::kBrief;
-    return letter == 'q' || letter == 'Q' ? Patience::kEnding : Patience::kEndless;
+  static WaitLimit limit_of(char letter) {
+    if (letter == 't' || letter == 'T') return WaitLimit::kTimeout;
+    return letter == 'q' || letter == 'Q' ? WaitLimit::kTermination : WaitLimit::kNone;
   }
 
   std::byte* out(uint32_t id) { return buffers_[id].data(); }

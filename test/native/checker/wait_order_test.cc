@@ -19,7 +19,7 @@ void pop(Port& port) {
 }
 
 // Takes whatever room it is allowed, in every way there is.
-void crowd_in(Port& port, bool payloads) {
+void take_all_room(Port& port, bool payloads) {
   while (payloads && push(port, 1, false) == Status::kOk) {
   }
   const std::array<Item, 4> items{};
@@ -34,7 +34,7 @@ void check_turns(Kind kind, uint32_t capacity, bool payloads) {
   Port& eager = channel->port(0);
   Port& second = channel->port(1);
   Port& first = channel->port(2);
-  crowd_in(eager, payloads);
+  take_all_room(eager, payloads);
   require(push(first, 3, true) == Status::kFull && push(second, 2, true) == Status::kFull,
           "it was not full");
   for (Port* next : {&first, &second}) {
@@ -42,12 +42,12 @@ void check_turns(Kind kind, uint32_t capacity, bool payloads) {
     do {
       require(++pops <= kGranules, "a waiting push starved");
       pop(eager);
-      crowd_in(eager, payloads);
-      require(next == &second || push(second, 2, true) == Status::kFull, "a push jumped the line");
+      take_all_room(eager, payloads);
+      require(next == &second || push(second, 2, true) == Status::kFull, "a push went out of turn");
     } while (push(*next, next == &first ? 3 : 2, true) != Status::kOk);
   }
   while (eager.size() != 0) pop(eager);
-  crowd_in(eager, payloads);
+  take_all_room(eager, payloads);
   require(eager.size() == std::min(capacity, kGranules), "room is still kept for nobody");
   require(eager.moved() > eager.size(), "a thread's pushes and pops were not counted");
 }
@@ -97,7 +97,7 @@ class Dropping final : public Scenario {
 
 }  // namespace
 
-TEST_CASE("the line counts its places") {
+TEST_CASE("a wait order counts its places") {
   check(factory_of<Queueing>(), {500, 2});
   check(factory_of<Dropping>(), {100, 2});
 }

@@ -35,7 +35,7 @@ struct Bench final : Threads {
 
 }  // namespace
 
-TEST_CASE("an item wakes one blocked thread, and every event loop that does not patrol") {
+TEST_CASE("an item wakes one blocked thread, and every event loop that does not recheck") {
   check_alone([] {
     Bench bench;
     bench.register_waiter("bbaap");
@@ -46,7 +46,7 @@ TEST_CASE("an item wakes one blocked thread, and every event loop that does not 
   });
 }
 
-TEST_CASE("a loop that patrols is woken only if nobody else is, and learns that it was passed") {
+TEST_CASE("a loop that rechecks is woken only if nobody else is, and learns that it was skipped") {
   check_alone([] {
     Bench bench;
     bench.register_waiter("wwb");

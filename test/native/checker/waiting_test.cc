@@ -132,7 +132,7 @@ TEST_CASE("items that come back") {
     check_all(kind, kReturns, 3000, Kind::kRing);
 }
 
-TEST_CASE("a push that stands back learns of a pop that leaves a place for it too") {
+TEST_CASE("a push that gives way learns of a pop that leaves a place for it too") {
   for (const Kind kind : {Kind::kRing, Kind::kMichaelScott, Kind::kDualQueue})
     check_all(kind, {{3, "+B", {"B", "+", "-"}}}, 10'000);
   check_all(Kind::kTreiber, {{3, "B+", {"B", "+", "-"}}}, 10'000);

@@ -84,7 +84,7 @@ void check_in_company(const std::string& name, const std::function<void(const Ob
       peers.kill([&] { body(peers.object); });
       if (!trial.recovers_late()) tidy(trial);
       peers.recover();
-      outcome = drain(peers.heir());
+      outcome = drain(peers.successor());
     }
     require(paths_in(trial.folder()).empty(), "the last to leave did not remove the file");
     return outcome;

@@ -35,7 +35,7 @@ Act release(bool lent = false) {
   };
 }
 
-void wait_in_line(Peer& peer) {
+void wait_for_turn(Peer& peer) {
   require(peer.in<calls::Acquire>()->acquire(kWaiting) == Status::kEmpty, "it was free");
   peer.doze(Side::kTake);
 }
@@ -46,15 +46,15 @@ std::string judge_mutex(Trial& trial, Survivors& peers) {
   peers.recover();
   peers.require_no_waits(Side::kTake);
   if (early != Status::kEmpty) {
-    require(peers.heir().in<calls::Acquire>()->acquire({}) == Status::kEmpty,
+    require(peers.successor().in<calls::Acquire>()->acquire({}) == Status::kEmpty,
             "recovery took it from the living");
     release()(peers.survivor);
   }
-  const Status status = peers.heir().in<calls::Acquire>()->acquire({});
+  const Status status = peers.successor().in<calls::Acquire>()->acquire({});
   require(status != Status::kEmpty, "it stays locked");
   require(peers.survivor.in<calls::Acquire>()->acquire(kWaiting) == Status::kEmpty,
           "it has two holders");
-  peers.require_wakes(Side::kTake, [&] { release()(peers.heir()); });
+  peers.require_wakes(Side::kTake, [&] { release()(peers.successor()); });
   acquire(kWaiting)(peers.survivor);
   require(early == Status::kEmpty || status == Status::kOk, "one death was reported twice");
   return early == Status::kOwnerDied || status == Status::kOwnerDied ? "owner died" : "free";
@@ -75,9 +75,9 @@ std::string judge_permits(Trial& trial, Survivors& peers) {
     visitor.in<calls::Acquire>()->acquire(kBorrowing);
   }
   uint64_t permits = 0;
-  while (peers.heir().in<calls::Acquire>()->acquire(kBorrowing) == Status::kOk) ++permits;
+  while (peers.successor().in<calls::Acquire>()->acquire(kBorrowing) == Status::kOk) ++permits;
   require(permits == available, "the count is wrong");
-  peers.require_wakes(Side::kTake, [&] { release(kLent)(peers.heir()); });
+  peers.require_wakes(Side::kTake, [&] { release(kLent)(peers.successor()); });
   return std::to_string(permits);
 }
 
@@ -97,9 +97,9 @@ TEST_CASE("mutex") {
   check("mutex: lock", kMutex, all({}), acquire(), {"free", "owner died"}, 2);
   check("mutex: unlock", kMutex, acquire(), release(), {"owner died", "free"}, 2);
   // As when one call of a thread's holds it, and another awaits it.
-  check("mutex: wait in line", kMutex, acquire(), wait_in_line, {"owner died"}, 3);
-  check("mutex: lock in turn", kMutex, all({acquire(), wait_in_line, release()}), acquire(kWaiting),
-        {"free", "owner died"});
+  check("mutex: wait for a turn", kMutex, acquire(), wait_for_turn, {"owner died"}, 3);
+  check("mutex: lock in turn", kMutex, all({acquire(), wait_for_turn, release()}),
+        acquire(kWaiting), {"free", "owner died"});
 }
 
 TEST_CASE("semaphore") {
@@ -108,12 +108,12 @@ TEST_CASE("semaphore") {
   check("semaphore: return", kFair, all({borrow, borrow}), release(kLent), {"3"}, 2);
   check("semaphore: acquire for good", kUnfair, borrow, acquire(), {"3", "2"});
   check("semaphore: release", kUnfair, borrow, release(), {"3", "4"});
-  check("semaphore: wait in line", kFair, all({borrow, borrow, borrow}), wait_in_line, {"3"});
+  check("semaphore: wait for a turn", kFair, all({borrow, borrow, borrow}), wait_for_turn, {"3"});
 }
 
 TEST_CASE("latch") {
   check("latch: signal", kLatch, all({}), release(), {"0", "1"});
-  check("latch: wait", kLatch, all({}), all({wait_in_line, release(), acquire(kWaiting)}),
+  check("latch: wait", kLatch, all({}), all({wait_for_turn, release(), acquire(kWaiting)}),
         {"0", "1", "0"});
 }
 

@@ -65,8 +65,8 @@ void Survivors::kill(const std::function<void()>& body) {
 void Survivors::recover() {
   if (!recovery_is_on()) return;
   survivor.recover();
-  heir_.emplace(object);
-  require(heir_->id() == kVictim && Peer(object).id() == kVictim + 1, "an id is lost");
+  successor_.emplace(object);
+  require(successor_->id() == kVictim && Peer(object).id() == kVictim + 1, "an id is lost");
 }
 
 void Survivors::require_no_waits(Side side) {

@@ -67,7 +67,7 @@ class Survivors {
   void recover();
 
   // Taking a seat is itself a recovery. So while that is off, this is another survivor.
-  Peer& heir() { return heir_ ? *heir_ : bystander_; }
+  Peer& successor() { return successor_ ? *successor_ : bystander_; }
 
   // After recovery, no wait of the dead is on record, and the living have been told to try again.
   void require_no_waits(Side side);
@@ -83,7 +83,7 @@ class Survivors {
 
   Trial& trial_;
   Peer bystander_{object};
-  std::optional<Peer> heir_;
+  std::optional<Peer> successor_;
 };
 
 }  // namespace dwcas::test

@@ -84,16 +84,16 @@ class Judge {
     const bool kept_one = trial_.recovers_late() && go_on();
     peers.recover();
     for (const Side side : {Side::kTake, Side::kGive}) peers.require_no_waits(side);
-    const uint64_t size = peers.heir().in<calls::Size>()->size();
+    const uint64_t size = peers.successor().in<calls::Size>()->size();
     const size_t before = found_.size();
-    drain(peers.heir());
+    drain(peers.successor());
     require(found_.size() - before == size, "the size is wrong");
     require(std::erase(found_, "Z") == (kept_one ? 1 : 0), "a survivor's item is lost");
-    const bool closed = peers.heir().in<calls::CheckOpen>()->closed();
+    const bool closed = peers.successor().in<calls::CheckOpen>()->closed();
     if (!closed) require_as_new();
-    close(peers.heir());
+    close(peers.successor());
     Popped popped;
-    require(try_pop(peers.heir(), popped, false) == Status::kClosed, "a lease stays open");
+    require(try_pop(peers.successor(), popped, false) == Status::kClosed, "a lease stays open");
     // Items that come back have no place in the order.
     if (leased_) std::sort(found_.begin(), found_.end());
     std::string outcome;
@@ -153,13 +153,13 @@ class Judge {
   void require_as_new() {
     Peer unused(fresh(peers.object));
     const Room expected = refill(unused);
-    const Room room = refill(peers.heir());
+    const Room room = refill(peers.successor());
     require(room.blocks == expected.blocks, "the queue's bytes are not all back");
     require(room.places == expected.places, "the queue's capacity is not all back");
     // The pool has spare pages, so lost blocks show only here. A survivor may have kept a few.
     require(trial_.recovers_late() || room.memory == expected.memory, "blocks are lost");
-    peers.require_wakes(Side::kTake, [&] { push("0")(peers.heir()); });
-    peers.require_wakes(Side::kGive, [&] { pop()(peers.heir()); });
+    peers.require_wakes(Side::kTake, [&] { push("0")(peers.successor()); });
+    peers.require_wakes(Side::kGive, [&] { pop()(peers.successor()); });
   }
 
   Trial& trial_;
@@ -229,8 +229,8 @@ TEST_CASE("ring") {
       "ring: trim", kLargeRing, all({push("ABc"), pop(), pop()}),
       [](Peer& peer) { peer.in<calls::Trim>()->trim(); }, {"c"}, 1);
   check("ring: wait for an item", kRing, all({}), wait_for_item, {""}, 2);
-  check("ring: wait in line for room", kRing, push("ABC"), wait_for_room, {"ABC"}, 2);
-  check("ring: leave the line", kRing, all({push("ABC"), wait_for_room}),
+  check("ring: wait in turn for room", kRing, push("ABC"), wait_for_room, {"ABC"}, 2);
+  check("ring: stop waiting for room", kRing, all({push("ABC"), wait_for_room}),
         [](Peer& peer) { peer.waiter().stop_giving(); }, {"ABC"});
 }
 

@@ -141,31 +141,31 @@ int refill(Peer& peer) {
 }
 
 void require_as_new(Survivors& peers) {
-  Peer& heir = peers.heir();
-  clear(heir);
+  Peer& successor = peers.successor();
+  clear(successor);
   Peer unused(fresh(peers.object));
   const Bytes everything = bytes_named('a', bytes_in(kBlocks - 1));
-  store(heir, key('a'), payload(everything));
+  store(successor, key('a'), payload(everything));
   Inbox inbox;
   EntryView entry{};
-  require(read(heir, key('a'), entry, inbox), "the table's bytes are not all back");
+  require(read(successor, key('a'), entry, inbox), "the table's bytes are not all back");
   require(inbox.bytes == everything, "a block was given out twice");
-  heir.in<calls::Remove>()->remove(key('a'));
-  require(refill(heir) == refill(unused), "it holds more or less than a new one");
-  require(heir.in<calls::CountKeys>()->size() == 0, "the size is wrong once it is empty");
+  successor.in<calls::Remove>()->remove(key('a'));
+  require(refill(successor) == refill(unused), "it holds more or less than a new one");
+  require(successor.in<calls::CountKeys>()->size() == 0, "the size is wrong once it is empty");
 }
 
 void require_sound_cache(Survivors& peers) {
-  Peer& heir = peers.heir();
+  Peer& successor = peers.successor();
   require(peers.survivor.in<calls::Claim>()->claim(key(kClaimed)) == Status::kOk,
           "a claim of the dead stands");
-  require(heir.in<calls::Claim>()->claim(key(kClaimed)) == Status::kClaimed,
+  require(successor.in<calls::Claim>()->claim(key(kClaimed)) == Status::kClaimed,
           "a key was claimed twice");
   peers.require_wakes(Side::kTake,
                       [&] { peers.survivor.in<calls::EndClaim>()->end_claim(key(kClaimed)); });
   std::this_thread::sleep_for(std::chrono::hours(1));
-  const uint64_t size = heir.in<calls::CountKeys>()->size();
-  require(size == list(heir).size(), "what has expired is not purged");
+  const uint64_t size = successor.in<calls::CountKeys>()->size();
+  require(size == list(successor).size(), "what has expired is not purged");
 }
 
 std::string judge(Trial& trial, Survivors& peers) {
@@ -177,8 +177,8 @@ std::string judge(Trial& trial, Survivors& peers) {
     expected = list(peers.survivor);
   }
   peers.recover();
-  const uint64_t size = peers.heir().in<calls::CountKeys>()->size();
-  const Listing found = list(peers.heir());
+  const uint64_t size = peers.successor().in<calls::CountKeys>()->size();
+  const Listing found = list(peers.successor());
   if (!trial.recovers_late()) outcome = expected = found;
   // A cache that went on with too low a count is brought back to its maximum.
   const size_t most = is_cache(peers.survivor) ? kCacheEntries : kBlocks;

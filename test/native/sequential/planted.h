@@ -119,22 +119,22 @@ class TicketRing : public NeverClosed {
         capacity_(capacity) {}
 
   Status push(Caller& /*caller*/, Item item) {
-    uint64_t reservation = 0;
+    uint64_t ticket = 0;
     do {
-      reservation = ends_[1].load();
-      if (reservation == ends_[0].load() + capacity_) return Status::kFull;
-    } while (!ends_[1].compare_exchange_strong(reservation, reservation + 1));
-    take_turn(reservation, 0, item.bits);
+      ticket = ends_[1].load();
+      if (ticket == ends_[0].load() + capacity_) return Status::kFull;
+    } while (!ends_[1].compare_exchange_strong(ticket, ticket + 1));
+    take_turn(ticket, 0, item.bits);
     return Status::kOk;
   }
 
   Status pop(Caller& /*caller*/, Item& item, Wanted /*wanted*/) {
-    uint64_t reservation = 0;
+    uint64_t ticket = 0;
     do {
-      reservation = ends_[0].load();
-      if (reservation == ends_[1].load()) return Status::kEmpty;
-    } while (!ends_[0].compare_exchange_strong(reservation, reservation + 1));
-    item = restored(take_turn(reservation, 1, 0));
+      ticket = ends_[0].load();
+      if (ticket == ends_[1].load()) return Status::kEmpty;
+    } while (!ends_[0].compare_exchange_strong(ticket, ticket + 1));
+    item = restored(take_turn(ticket, 1, 0));
     return Status::kOk;
   }
 
@@ -144,9 +144,9 @@ class TicketRing : public NeverClosed {
     Atomic<uint64_t> value;
   };
 
-  uint64_t take_turn(uint64_t reservation, uint64_t side, uint64_t value) {
-    Cell& cell = cells_[reservation % capacity_];
-    while (cell.turn.load() != reservation / capacity_ * 2 + side) {
+  uint64_t take_turn(uint64_t ticket, uint64_t side, uint64_t value) {
+    Cell& cell = cells_[ticket % capacity_];
+    while (cell.turn.load() != ticket / capacity_ * 2 + side) {
     }
     const uint64_t old = cell.value.exchange(value);
     cell.turn.fetch_add(1);

@@ -6,9 +6,9 @@
 namespace dwcas {
 
 template <class M>
-class Tally {
+class ShardedCounter {
  public:
-  explicit Tally(Arena& arena) : counts_(arena) {}
+  explicit ShardedCounter(Arena& arena) : counts_(arena) {}
 
   void add(const Caller& caller) { bump(counts_[caller.id].added); }
   void remove(const Caller& caller) { bump(counts_[caller.id].removed); }

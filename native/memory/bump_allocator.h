@@ -8,13 +8,13 @@
 namespace dwcas {
 
 template <class M>
-class Frontier {
+class BumpAllocator {
  public:
-  Frontier(Arena& arena, uint32_t limit) : used_(arena.header<Counter>()), limit_(limit) {}
+  BumpAllocator(Arena& arena, uint32_t limit) : used_(arena.header<Counter>()), limit_(limit) {}
 
   // The next number, once `commit(number)` has backed it. 0 if there is none left or it could not.
   template <class Commit>
-  Ref advance(Commit commit) {
+  Ref allocate(Commit commit) {
     for (uint32_t used = used_->load(); used < limit_ && commit(used + 1);) {
       if (used_->compare_exchange_strong(used, used + 1)) return used + 1;
     }
@@ -22,7 +22,7 @@ class Frontier {
   }
 
   [[nodiscard]] uint32_t used() const { return used_->load(); }
-  [[nodiscard]] bool spent() const { return used() == limit_; }
+  [[nodiscard]] bool exhausted() const { return used() == limit_; }
 
  private:
   using Counter = typename M::template Atomic<uint32_t>;
