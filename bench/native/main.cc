@@ -18,7 +18,8 @@ constexpr int kWarmUps = 2;
 constexpr int kRounds = 7;
 constexpr double kSecondsPerRun = 0.06;
 
-// The same for all: some microseconds away after a miss, and the core given up after several.
+// Retries `attempt`, in the same way for every contestant: it pauses some microseconds after a
+// miss, and yields the core after several.
 template <class Attempt>
 void persist(Attempt attempt) {
   for (int misses = 0; !attempt(); ++misses) {

@@ -1,5 +1,5 @@
-// The only door to architecture-specific code. The file behind it supplies kName, kHasExclusives,
-// instruction(), supported(), pause(), the prefetches and raw_compare_exchange().
+// The one entry to architecture-specific code. Each header included below supplies kName,
+// kHasExclusives, instruction(), supported(), pause(), the prefetches and raw_compare_exchange().
 #pragma once
 
 #include <atomic>
@@ -90,13 +90,13 @@ class alignas(16) AtomicPair {
   // For a pair that nobody else may write. The high half goes first, so a reader sees the old
   // pair, the new one, or the old low half under the new high half, and never an earlier pair.
   void overwrite(Pair desired) {
-    // Release, both: a reader that sees a half also sees what preceded it, which is all that load()
-    // and the rechecks that follow it need. Readers acquire in load().
+    // Both stores are release: a reader that sees a half also sees what preceded it, which is all
+    // that load() and the rechecks that follow it need. Readers acquire in load().
     high_.store(desired.high, std::memory_order_release);
     low_.store(desired.low, std::memory_order_release);
   }
 
-  // Only where kHasExclusives; see llsc::try_unlink.
+  // A load-linked, store-conditional pop, defined only where kHasExclusives. See llsc::try_unlink.
   uint32_t try_unlink(const void* nodes, uint32_t tags, uint32_t first_sized, uint32_t longest);
 
  private:

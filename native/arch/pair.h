@@ -12,8 +12,8 @@ struct alignas(16) Pair {
   friend bool operator==(const Pair&, const Pair&) = default;
 };
 
-// What try_unlink takes a node for: 32-bit words, of which the second is a length, the third a tag
-// and the fourth a link.
+// The size of a node as try_unlink reads it: 32-bit words, of which the second is a length, the
+// third a tag and the fourth a link.
 inline constexpr uint32_t kUnlinkedNodeBytes = 24;
 
 }  // namespace dwcas::arch

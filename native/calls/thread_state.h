@@ -72,7 +72,7 @@ class ThreadState final : Doorbell::Listener {
   void on_thread_end() override;
   void disconnect(Client& client);
 
-  napi_env env_;  // That of the first load.
+  napi_env env_;  // The environment of the first load.
   uv_loop_s* loop_;
   napi_ref global_ = nullptr;
   ThreadState* next_ = nullptr;  // On the same system thread.

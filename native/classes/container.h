@@ -24,7 +24,7 @@ class ContainerMember : public Implements<ContainerMember> {
  public:
   using Implements::Implements;
 
-  // For an item that has no payload.
+  // Pushes an item that has no payload.
   virtual Status push(Item item) = 0;
   virtual Status push_bytes(uint32_t tag, std::span<const std::byte> bytes, bool waiting) = 0;
   virtual Status pop(PopRequest& request) = 0;

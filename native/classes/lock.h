@@ -6,7 +6,7 @@
 namespace dwcas {
 
 struct AcquireRequest {
-  bool waiting = false;   // It has, or takes, a place in the order of waiters.
+  bool waiting = false;   // The call has, or takes, a turn among the waiters.
   bool blocking = false;  // The thread will block if it fails.
   bool lent = false;      // The permit comes back if the thread ends.
 };

@@ -44,9 +44,9 @@ class DualItems : public Reservations<M> {
     if (caller.listener != nullptr) caller.listener->stored(caller);
   }
 
-  // The item is counted first, so that it is never in a reservation uncounted. `open()` is asked
-  // after that: a pop that finds the container closed and nothing in transit has seen the last
-  // item.
+  // Hands an item to a reservation. The item is counted as in transit first, so that it is never in
+  // a reservation uncounted. `open()` is asked after that, so a pop that finds the container closed
+  // and nothing in transit has seen the last item.
   template <class Open>
   bool try_fill(DualCaller& caller, const typename Base::Seen& seen, Ref with, Open open) {
     in_transit_->fetch_add(1);
@@ -57,12 +57,13 @@ class DualItems : public Reservations<M> {
 
   [[nodiscard]] bool any_in_transit() const { return in_transit_->load() != 0; }
 
-  // These two are for the node of a reservation that has been finished.
+  // Frees the item of a finished reservation, once a pop has read it.
   void deliver(DualCaller& caller, Ref node) {
     free_item(caller, node);
     end_transit(caller);
   }
 
+  // Puts the item of a finished reservation on the returned list, because its waiter has left.
   void give_back(Ref node) {
     testing::note(testing::Path::kGiveBack);
     for (;;) {
@@ -74,7 +75,7 @@ class DualItems : public Reservations<M> {
 
   [[nodiscard]] bool any_returned() const { return returned_->ref() != 0; }
 
-  // As a stack's pop().
+  // Pops the item that was returned last: kOk, kEmpty or kUnwanted.
   DWCAS_NEVER_INLINE Status pop_returned(DualCaller& caller, Item& item, Wanted wanted) {
     for (;;) {
       const Counted top = returned_->load();

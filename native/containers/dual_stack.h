@@ -1,10 +1,19 @@
-// The dual stack of William Scherer and Michael Scott (2004).
+// The dual stack of William Scherer and Michael Scott (2004). It holds either items or
+// reservations, and serves each newest first. The flags on `top` say which of three states it is
+// in:
 //
-// It holds either items or reservations, and serves each newest first. A push that finds a
-// reservation goes on top of it as a filler, and the two annihilate. Use it to keep the most
-// recently active consumer busy and let the others sleep. It is slower than the Treiber stack, and
-// an item handed to a busy thread waits for that thread. It costs 48 bytes an item or waiter.
-// Every operation is lock-free.
+//   items          no flag: a Treiber stack, which may be empty
+//   reservations   kRequestFlag: every node is a waiting consumer
+//   filler         kFillerFlag: one item lies on reservations, on its way to the newest open one
+//
+// A push that finds a reservation goes on top as a filler, which the paper calls a fulfilling node.
+// The invariant: while a filler is on top, no thread swaps `top` except to resolve it. Any thread
+// helps: it fills the reservation and unlinks both nodes or, if every waiter has left, turns the
+// filler into an ordinary item.
+//
+// Use it to keep the most recently active consumer busy and let the others sleep. It is slower than
+// the Treiber stack, and an item handed to a busy thread waits for that thread. It costs 48 bytes
+// an item or waiter. Every operation is lock-free.
 #pragma once
 
 #include "containers/dual_items.h"
@@ -127,6 +136,7 @@ class DualStack {
   // A null `top` may keep a flag from the last node on it, so null is tested first.
   static bool has_items(Counted top) { return top.ref() != 0 && !top.has(kRequestFlag); }
 
+  // Loads `top`, first helping to remove any filler from it.
   Counted settled_top(DualCaller& caller) {
     for (;;) {
       const Counted top = top_->load();

@@ -1,9 +1,20 @@
-// The elimination-backoff stack of Danny Hendler, Nir Shavit and Lena Yerushalmi (2004).
+// The elimination-backoff stack of Danny Hendler, Nir Shavit and Lena Yerushalmi (2004). A push and
+// a pop that both lose a race on `top` try to meet and pass the item directly.
 //
-// A push and a pop that both lose a race on `top` try to meet and pass the item directly. Use it
-// when many cores push and pop at once; with few it only adds a pause to each lost race. Each
-// mailbox is a counted word that holds the node itself, so a stale match cannot succeed. Every
-// operation is lock-free.
+// Each thread has a mailbox, which is in one of four states:
+//
+//   idle         no flag
+//   kOffering    its thread is pushing, and the word holds the node
+//   kAsking      its thread is popping, and `tags` and `longest` say what it wants
+//   kDelivered   a push has answered kAsking, and the word holds the node
+//
+// A thread posts its request, and learns of a possible partner from a random cell. The invariant: a
+// request ends by exactly one swap, either its owner's withdrawal or a partner's match. A thread
+// withdraws its own request before it matches another, so it never has two partners. The mailbox is
+// a counted word that holds the node itself, so a stale match cannot succeed.
+//
+// Use it when many cores push and pop at once; with few it only adds a pause to each lost race.
+// Every operation is lock-free.
 #pragma once
 
 #include <algorithm>
@@ -51,7 +62,7 @@ class EliminationStack : public TreiberStack<M> {
   [[nodiscard]] const Tuning& tuning(const Caller& caller) const { return tunings_[caller.id]; }
 
  private:
-  // A mailbox with none of these flags is idle.
+  // The states of a mailbox. With none of these flags it is idle.
   static constexpr uint64_t kOffering = uint64_t{1} << 32;
   static constexpr uint64_t kAsking = uint64_t{1} << 33;
   static constexpr uint64_t kDelivered = uint64_t{1} << 34;
@@ -70,13 +81,14 @@ class EliminationStack : public TreiberStack<M> {
     Field<M, uint32_t> longest;
   };
 
-  // It may read a later request or a later life of the node, and then the swap fails.
+  // Whether thread `asker` wants the offered item. This may read a later request or a later life of
+  // the node, but then the swap that would match them fails.
   [[nodiscard]] bool wants_offer(uint32_t asker, Counted offer) const {
     const Wanted wanted{mailboxes_[asker].tags.get(), mailboxes_[asker].longest.get()};
     return wanted.accepts(this->pool_[offer.ref()].item());
   }
 
-  // Returns the node that changed hands, or 0.
+  // Posts `request` and tries to match it. Returns the node that passed from push to pop, or 0.
   Ref try_eliminate(const Caller& caller, uint64_t request) {
     Tuning& tuning = tunings_[caller.id];
     CountedWord<M>& mailbox = mailboxes_[caller.id].word;
@@ -108,7 +120,8 @@ class EliminationStack : public TreiberStack<M> {
     return (tuning.random >> 16) & ((1U << tuning.width_log) - 1);
   }
 
-  // A partner lost to a rival means a crowd: spread out. No partner at all: close in, wait longer.
+  // Losing a partner to a rival means contention, so the thread uses more cells. Finding no partner
+  // means the opposite, so it uses fewer and waits longer.
   static void adapt(Tuning& tuning, bool met, bool saw_partner) {
     if (met) {
       testing::note(testing::Path::kElimination);

@@ -79,7 +79,7 @@ struct LinkedNode : ItemNode<M> {
   CountedWord<M> link;
 };
 
-// What a push reports when it cannot go on for that `reason`.
+// The status of a push that failed for `reason`. kClosed takes precedence.
 template <class Algorithm>
 Status refusal(Algorithm& algorithm, CallerOf<Algorithm>& caller, Status reason) {
   return algorithm.closed(caller) ? Status::kClosed : reason;

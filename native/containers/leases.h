@@ -34,7 +34,7 @@ class LeasedRing {
  public:
   using OwnCaller = RingCaller;
 
-  // One consumer's.
+  // The private state of one consumer.
   struct Local {
     struct Orphan {
       uint64_t serial;
@@ -69,8 +69,9 @@ class LeasedRing {
     return ring_.push(caller, item, [this](uint64_t receipt) { confirm_receipt(receipt); });
   }
 
-  // As pop(), or else kTooManyLeases or kOutOfMemory. kClosed says only that nothing is left but
-  // what is leased. `holder` is the caller's own name for whoever it leases for.
+  // Leases the oldest orphan, or else the head item. Returns kOk, kEmpty, kUnwanted,
+  // kTooManyLeases, kOutOfMemory, or kClosed, which says only that nothing is left but what is
+  // leased. `holder` is the caller's own name for whoever it leases for.
   Status lease(RingCaller& caller, Local& local, Wanted wanted, uint64_t holder, Lease& lease) {
     Status status = Status::kEmpty;
     if (local.orphan_count != 0 || local.more_orphans || returns_->load() != local.returns) {
@@ -85,14 +86,13 @@ class LeasedRing {
     return status;
   }
 
-  // For a slot number that cannot be trusted.
+  // Whether the caller holds a lease in `slot`. Any number is safe to pass.
   [[nodiscard]] bool holds(const RingCaller& caller, Ref slot) const {
     return slot != 0 && slot <= fresh_slots_.used() &&
            is(slots_[slot].state.load(), kHeld, caller.id);
   }
 
-  // These two are for a slot that the caller holds. The item's payload is then the caller's to
-  // free.
+  // Ends a lease that the caller holds. The item's payload is then the caller's to free.
   Item acknowledge(RingCaller& caller, Local& local, Ref slot) {
     const Item item = slots_[slot].item();
     const bool kept = local.idle_count < kIdleSlotsKept;
@@ -101,6 +101,7 @@ class LeasedRing {
     return item;
   }
 
+  // Makes an orphan of a lease that the caller holds, so that its item is delivered again.
   void give_back(Ref slot) {
     advance(slot, kOrphan, 0);
     returns_->fetch_add(1);  // Linearization point.
@@ -124,13 +125,14 @@ class LeasedRing {
     while (local.idle_count != 0) advance(local.idle[--local.idle_count], kSpare, 0);
   }
 
-  // For a thread that stopped at any point, and will never go on. It may be repeated.
+  // Makes orphans of a dead thread's leases, and frees its other slots. The thread may have stopped
+  // at any point. It may be repeated.
   void reap(uint32_t id) {
     for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
       uint64_t state = slots_[slot].state.load();
       if (is(state, kIntent, id)) {
         confirm_receipt(ring_.receipt_at(slots_[slot].index.get()));
-        state = slots_[slot].state.load();  // A push may have honoured it first.
+        state = slots_[slot].state.load();  // A push may have confirmed it first.
       }
       if (is(state, kHeld, id)) advance(slot, kOrphan, 0);
       if (is(state, kIntent, id) || is(state, kIdle, id)) advance(slot, kSpare, 0);
@@ -138,7 +140,8 @@ class LeasedRing {
     returns_->fetch_add(1);
   }
 
-  // Once the ring is closed and drained, false is final, since an item never changes slots.
+  // Whether any item is leased, orphaned or about to be leased. Once the ring is closed and
+  // drained, false is final, since an item never changes slots.
   [[nodiscard]] bool any_open() const {
     return count([](uint64_t phase) { return phase >= kIntent; }) != 0;
   }
@@ -156,7 +159,7 @@ class LeasedRing {
     return ring_.has_room(caller, places);
   }
 
-  // As the ring's, with the items that are leased or orphaned.
+  // Whether `visit(item)` is true of every leased or orphaned item, and of every cell of the ring.
   template <class Visit>
   bool all_items(Visit visit) const {
     for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
@@ -197,7 +200,8 @@ class LeasedRing {
     return changes_of(state) + kOneChange + (uint64_t{id} << kOwnerShift | phase);
   }
 
-  // For the slot's owner.
+  // Moves a slot to `phase`. It is a plain store, so only the slot's owner or its reaper may call
+  // it.
   void advance(Ref slot, Phase phase, uint32_t id) {
     Counter& state = slots_[slot].state;
     state.store(after(state.load(), phase, id));
@@ -209,6 +213,8 @@ class LeasedRing {
            slots_[slot].state.compare_exchange_strong(state, after(state, to, id));
   }
 
+  // Step 3 on behalf of the consumer that left `receipt`: turns its kIntent into kHeld. A stale
+  // receipt has an old count of changes, and does nothing.
   void confirm_receipt(uint64_t receipt) {
     if (receipt == 0) return;
     Counter& word = slots_[receipt % kOneChange].state;
@@ -243,7 +249,8 @@ class LeasedRing {
       slot.deliveries.set(0);
       const uint64_t intent = after(slot.state.load(), kIntent, caller.id);
       const uint64_t receipt = changes_of(intent) + lease.slot;
-      // Release, both: each is followed by a swap on the cell, and is seen by whoever sees that.
+      // Both stores of the state are release: each is followed by a swap on the cell, and is seen
+      // by whoever sees that swap.
       slot.state.store(intent, std::memory_order_release);
       if (!ring_.try_take(caller.popped, front, receipt)) {
         advance(lease.slot, kIdle, caller.id);

@@ -25,7 +25,8 @@ class ReservationQueue {
 
   bool filled(Reservation reservation, Ref& with) const { return nodes_.filled(reservation, with); }
 
-  // Only the first reservation is ever filled, so this one is first or already passed.
+  // Ends a filled reservation. Only the first is ever filled, so this one is first or already
+  // unlinked.
   void finish(DualCaller& caller, Reservation reservation) {
     for (Counted head = ends_.head->load(); head.ref() == reservation; head = ends_.head->load()) {
       pass(caller, nodes_.inspect(head));
@@ -52,7 +53,8 @@ class ReservationQueue {
   ReservationQueue(Arena& arena, uint32_t items, uint32_t limit)
       : nodes_(arena, items, limit), ends_(arena, nodes_.pool) {}
 
-  // The published dequeue rechecks only `tail`. With nodes reused, it may then sleep behind data.
+  // Rechecks `head`. The published dequeue rechecks only `tail`, and with nodes reused it may then
+  // make a reservation behind an item, and sleep.
   Snapshot snapshot() {
     for (;;) {
       const Last last = ends_.find_last(nodes_.pool);

@@ -11,13 +11,12 @@
 //
 // A dual structure adds these members to those in item.h:
 //
-//   Status reserve(DualCaller&, Reservation&)      kOk, kTryAgain if there is something to take
-//   instead,
-//                                         kClosed, kTooManyWaiters or kOutOfMemory
-//   bool filled(Reservation, Ref& with)        whether it has been, and with which node
-//   void finish(DualCaller&, Reservation)          ends a reservation that has been filled
-//   bool cancel(DualCaller&, Reservation)          false if it has been filled, and must be
-//   finished kServesOldestFirst
+//   Status reserve(DualCaller&, Reservation&)   kOk, kClosed, kTooManyWaiters, kOutOfMemory, or
+//                                               kTryAgain if there is something to take instead
+//   bool filled(Reservation, Ref& with)         whether it has been, and with which node
+//   void finish(DualCaller&, Reservation)       ends a reservation that has been filled
+//   bool cancel(DualCaller&, Reservation)       false if it has been filled, and must be finished
+//   static bool kServesOldestFirst
 #pragma once
 
 #include "containers/item.h"
@@ -96,7 +95,8 @@ class Reservations {
     return kRequestFlag | uint64_t{caller.id} << kOwnerShift;
   }
 
-  // The caller must then recheck the word that `from` was read from.
+  // Reads the reservation that `from` leads to. The node may have been reused, so the caller must
+  // then recheck the word that `from` was read from.
   [[nodiscard]] Seen inspect(Counted from) const {
     const Counted link = pool[from.ref()].link.load();  // First: frozen then implies not open.
     return {from, link, pool[from.ref()].slot.load()};

@@ -11,7 +11,8 @@
 
 namespace dwcas {
 
-// Enough for push and take_all. A pop of one node would meet ABA.
+// A `top` without a count. That is safe for push and take_all, but a pop of one node would meet
+// ABA.
 template <class M>
 class UncountedTop {
  public:
@@ -51,7 +52,8 @@ class ReversingQueue : private TreiberStack<M, UncountedTop<M>> {
 
   bool has_room(const Caller& caller, uint32_t places) { return room_.has(caller, places); }
 
-  // The first thread to call this is the consumer until it resigns; others get kSecondConsumer.
+  // The first thread to call this is the consumer until stop_consuming(). Any other gets
+  // kSecondConsumer.
   Status pop(Caller& caller, Item& item, Wanted wanted) {
     if (!become_consumer(caller)) return Status::kSecondConsumer;
     Ref& list = consumer_->list;
@@ -65,7 +67,8 @@ class ReversingQueue : private TreiberStack<M, UncountedTop<M>> {
     return status;
   }
 
-  // The list is in the region, so the next consumer goes on where this one stopped.
+  // Lets another thread become the consumer. The list is in the region, so that thread goes on
+  // where this one stopped.
   void stop_consuming(const Caller& caller) {
     uint32_t self = caller.id + 1;
     consumer_->thread.compare_exchange_strong(self, 0);

@@ -96,7 +96,8 @@ class Ring {
     return popped.status;
   }
 
-  // A pop in two steps. The first returns as pop() does, but takes nothing.
+  // The first step of a two-step pop: reads the head into `front`, and takes nothing. Returns kOk,
+  // kEmpty, kClosed or kUnwanted.
   DWCAS_ALWAYS_INLINE Status find_front(Bookmark& mark, Wanted wanted, Front& front) {
     for (Position at = marked(mark);;) {
       const uint64_t stamp = seek<laps_popped>(at, *head_);
@@ -110,6 +111,8 @@ class Ring {
     }
   }
 
+  // The second step of a two-step pop: empties the cell and leaves `receipt` in it. False if
+  // another thread took the item first.
   DWCAS_ALWAYS_INLINE bool try_take(Bookmark& mark, const Front& front, uint64_t receipt) {
     arch::Pair seen{front.item.bits, front.stamp};
     // Linearization point.
@@ -118,13 +121,14 @@ class Ring {
     return true;
   }
 
-  // Saves the next push from honouring it. This is the one write that leaves a stamp as it was.
+  // Removes a receipt, so that the next push need not confirm it. This is the one write that leaves
+  // a stamp as it was.
   void clear_receipt(const Front& front, uint64_t receipt) {
     arch::Pair seen{receipt, emptied(front)};
     cells_[front.index].compare_exchange(seen, {0, seen.high});
   }
 
-  // 0 if the cell has none.
+  // The receipt in a cell, or 0 if it has none.
   [[nodiscard]] uint64_t receipt_at(uint32_t index) const {
     const arch::Pair cell = cells_[index].load();
     return (cell.high & kFilled) == 0 ? cell.low : 0;
@@ -135,9 +139,9 @@ class Ring {
     return laps_popped(front.stamp) * capacity_ + front.index;
   }
 
-  // A thread that has an end to itself knows each cell and its stamp, and goes straight to the
-  // swap. These two move up to `most` items in that way, each on its own, and return how many.
-  // Fewer means only that the short cut has ended.
+  // The fast path of a push. A thread that has the tail to itself knows each cell and its stamp,
+  // and goes straight to the swap. Pushes up to `most` items, one swap each, and returns how many.
+  // Fewer means only that the fast path has ended, not that the ring is full.
   template <class ItemAt>
   DWCAS_ALWAYS_INLINE size_t push_uncontended(RingCaller& caller, size_t most, ItemAt item_at) {
     return run_uncontended(tail_, caller.pushed, most,
@@ -146,6 +150,8 @@ class Ring {
                            });
   }
 
+  // The fast path of a pop, for a thread that has the head to itself. Pops up to `most` items, one
+  // swap each, and returns how many. Fewer does not mean that the ring is empty.
   template <class Tags, class Receive>
   DWCAS_ALWAYS_INLINE size_t pop_uncontended(RingCaller& caller, size_t most, Tags wanted,
                                              Receive receive) {
@@ -276,13 +282,14 @@ class Ring {
     for (Position at = marked(mark);; M::back_off(losses++)) {
       const uint64_t stamp = seek_tail(at);
       mark.end = (stamp & kFilled) == 0 && at == marked(mark) ? capacity_ : 0;
-      if ((stamp & kClosed) != 0) return Status::kClosed;  // Linearization point: the load.
-      if ((stamp & kFilled) != 0) return Status::kFull;    // Likewise.
+      // Linearization point of both refusals: the load.
+      if ((stamp & kClosed) != 0) return Status::kClosed;
+      if ((stamp & kFilled) != 0) return Status::kFull;
       Cell& cell = cells_[at.index];
       uint64_t receipt = 0;
       if constexpr (!std::is_same_v<OnReceipt, NoReceipts>) {
         receipt = cell.load_low();
-        if (cell.load_high() != stamp) continue;  // It may have been an item.
+        if (cell.load_high() != stamp) continue;  // What was read may be an item, not a receipt.
         if (receipt != 0) on_receipt(receipt);
       }
       if (!try_fill(cell, stamp, item, receipt)) continue;
@@ -323,14 +330,16 @@ class Ring {
     return done;
   }
 
-  // For these two, every position before the cell's must have been used, and `empty` is its stamp
-  // without this lap's item. The swap is the linearization point.
+  // Fills a cell whose stamp is `empty`. Every earlier position must have been filled. The swap is
+  // the linearization point.
   DWCAS_ALWAYS_INLINE static bool try_fill(Cell& cell, uint64_t empty, Item item,
                                            uint64_t receipt = 0) {
     arch::Pair expected{receipt, empty};
     return cell.compare_exchange(expected, {item.bits, empty + kFilled + item.tag});
   }
 
+  // Empties a cell that holds `seen`, and whose stamp without that item is `empty`. Every earlier
+  // position must have been emptied. The swap is the linearization point.
   DWCAS_ALWAYS_INLINE static bool try_empty(Cell& cell, uint64_t empty, arch::Pair seen) {
     return cell.compare_exchange(seen, {0, empty + empty_stamp(1)});
   }

@@ -85,8 +85,8 @@ class SelfLinkQueue {
     return now.vacant() ? *tail_ : pool_[now.tail.ref()].link;
   }
 
-  // These two keep each end off the other's cache line while the queue is long. A third node shows
-  // that `tail` has left the first. The caller must then recheck `head`.
+  // Whether a third node shows that `tail` has left the first. If so a pop need not read `tail`,
+  // and stays off the producers' cache line. The caller must then recheck `head`.
   bool is_far_from_tail(Counted head) {
     if (head.ref() == 0) return false;
     const Ref second = pool_[head.ref()].link.ref();
@@ -95,7 +95,8 @@ class SelfLinkQueue {
     return third != 0 && third != second;
   }
 
-  // As settle(), for a caller that has no use for `head`.
+  // Finds the word that a push swaps, and leaves `head` unset. While the queue is long it reads
+  // only the tail, and stays off the consumers' cache line.
   Settled settle_tail() {
     const Counted tail = tail_->load();
     if (tail.has(kHeadIsSet)) {

@@ -22,8 +22,8 @@ class TokenQueue : public ReservationQueue<M> {
     if (arena.backed()) nodes_.pool[ends_.tail->load().ref()].link.reset(tokens * kOneToken);
   }
 
-  // The null link as a thread last left it. While it is unchanged nobody has come to wait, so the
-  // thread's next operation is one swap, with nothing to read first.
+  // The last node's null link, as a thread last left it. While it is unchanged nobody has come to
+  // wait, so the thread's next operation is one swap, with nothing to read first.
   struct CachedLink {
     CountedWord<M>* word = nullptr;
     Counted link{};

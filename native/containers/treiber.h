@@ -53,7 +53,8 @@ class TreiberStack {
     }
   }
 
-  // As pop(), from a chain. Wait-free apart from the pool.
+  // Pops the first item of a chain from take_all(): kOk, kEmpty or kUnwanted. Wait-free apart from
+  // the pool.
   Status take_next(Caller& caller, Ref& chain, Item& item, Wanted wanted) {
     if (chain == 0) return Status::kEmpty;
     item = pool_[chain].item();

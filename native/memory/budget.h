@@ -1,8 +1,9 @@
 // An exact allowance of some unit, without a counter that every operation shares.
 //
-// Threads draw credit from the centre in chunks and spend it on cache lines of their own. One that
-// runs short calls in everybody's credit, so at rest the whole allowance can be had. Under
-// contention, each other thread can hide the credit that it is moving. Lock-free.
+// Threads draw credit from a shared counter in chunks and spend it on cache lines of their own. One
+// that runs short flushes every thread's credit back to that counter, so at rest the whole
+// allowance can be had. Under contention, each other thread can hide the credit that it is moving.
+// Lock-free.
 #pragma once
 
 #include <algorithm>
@@ -18,7 +19,7 @@ class Budget {
   Budget(Arena& arena, uint64_t total, uint64_t chunk)
       : drawn_(arena.header<Counter>()), credit_(arena), total_(total), chunk_(chunk) {}
 
-  // All or nothing.
+  // Takes all of `amount`, or else takes nothing and returns false.
   bool take(Caller& caller, uint64_t amount) {
     Counter& mine = credit_[caller.id];
     uint64_t held = mine.load();
@@ -35,7 +36,7 @@ class Budget {
     if (credit_[caller.id].fetch_add(amount) + amount > chunk_) flush_credit(caller, caller.id);
   }
 
-  // Whether there is this much. It moves nothing.
+  // Whether `amount` could be taken now. It moves no credit.
   [[nodiscard]] bool has(const Caller& caller, uint64_t amount) const {
     if (credit_[caller.id].load() >= amount || total_ - drawn_->load() >= amount) return true;
     uint64_t credit = 0;
@@ -45,7 +46,7 @@ class Budget {
 
   [[nodiscard]] uint64_t total() const { return total_; }
 
-  // For a sweep.
+  // For a sweep: clears all credit, and records that `spent` is in use.
   void rebuild(const Caller& caller, uint64_t spent) {
     for (uint32_t id = 0; id < caller.threads->high_water(); ++id) credit_[id].store(0);
     drawn_->store(spent);
@@ -56,7 +57,7 @@ class Budget {
 
   bool draw(Caller& caller, uint64_t amount) {
     for (uint64_t drawn = drawn_->load(); total_ - drawn >= amount;) {
-      // Near the end of the allowance, spare credit would only be called in again.
+      // Near the end of the allowance, spare credit would only be flushed again.
       const uint64_t spare = amount > chunk_ ? 0 : std::min(chunk_, (total_ - drawn - amount) / 2);
       if (!drawn_->compare_exchange_strong(drawn, drawn + amount + spare)) continue;
       if (spare != 0) {

@@ -1,5 +1,6 @@
-// Hands out the numbers 1 to `limit` once each, in order. Drawing on it only when nothing can be
-// reused keeps a region's touched pages to the most that were ever needed at once. Lock-free.
+// A bump allocator: it gives out the numbers 1 to `limit` once each, in order. Using it only when
+// nothing can be reused keeps a region's touched pages to the most that were ever needed at once.
+// Lock-free.
 #pragma once
 
 #include "memory/counted.h"
@@ -12,7 +13,8 @@ class BumpAllocator {
  public:
   BumpAllocator(Arena& arena, uint32_t limit) : used_(arena.header<Counter>()), limit_(limit) {}
 
-  // The next number, once `commit(number)` has backed it. 0 if there is none left or it could not.
+  // The next number, once `commit(number)` has backed it with memory. Returns 0 if none is left or
+  // the commit fails.
   template <class Commit>
   Ref allocate(Commit commit) {
     for (uint32_t used = used_->load(); used < limit_ && commit(used + 1);) {

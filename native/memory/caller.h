@@ -8,7 +8,7 @@
 
 namespace dwcas {
 
-// How a waiting thread learns that it should try again. All but the first are of its event loop.
+// How a waiting thread learns that it should try again. All but kBlocked are for an event loop.
 enum class WaitMode : uint8_t {
   kBlocked,     // It is woken.
   kAsync,       // It is woken, whoever else is.
@@ -41,8 +41,8 @@ class Threads {
 struct Caller {
   uint32_t id = 0;
   Threads* threads = nullptr;
-  // Set when an operation freed or moved part of a Budget. Another thread may have found none in
-  // the meantime, so the layer that lets threads wait for room must wake them, and clear this.
+  // Set when an operation freed or moved part of a Budget. Another thread may have found no room in
+  // the meantime and gone to sleep, so Channel wakes the producers and clears this.
   bool made_room = false;
 };
 

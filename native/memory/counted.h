@@ -42,8 +42,8 @@ class CountedWord {
     return pair_.compare_exchange(expected, {word, seen.count + 1});
   }
 
-  // For a node that the caller owns. The count goes on from the node's last life: started afresh,
-  // it would let a thread that stalled in that life link to this one.
+  // Overwrites the word of a node that the caller owns. The count goes on from the node's last
+  // life: if it restarted, a swap by a thread that stalled in that life could succeed in this one.
   void reset(uint64_t word) { pair_.overwrite({word, load().count + 1}); }
 
   typename M::AtomicPair& pair() { return pair_; }

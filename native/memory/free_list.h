@@ -17,7 +17,7 @@ class FreeList {
   FreeList(Arena& arena, const FreeList& sibling)
       : top_(arena.header<CountedWord<M>>()), links_(sibling.links_) {}
 
-  // Must succeed for a number before it is first pushed.
+  // Backs a number's link with memory. It must succeed before that number is first pushed.
   bool commit(Backing& backing, Ref number) {
     return backing.commit(links_ + number, sizeof *links_);
   }
@@ -62,7 +62,8 @@ class FreeList {
     }
   }
 
-  // An unchanged count proves that none of the links that were followed has changed.
+  // Pops up to `most` numbers in one swap. An unchanged count on `top_` proves that none of the
+  // links that were followed has changed.
   Chain pop_some(uint32_t most) {
     for (;;) {
       const Counted top = top_->load();

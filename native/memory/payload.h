@@ -1,4 +1,4 @@
-// The name of a byte string in a PayloadStore.
+// A reference to a byte string in a PayloadStore.
 #pragma once
 
 #include <cstddef>

@@ -22,7 +22,8 @@ inline constexpr uint32_t kGranuleBytes = 64;
 template <class M, class Bytes = OwnedBytes>
 class PayloadStore {
  public:
-  // Cut into single granules, each with its header, a payload takes up to 1.5 times its charge.
+  // The heap is 1.5 times the budget: that is the most that a payload can take, when it is cut into
+  // single granules that each have a header.
   PayloadStore(Arena& arena, uint64_t max_bytes)
       : longest_(std::min<uint64_t>(max_bytes, kMaxPayloadBytes)),
         budget_(arena, granules_for(max_bytes), credit_chunk(granules_for(max_bytes))),
@@ -88,7 +89,7 @@ class PayloadStore {
     return alive();
   }
 
-  // For a payload that cannot be freed meanwhile.
+  // Copies a payload to `out`. The caller must know that no thread can free it meanwhile.
   void copy(Payload payload, std::byte* out) const {
     const auto copy_part = [out](const std::byte* start, size_t offset, size_t size) {
       Bytes::read(start, out + offset, size);
@@ -106,7 +107,8 @@ class PayloadStore {
 
   [[nodiscard]] LiveSet empty_live_set() const { return {heap_.unmarked()}; }
 
-  // False if it is no whole payload, as when the sweep has been overtaken.
+  // Adds a payload to `live`. False if its chain is broken or was marked before, as happens when
+  // other threads have called the sweep off and gone on.
   bool mark(LiveSet& live, Payload payload) const {
     if (payload.length == 0) return true;
     live.charged += granules_for(payload.length);
@@ -144,7 +146,8 @@ class PayloadStore {
     uint32_t next;
   };
 
-  // Credit on the move is hidden from other threads, so it is kept to a small part of the whole.
+  // Credit that a thread is moving is hidden from the others, and could make a store fail early. So
+  // a chunk is a small part of the budget.
   static uint64_t credit_chunk(uint64_t granules) {
     return std::clamp<uint64_t>(granules / 32, 1, 1024);
   }

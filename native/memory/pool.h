@@ -1,12 +1,21 @@
-// A pool of numbered blocks that are reused at once and never unmapped: list nodes, table entries
-// and the granules of payloads.
+// A block allocator with per-thread caches, for list nodes, table entries and the granules of
+// payloads. Blocks are numbered, reused at once and never unmapped. Lock-free.
 //
-// Blocks come in pages of up to 64, with a mask of the free ones, and a page is on an IBM free
-// list exactly when its shared mask is not zero. A thread claims all of a page's free blocks at
-// once and gathers those that it frees page by page, so most calls touch no shared word. Neighbours
-// merge by being adjacent bits, so however the blocks were shuffled, they are handed out in runs
-// that can be prefetched. Every thread has spare pages, so the pool enforces no capacity: its user
-// does. Lock-free.
+// Blocks come in pages of up to 64, and each page has a shared mask of free blocks. A block is in
+// exactly one of these states:
+//
+//   fresh      its page has never been given out by `fresh_pages_`
+//   in use     acquired, and not yet released
+//   cached     free, and a bit in one of the two claims of one thread's ThreadCache
+//   shared     free, and a bit in its page's shared mask
+//
+// The invariant: a page is on one of the IBM free lists, or held by the one thread that is moving
+// it to or from them, exactly when its shared mask is not zero.
+//
+// A thread claims all of a page's free blocks at once and gathers those that it frees page by page,
+// so most calls touch no shared word. Neighbours merge by being adjacent bits, so however the
+// blocks were shuffled, they are handed out in runs that can be prefetched. There are spare pages
+// for every thread, so the pool enforces no capacity: its user does.
 #pragma once
 
 #include <algorithm>
@@ -34,7 +43,7 @@ constexpr uint32_t page_size(uint64_t count) {
 template <class M, class Block>
 class Pool {
  public:
-  // It has a block while at most `count` are in use, and one more by each thread.
+  // The pool cannot run out while at most `count` blocks are in use, plus one for each thread.
   Pool(Arena& arena, uint64_t count)
       : page_bits_(static_cast<uint32_t>(std::countr_zero(page_size(count)))),
         page_count_(static_cast<uint32_t>(count >> page_bits_) + 1 +
@@ -56,14 +65,14 @@ class Pool {
   [[nodiscard]] Ref first() const { return 1U << page_bits_; }
   [[nodiscard]] Ref highest() const { return ((page_count_ + 1) << page_bits_) - 1; }
 
-  // Whether memory can no longer be why there is no block.
+  // Whether every page has been committed. If so, a failed acquire means full, not out of memory.
   [[nodiscard]] bool exhausted() const { return fresh_pages_.exhausted(); }
 
   // Between 1 and `wanted` blocks, or none if the system has no memory. The caller must go on to
   // ask for the rest, whose pages are taken from the list in the same step.
   DWCAS_ALWAYS_INLINE Extent acquire_run(const Caller& caller, uint64_t wanted) {
     ThreadCache& cache = caches_[caller.id];
-    // What the thread has just freed is still in its cache.
+    // Blocks that the thread has just freed are still in its CPU's cache, so they go first.
     Claim& claim = cache.freeing.mask != 0 ? cache.freeing : cache.allocating;
     if (claim.mask == 0 && !claim_page(cache, wanted)) return {0, 0};
     const auto start = static_cast<uint32_t>(std::countr_zero(claim.mask));
@@ -71,14 +80,14 @@ class Pool {
     const auto count = static_cast<uint32_t>(std::min(run, wanted));
     claim.mask &= ~mask_of(start, count);
     const Ref first = claim.page << page_bits_ | start;
-    // Even after a page was fetched whole, the first swap on each of its nodes would wait.
+    // Even after a page was prefetched whole, the first swap on each of its nodes would miss.
     if (wanted == 1 && (claim.mask >> start >> kAhead & 1) != 0)
       arch::prefetch_for_write(blocks_ + first + kAhead);
     return {first, count};
   }
 
-  // With `more` to come at once, pages wait to go on the list in one step. The blocks remain the
-  // caller's to read until its next call.
+  // Frees a run. If `more` runs follow at once, their pages are held back and go on the list in one
+  // swap. The caller may still read the blocks until its next call.
   DWCAS_ALWAYS_INLINE void release_run(const Caller& caller, Extent extent, bool more) {
     ThreadCache& cache = caches_[caller.id];
     const Ref page = extent.first >> page_bits_;
@@ -93,8 +102,8 @@ class Pool {
     release_run(caller, {block, 1}, false);
   }
 
-  // Gives the memory of pages that are wholly free back to the system, so blocks must be of a kind
-  // that need not outlast that. It keeps only a few pages from other threads at a time.
+  // Returns the memory of wholly free pages to the OS. That loses their contents, so it is not for
+  // blocks whose counts must survive reuse. It hides only a few pages from other threads at a time.
   void trim() {
     discard_free_pages(inspected_, pages_);
     discard_free_pages(pages_, inspected_);
@@ -105,7 +114,7 @@ class Pool {
 
   [[nodiscard]] Marks unmarked() const { return Marks(size_t{fresh_pages_.used()} + 1); }
 
-  // False if there is no such run, or it has been marked before.
+  // Marks a run as in use. False if there is no such run, or it has been marked before.
   bool mark(Marks& marks, Extent extent) const {
     const Ref page = extent.first >> page_bits_;
     const uint32_t start = extent.first - (page << page_bits_);
@@ -124,7 +133,8 @@ class Pool {
     for (Ref page = 1; page < marks.size(); ++page) {
       // Release: the threads that come next acquire the end of the sweep.
       masks_[page].store(whole_page() & ~marks[page], std::memory_order_release);
-      // A page that is wholly free may have been discarded.
+      // A wholly free page may have been discarded, so it goes on `inspected_`, whose pages are
+      // committed again before use.
       if (marks[page] != whole_page()) pages_.append(marks[page] == 0 ? unused : in_use, page);
     }
     if (in_use.length != 0) pages_.push_all(in_use);
@@ -134,14 +144,17 @@ class Pool {
  private:
   using Mask = typename M::template Atomic<uint64_t>;
 
-  // Its two claims, one page on its way to or from the list, and the block in its hands.
+  // The most pages that a thread can keep from the others: those of its two claims, one on its way
+  // to or from the list, and that of the block it is working on.
   static constexpr uint32_t kHiddenPagesPerThread = 4;
   static constexpr uint64_t kMostPagesAtOnce = 32;
   static constexpr uint32_t kMostPagesInspected = 256;
-  // With this many of a page's blocks in play, the whole page is worth fetching from another core.
+  // With this many of a page's blocks in a claim, the whole page is worth prefetching from another
+  // core.
   static constexpr int kDense = 16;
   static constexpr uint32_t kAhead = 4;
 
+  // Free blocks of one page, which only one thread may use.
   struct Claim {
     uint64_t mask;
     Ref page;
@@ -180,7 +193,8 @@ class Pool {
       page = fresh_page();
       claim = {page == 0 ? 0 : whole_page(), page};
       if (page != 0) return true;
-      page = pages_.pop();  // The frontier never comes back, so empty here is exact.
+      // Fresh pages never come back, so an empty list now proves that the pool is empty.
+      page = pages_.pop();
     }
     claim = {page == 0 ? 0 : masks_[page].exchange(0), page};
     // A copy that fills the page fetches its lines faster by itself.
@@ -206,7 +220,8 @@ class Pool {
     return 0;
   }
 
-  // Nobody can claim a page that is on no list, so one that is wholly free stays so.
+  // Empties `from`: wholly free pages are discarded, and the others go on `in_use`. Nobody can
+  // claim a page that is on no list, so one that is wholly free stays so while it is discarded.
   void discard_free_pages(FreeList<M>& from, FreeList<M>& in_use) {
     const uint32_t at_once = std::clamp(page_count_ / 64, 1U, kMostPagesInspected);
     for (uint32_t rounds = fresh_pages_.used() / at_once + 1; rounds != 0; --rounds) {
@@ -231,6 +246,8 @@ class Pool {
     }
   }
 
+  // Publishes the blocks that the thread has freed in its last page, and starts gathering in
+  // `page`. The thread that makes a mask non-zero is the one that lists the page.
   DWCAS_NEVER_INLINE void switch_freeing_page(ThreadCache& cache, Ref page) {
     Claim& claim = cache.freeing;
     if (std::popcount(claim.mask) >= kDense) prefetch(page, arch::prefetch_for_read);
@@ -246,9 +263,8 @@ class Pool {
   Mask* masks_;
   PerThread<ThreadCache> caches_;
   FreeList<M> pages_;
-  // These two hold what trim() has looked at: pages that are partly in use, and those it discarded.
-  FreeList<M> inspected_;
-  FreeList<M> discarded_;
+  FreeList<M> inspected_;  // Pages that trim() found partly in use, or a sweep wholly free.
+  FreeList<M> discarded_;  // Pages whose memory trim() has returned to the OS.
   BumpAllocator<M> fresh_pages_;
   Backing* backing_;
 };

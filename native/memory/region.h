@@ -59,7 +59,7 @@ class Arena {
     return carve<T>(next_array_, count);
   }
 
-  // The same, from a page boundary, so that parts of it can be discarded.
+  // A growing array that starts on a page boundary, so that parts of it can be discarded.
   template <class T>
   T* paged_array(size_t count) {
     const size_t start = next_array_;
@@ -73,7 +73,7 @@ class Arena {
     failed_ = failed_ || (backed() && !backing_->commit(start, bytes));
   }
 
-  // For a constructor that could not get the memory that it needs.
+  // Records that a constructor could not get the memory that it needs.
   void fail() { failed_ = true; }
 
   // Whether a constructor may write to what it carved.

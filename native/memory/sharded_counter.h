@@ -1,4 +1,5 @@
-// How many items a structure holds, kept as two private counts per thread. Exact at rest.
+// A sharded counter of the items in a structure: each thread counts its own additions and removals,
+// and a reader sums them. Exact at rest.
 #pragma once
 
 #include "memory/caller.h"
@@ -31,7 +32,8 @@ class ShardedCounter {
     return added > removed ? added - removed : 0;
   }
 
-  // For a sweep. Counts only grow, so that total() is never misled by much.
+  // For a sweep: makes the total `items`. Counts only grow, so that a concurrent total() is never
+  // wrong by much.
   void rebuild(const Caller& caller, uint64_t items) {
     uint64_t excess = 0 - items;
     for (uint32_t id = 0; id < caller.threads->high_water(); ++id) {

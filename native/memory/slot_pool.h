@@ -20,15 +20,16 @@ class SlotPool {
   Ref try_acquire() {
     Ref slot = free_.pop();
     if (slot == 0) slot = fresh_slot();
-    if (slot == 0) slot = free_.pop();  // The frontier never comes back, so empty here is exact.
+    // Fresh slots never come back, so an empty list now proves that all are taken.
+    if (slot == 0) slot = free_.pop();
     if (slot != 0) taken_[slot].store(1);
     return slot;
   }
 
-  // Whether memory can no longer be why there is no slot.
+  // Whether every slot has been committed. If so, a failed acquire means full, not out of memory.
   [[nodiscard]] bool exhausted() const { return fresh_slots_.exhausted(); }
 
-  // False, changing nothing, unless the slot is taken.
+  // Frees a slot. Returns false, and changes nothing, if the slot is not taken.
   bool release(Ref slot) {
     if (slot == 0 || slot > fresh_slots_.used() || taken_[slot].exchange(0) == 0) return false;
     free_.push(slot);

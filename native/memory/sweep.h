@@ -11,15 +11,17 @@ namespace dwcas {
 
 class Sweep {
  public:
-  // To be asked all through the marking. Once it is false, other threads may have gone on, and what
-  // was read means nothing.
+  // The marking phase must call this at every step. Once it is false, other threads may have called
+  // the sweep off and gone on, so what was read means nothing.
   bool may_go_on() { return ++steps_ % kStepsPerHeartbeat != 0 || heartbeat(); }
 
-  // If true, what was read was so, and the others will wait until the sweep has ended.
+  // Ends the marking phase. If true, no thread has changed what was read, and the others will wait
+  // until the sweep has ended.
   virtual bool begin_writing() = 0;
 
  protected:
   ~Sweep() = default;
+  // Shows the waiting threads that the sweeper is running. False if they have called it off.
   virtual bool heartbeat() = 0;
 
  private:

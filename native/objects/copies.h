@@ -24,7 +24,7 @@ struct Copy {
   napi_callback connect;
   bool (*has_name)(const char16_t* name, size_t length) noexcept;
   bool (*has_token)(const char* token, size_t length) noexcept;
-  // Those of the first copy guard the names of all.
+  // A mutex over the giving out of names. Every copy uses that of the first in the list.
   void (*lock)() noexcept;
   void (*unlock)() noexcept;
 };

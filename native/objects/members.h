@@ -22,7 +22,7 @@ class Members {
   // been collected.
   uint32_t attach(std::shared_ptr<Registered> registered, napi_value owner);
 
-  // 0 if there is none.
+  // The slot of the object with that token, or 0 if there is none.
   [[nodiscard]] uint32_t slot_of(const std::string& token) const {
     const auto known = slot_of_.find(token);
     return known == slot_of_.end() ? 0 : known->second;
@@ -46,7 +46,7 @@ class Members {
     }
   }
 
-  // For a slot that is in use.
+  // The registry's record of the object in `slot`, which must be in use.
   [[nodiscard]] const Registered& registered(uint32_t slot) const {
     return *slots_[slot].registered;
   }
@@ -58,7 +58,7 @@ class Members {
     uint32_t interfaces = 0;   // A copy of the member's, which saves every call a dependent load.
     int64_t nominal = 0;       // What V8 is told that it weighs beyond its memory.
     napi_ref owner = nullptr;  // Weak.
-    int64_t weight = 0;        // As V8 was last told.
+    int64_t weight = 0;        // What V8 was last told that it weighs.
   };
 
   void watch(uint32_t slot, napi_value owner);

@@ -34,7 +34,7 @@ Status open(const std::u16string& name, const ObjectSpec& spec, std::string sign
 // Null if there is no such object, or no longer.
 std::shared_ptr<Registered> find(const std::string& token);
 
-// For other copies of the binary. These allocate nothing.
+// Lets other copies of the binary ask whether a name or a token is in use. Neither allocates.
 bool has_name(std::u16string_view name);
 bool has_token(std::string_view token);
 

@@ -13,7 +13,7 @@ __attribute__((used, visibility("default"))) std::atomic<void*> dwcas_anchor{nul
 namespace dwcas::os {
 
 std::atomic<void*>* find_anchor() {
-  // For a runtime that did ask otherwise.
+  // Makes this library global, in case the runtime loaded it as local.
   Dl_info self{};
   if (dladdr(reinterpret_cast<void*>(&find_anchor), &self) != 0) {
     dlopen(self.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_GLOBAL);

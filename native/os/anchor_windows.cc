@@ -2,7 +2,7 @@
 #if defined(_WIN32)
 
 #include <windows.h>
-// It needs windows.h first.
+// tlhelp32.h needs windows.h first.
 #include <tlhelp32.h>
 
 #include "os/anchor.h"
@@ -17,7 +17,7 @@ namespace {
 HANDLE list_modules() {
   for (;;) {
     HANDLE list = CreateToolhelp32Snapshot(TH32CS_SNAPMODULE, 0);
-    // That error means that another thread loaded or unloaded a module meanwhile.
+    // ERROR_BAD_LENGTH means that another thread loaded or unloaded a module meanwhile.
     if (list != INVALID_HANDLE_VALUE || GetLastError() != ERROR_BAD_LENGTH) return list;
   }
 }

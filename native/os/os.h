@@ -17,7 +17,7 @@ bool commit(void* start, size_t bytes);
 // Gives back the memory of the whole pages within the bytes. They stay readable, but hold anything.
 void discard(void* start, size_t bytes);
 
-// Makes whole pages as they were when reserved.
+// Returns whole pages to the state in which reserve() gave them: zeroed, and using no memory.
 void wipe(void* start, size_t bytes);
 
 void release(void* start, size_t bytes);
@@ -28,7 +28,7 @@ void sleep(std::atomic<uint32_t>& word, uint32_t expected, std::chrono::nanoseco
 // Wakes the thread that sleeps on `word`, if there is one.
 void wake(std::atomic<uint32_t>& word);
 
-// The same two, for a word that other processes have mapped. Not on Windows.
+// sleep() and wake() for a word that other processes have mapped. Windows has neither.
 void sleep_shared(std::atomic<uint32_t>& word, uint32_t expected, std::chrono::nanoseconds limit);
 void wake_shared(std::atomic<uint32_t>& word);
 

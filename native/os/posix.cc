@@ -21,7 +21,7 @@ void* map_zeroes(void* at, size_t bytes, int flags) {
   madvise(start, bytes, MADV_NOHUGEPAGE);
 #endif
 #if defined(MADV_DONTFORK)
-  // Otherwise starting a child process makes every page in use fault on its next write.
+  // Without this, starting a child process makes every page in use fault on its next write.
   madvise(start, bytes, MADV_DONTFORK);
 #endif
   return start;

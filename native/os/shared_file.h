@@ -46,7 +46,8 @@ class SharedFile {
   SharedFile& operator=(const SharedFile&) = delete;
   virtual ~SharedFile() = default;
 
-  // Never waits. A failure that is not a rival is taken for one, so nobody is wrongly found dead.
+  // Never waits. Any error counts as the lock being held by another, so that no live thread is
+  // taken for dead.
   virtual bool try_lock(uint32_t number, Lock lock) = 0;
   virtual void unlock(uint32_t number) = 0;
 
@@ -66,11 +67,15 @@ class SharedFile {
   // Takes now the page faults that reading all of the memory would. Nobody may discard meanwhile.
   virtual void warm() {}
 
-  // These four are as in os.h. A word is always given with the same `signal`.
+  // Backs mapped bytes with memory. It must succeed before they are first touched.
   virtual bool commit(void* start, size_t bytes) = 0;
+  // Returns the memory of the whole pages within the bytes to the OS.
   virtual void discard(void* start, size_t bytes) = 0;
+  // Sleeps if `word` holds `expected`, and may return early. Every sleep and wake on one word must
+  // pass the same `signal`, which is below kSignals.
   virtual void sleep(uint32_t signal, std::atomic<uint32_t>& word, uint32_t expected,
                      std::chrono::nanoseconds limit) = 0;
+  // Wakes the thread of any process that sleeps on `word`.
   virtual void wake(uint32_t signal, std::atomic<uint32_t>& word) = 0;
 
  protected:

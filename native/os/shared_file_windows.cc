@@ -15,7 +15,8 @@ namespace {
 
 using Kind = FileError::Kind;
 
-// A lock forbids reading what it covers, so they all lie far beyond the end.
+// A Windows lock forbids reading the bytes that it covers, so all locks lie far beyond the end of
+// the file.
 constexpr DWORD kLocksHigh = 1;
 constexpr DWORD kShareAll = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
 
@@ -56,7 +57,7 @@ class WindowsFile final : public SharedFile {
     if (file_ == INVALID_HANDLE_VALUE && !create) {
       const DWORD code = GetLastError();
       if (code == ERROR_FILE_NOT_FOUND || code == ERROR_PATH_NOT_FOUND) return {Kind::kAbsent, {}};
-      // So it is said of a file that has been deleted, until its last handle closes.
+      // Windows gives these errors for a file that has been deleted, until its last handle closes.
       if (code == ERROR_ACCESS_DENIED || code == ERROR_DELETE_PENDING ||
           code == ERROR_SHARING_VIOLATION) {
         return {Kind::kRace, "Access is denied"};

@@ -15,7 +15,8 @@ static_assert(2 * kMaxParticipants <= os::SharedFile::kSignals);
 
 // Another process may die or stop between a push and its wake-up, so no sleep is longer than this.
 constexpr milliseconds kSlice{50};
-// A sweeper that shows no sign of life for so long has been stopped.
+// A sweeper that gives no heartbeat for this long is taken to be stopped, and its sweep is called
+// off.
 constexpr milliseconds kHeartbeatTimeout{30};
 constexpr milliseconds kLongestRead{10};
 
@@ -39,7 +40,8 @@ FileMapping::~FileMapping() {
     recovery_->reap({id_, this}, id_);
     participants_->records[id_].state.store(State::kFree);
   }
-  // Closing would not do, while a child process that is starting still shares the description.
+  // Unlock explicitly. Closing the file would keep the lock while a child process that is starting
+  // still shares the description.
   file_->unlock(Reaper::lock_of(id_));
 }
 
@@ -134,8 +136,8 @@ bool FileMapping::commit(void* start, size_t bytes) {
   return !testing::refuses_commit() && file_->commit(start, bytes);
 }
 
-// A stale reader of a hole would need a page, and die if the file system had none. A sweeper reads
-// from outside the gate, so its lock is needed too.
+// Reading a punched tmpfs page allocates it, and raises SIGBUS if tmpfs is full. So wait for
+// current readers first. A sweeper reads from outside the gate, so hold its lock too.
 void FileMapping::discard(void* start, size_t bytes) {
   const std::unique_lock lock(recovering_, std::try_to_lock);
   if (!lock || !file_->try_lock(Reaper::kSweepLock, Lock::kShared)) return;

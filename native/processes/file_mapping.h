@@ -1,4 +1,4 @@
-// One thread's mapping in a shared file: its mapping, its seat, and its part in recovery.
+// One thread's use of a shared file: its mapping, its participant id, and its part in recovery.
 //
 // Each thread has a file description and a mapping of its own, so the threads of one process treat
 // each other exactly as they do those of another.
@@ -24,18 +24,23 @@ class FileMapping : public Wakeups, public SweepGate, Backing {
   FileMapping& operator=(const FileMapping&) = delete;
   virtual ~FileMapping();
 
-  // As Storage::open.
+  // Attaches to the file at `path` and maps it. If there is none, it makes the `wanted` one or,
+  // unless it may `create`, returns kNotFound.
   Failure open(const std::string& path, const Description& wanted, bool create, const Plan& plan);
 
-  // After that. False if every seat is taken.
+  // Makes the thread a participant, once open() has succeeded. False if every id is taken.
   bool claim_id();
 
   [[nodiscard]] const Description& description() const { return storage_.description(); }
   [[nodiscard]] uint32_t id() const { return id_; }
 
-  // These three may be called from another thread. The first two give way to one that is at work.
+  // Reaps dead participants, and sweeps if need be. Any thread may call it, and it does nothing
+  // while another is recovering through this mapping.
   void recover();
+  // Takes the turn from waiters whose process is stopped. Any thread may call it, and it does
+  // nothing while another is recovering through this mapping.
   void drop_stalled_waiters();
+  // Ends the attachment, and removes the file if it was the last. Any thread may call it.
   void release_file() { storage_.release(); }
 
   void wake(uint32_t id, WaitMode mode) override;
@@ -43,8 +48,9 @@ class FileMapping : public Wakeups, public SweepGate, Backing {
   [[nodiscard]] bool is_in_process() const override { return false; }
 
  protected:
-  // For the one thread that stands in for the event loop. The second ends a wait for no reason.
+  // Sleeps until this participant's event loop is to be woken. Only its forwarder may call it.
   void park_forwarder();
+  // Ends the forwarder's sleep, whether or not it has been signalled.
   void force_wake_forwarder();
 
  private:

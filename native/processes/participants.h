@@ -1,6 +1,7 @@
-// The threads that use one shared file, by seat, and the gate that a sweep closes on them.
+// The threads that use one shared file, by participant id, and the gate that a sweep closes on
+// them.
 //
-// A thread holds the file's lock for its seat, so taking that lock proves it dead, and makes the
+// A thread holds the file's lock for its id, so taking that lock proves it dead, and makes the
 // taker its one reaper. Its pid, or a heartbeat, could not tell death from a stop.
 //
 //   kFree -> kTaken -> kFree                     it left, or died outside the gate
@@ -20,11 +21,12 @@ struct ParticipantTable {
   enum class State : uint32_t { kFree, kTaken, kQuarantined };
 
   struct Record {
-    // Odd while the thread is inside the gate. It alone writes this, so it has a line of its own.
+    // How often the thread has entered or left the gate, so odd while it is inside. Only that
+    // thread writes it, on every call, so it has a cache line of its own.
     alignas(arch::kFalseSharingRange) std::atomic<uint32_t> crossings;
     alignas(arch::kCacheLine) std::atomic<State> state;
     Parker<Machine> parker;
-    Parker<Machine> forwarder_parker;  // For the thread that forwards wake-ups to its event loop.
+    Parker<Machine> forwarder_parker;  // For the helper thread that wakes its event loop.
 
     [[nodiscard]] bool is_inside() const { return crossings.load() % 2 != 0; }
 
@@ -34,8 +36,8 @@ struct ParticipantTable {
     }
   };
 
-  // The gate is open while this is 0. Otherwise it is one of these plus a multiple of kHeartbeat,
-  // which the sweeper keeps adding to show that it is running.
+  // The values of `sweep`. The gate is open while it is 0. Otherwise it is kMarking or kWriting
+  // plus a multiple of kHeartbeat, which the sweeper keeps adding to show that it is running.
   static constexpr uint64_t kMarking = 1;  // Any thread may call the sweep off.
   static constexpr uint64_t kWriting = 2;
   static constexpr uint64_t kHeartbeat = 4;
@@ -45,7 +47,8 @@ struct ParticipantTable {
   std::array<Record, kMaxParticipants> records;
 };
 
-// A thread crossings through this around whatever touches a pool, a budget or a tally.
+// Keeps a sweep and ordinary calls apart. A thread must be inside the gate while it touches a Pool,
+// a Budget or a ShardedCounter.
 class SweepGate {
  public:
   // Each side writes and then reads, so either the sweeper sees the thread or the thread the sweep.

@@ -22,7 +22,7 @@ void Reaper::recover() {
   file_.unlock(kSweepLock);
 }
 
-// The state changes last, so a reaper that dies leaves the seat for another.
+// The state changes last, so a reaper that dies leaves the participant for another to reap.
 void Reaper::reap_if_dead(uint32_t id) {
   ParticipantTable::Record& record = participants_.records[id];
   if (id == caller_.id || record.state.load() != State::kTaken ||
@@ -46,9 +46,10 @@ bool Reaper::needs_sweep() {
 }
 
 void Reaper::sweep() {
-  // In a process that has not touched the pages yet, faults would be most of the others' wait.
+  // Take the page faults before closing the gate. In a process that has not touched the pages yet,
+  // they would be most of the others' wait.
   if (participants_.sweep.load() == 0) file_.warm();
-  // After a sweeper that died as it wrote, nobody has come in, and nobody may until one ends.
+  // If a sweeper died in kWriting, no thread has entered since, and none may until a sweep ends.
   word_ = participants_.sweep.load();
   const bool resumed = word_ % ParticipantTable::kHeartbeat == ParticipantTable::kWriting;
   if (!resumed) participants_.sweep.store(word_ = ParticipantTable::kMarking);

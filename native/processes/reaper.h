@@ -1,4 +1,15 @@
 // Finds the threads of other processes that have died, and takes back what they had.
+//
+// Reaping returns what a dead thread had on record, such as leases and locks, while the others
+// work. If it died inside the gate it may also have leaked memory, so a stop-the-world mark and
+// sweep follows. ParticipantTable::sweep holds the sweep's state:
+//
+//   0 -> kMarking -> kWriting -> 0
+//        kMarking -> 0               called off, by the sweeper or by a thread that it kept waiting
+//
+// The invariant: nothing is rebuilt in kMarking, and no thread is let through the gate in kWriting.
+// So marking can be abandoned at any point, whereas if a sweeper dies in kWriting the gate stays
+// closed until another has swept again. The file's kSweepLock allows one sweeper at a time.
 #pragma once
 
 #include "os/shared_file.h"
@@ -14,7 +25,7 @@ class Reaper final : Sweep {
   static constexpr uint32_t kSweepLock = Storage::kFirstFreeLock;
   static uint32_t lock_of(uint32_t id) { return kSweepLock + 1 + id; }
 
-  // `caller` is the seat whose lock `file` holds.
+  // `caller` is the participant whose lock `file` holds.
   Reaper(os::SharedFile& file, ParticipantTable& participants, Recovery& recovery, Caller caller)
       : file_(file), participants_(participants), recovery_(recovery), caller_(caller) {}
 
@@ -34,7 +45,7 @@ class Reaper final : Sweep {
   ParticipantTable& participants_;
   Recovery& recovery_;
   Caller caller_;
-  uint64_t word_ = 0;  // What it last wrote to the participants's `sweep`.
+  uint64_t word_ = 0;  // What it last wrote to ParticipantTable::sweep.
   // The thread that would not leave the gate last time, and its count then.
   uint32_t stuck_id_ = 0;
   uint32_t stuck_crossings_ = 0;

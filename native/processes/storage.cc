@@ -88,7 +88,7 @@ Failure Storage::open(const std::string& path, const Description& wanted, bool c
     release();
     file_.reset();
     if (failure) return failure;
-    // Tries count too, in case it was this process that was stopped.
+    // The deadline alone would not do: it also passes while this process is stopped.
     const bool timed_out = tries > 100 && std::chrono::steady_clock::now() > deadline;
     if (error.kind != Kind::kRace || timed_out) return failure_of(error);
     if (tries > 2) std::this_thread::sleep_for(std::chrono::milliseconds(1));

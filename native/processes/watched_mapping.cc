@@ -36,7 +36,7 @@ void watch() {
 }
 
 // process.exit() ends no attachment, but should leave no file. On Windows the watcher may have been
-// killed by now, with the mutex in its hands.
+// killed by now, while holding the mutex.
 void release_files() {
   for (int tries = 0; !watcher().mutex.try_lock(); ++tries) {
     if (tries == 200) return;

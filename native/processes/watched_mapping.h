@@ -2,8 +2,8 @@
 //
 // One watcher for the whole process looks for dead peers, and ends with the process's last
 // mapping. No system can wake an event loop from another process as cheaply as it can a futex, so
-// a mapping whose thread awaits also has a forwarder, which sleeps on its bell and rings its
-// doorbell.
+// a mapping whose thread awaits also has a forwarder, which sleeps on a futex in the file and
+// rings the loop's doorbell.
 #pragma once
 
 #include <thread>
@@ -18,12 +18,13 @@ class WatchedMapping final : public FileMapping {
   explicit WatchedMapping(uint32_t thread) : thread_(thread) {}
   ~WatchedMapping() override;
 
-  // Once it has a record. False if the system refuses a thread.
+  // Adds the mapping to the watcher, once claim_id() has succeeded. False if the system refuses a
+  // thread.
   bool start_watching();
 
   bool expect_async() override;
 
-  // For the watcher.
+  // The watcher's periodic work on this mapping. If `probing`, it also looks for dead peers.
   void tick(bool probing);
 
  private:

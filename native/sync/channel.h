@@ -1,10 +1,15 @@
-// Any flavour of queue or stack, with payloads and waiting producers: written once for all.
+// A channel: any flavour of queue or stack, with payloads and waiting producers, written once for
+// all. Nothing here sleeps. See wait_set.h for the waiters' side.
 //
-// Nothing here sleeps. Each operation has its algorithm's progress guarantee, and ends by waking
-// whoever could now go on. See wait_set.h for the waiters' side.
+// Each operation has its algorithm's progress guarantee, and keeps two invariants:
 //
-// A waiting push of a payload joins a line. Other pushes leave a place and enough bytes for the
-// first in line, so that small ones cannot keep a large one out for ever.
+//   1. Between calls, every stored payload belongs to exactly one item that is yet to be popped or
+//      acknowledged. A push that fails frees its payload, and a pop frees it in the same call.
+//   2. A call that adds an item or frees room ends by waking whoever could now go on. That includes
+//      a failed push that held room for a moment; see Caller::made_room.
+//
+// A waiting push of a payload takes a ticket in a WaitOrder. Other pushes leave a place and enough
+// bytes for the first such waiter, so that small ones cannot keep a large one out for ever.
 #pragma once
 
 #include <span>
@@ -26,7 +31,7 @@ class Channel : public Flavoured {
   Channel(Arena& arena, uint32_t capacity, uint64_t max_bytes, Extra... extra)
       : Flavoured(arena, capacity, extra...), payloads_(arena, max_bytes), order_(arena) {}
 
-  // For an item that has no payload.
+  // Pushes an item that has no payload: kOk, kFull, kClosed or kOutOfMemory.
   DWCAS_ALWAYS_INLINE Status push(Local& local, Item item) {
     if (!order_.empty() && must_give_way(local, 0, 0)) [[unlikely]] {
       return refusal(algorithm_, local.caller, Status::kFull);
@@ -36,7 +41,8 @@ class Channel : public Flavoured {
     return status;
   }
 
-  // A push that is `waiting` will be tried again, or else stop_giving() will be called.
+  // Copies `bytes` into a payload and pushes it. A `waiting` push that gets kFull keeps its turn,
+  // so the caller must try it again or call stop_giving().
   Status push_bytes(Local& local, uint32_t tag, std::span<const std::byte> bytes,
                     bool waiting = false) {
     if (!payloads_.could_fit(bytes.size())) return Status::kTooLarge;
@@ -58,8 +64,9 @@ class Channel : public Flavoured {
     if (order_.leave(local.caller, local.ticket)) producers_.notify_all(local.caller);
   }
 
-  // As the algorithm's pop(). The payload is copied and freed in the same call, so no item is ever
-  // out of the container without having reached its consumer.
+  // Returns kOk, kEmpty, kClosed or kUnwanted; see containers/item.h. The payload is copied and
+  // freed in the same call, so no item is ever out of the container without having reached its
+  // consumer.
   DWCAS_ALWAYS_INLINE Status pop(Local& local, Item& item, Wanted wanted, Destination to = {},
                                  bool waiting = false) {
     const Status status = this->take(local, item, wanted, waiting);
@@ -67,14 +74,14 @@ class Channel : public Flavoured {
     return status;
   }
 
-  // The same, from what take_all() removed.
+  // Pops from the chain that take_all() removed, and copies and frees the payload.
   Status pop_taken(Local& local, Ref& chain, Item& item, Wanted wanted, Destination to = {}) {
     const Status status = this->take_next(local, chain, item, wanted);
     if (status == Status::kOk) consume(local, item, to);
     return status;
   }
 
-  // These two are for a flavour that has leases.
+  // Leases an item and copies its payload, which stays stored. Only for a flavour that has leases.
   template <class Lease>
   Status lease(Local& local, Lease& lease, Wanted wanted, Destination to, uint64_t holder) {
     const Status status = this->take_lease(local, wanted, holder, lease);
@@ -85,14 +92,17 @@ class Channel : public Flavoured {
     return status;
   }
 
+  // Ends a lease that the thread holds, and frees its payload.
   void acknowledge(Local& local, Ref slot) { consume(local, this->end_lease(local, slot), {}); }
 
-  // The flavour's short cuts. They move items that have no payload, and return how many.
+  // The flavour's fast path for pushing items that have no payload. Returns how many it pushed,
+  // which is 0 while a waiting push has a turn.
   template <class ItemAt>
   DWCAS_ALWAYS_INLINE size_t push_uncontended(Local& local, size_t most, ItemAt item_at) {
     return order_.empty() ? this->insert_uncontended(local, most, item_at) : 0;
   }
 
+  // The flavour's fast path for popping items that have no payload. Returns how many it popped.
   template <class Tags, class Receive>
   DWCAS_ALWAYS_INLINE size_t pop_uncontended(Local& local, size_t most, Tags wanted,
                                              Receive receive) {
@@ -101,7 +111,7 @@ class Channel : public Flavoured {
     return done;
   }
 
-  // These two move up to `count` items that have no payload, and set it to how many moved.
+  // Pushes up to `count` items that have no payload, and sets it to how many went in.
   template <class ItemAt>
   Status push_many(Local& local, size_t& count, ItemAt item_at) {
     Status status = Status::kOk;
@@ -115,6 +125,7 @@ class Channel : public Flavoured {
     return status;
   }
 
+  // Pops up to `count` items that have no payload, and sets it to how many came out.
   template <class Tags, class Receive>
   Status pop_many(Local& local, size_t& count, Tags wanted, Receive receive) {
     Status status = Status::kOk;
@@ -141,7 +152,7 @@ class Channel : public Flavoured {
   void trim() { payloads_.trim(); }
   uint64_t payload_bytes() { return payloads_.touched_bytes(); }
 
-  // The rest is for a ring between processes; see processes/recovery.h.
+  // Recovery, for a ring between processes; see processes/recovery.h.
   void reap(const Caller& caller, uint32_t id) {
     this->reclaim(id);
     order_.drop(id);
@@ -175,10 +186,13 @@ class Channel : public Flavoured {
   using Flavoured::consumers_;
   using Flavoured::producers_;
 
-  // A short cut leaves the ring's hint behind until it ends, and other threads walk from there.
+  // The fast path leaves the ring's hint behind until it ends, and other threads must walk from
+  // that hint. This bounds their walk.
   static constexpr size_t kLongestRun = 64;
 
-  // The size would not do: a tally is relaxed, so a push could sleep on one that a pop has lowered.
+  // Whether this push would take room that an earlier waiter needs. It asks has_room(), not size():
+  // a ShardedCounter is relaxed, so a push could read a size that a pop has already lowered, and
+  // sleep with nobody left to wake it.
   DWCAS_NEVER_INLINE bool must_give_way(Local& local, uint64_t place, uint32_t granules) {
     const uint32_t ahead = order_.first(local.caller, place).amount;
     return ahead != 0 &&

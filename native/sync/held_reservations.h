@@ -15,7 +15,8 @@ class HeldReservations {
   [[nodiscard]] bool empty() const { return count_ == 0; }
 
   // Makes or cancels reservations until there are `wanted`. `give_back(node)` gets whatever an
-  // unwanted one had received. Returns as `expect` does; see wait_set.h.
+  // unwanted one had received. Returns kOk, kTooManyWaiters, kOutOfMemory, or kTryAgain if there
+  // is something to take now.
   template <class GiveBack>
   Status resize(Dual& dual, DualCaller& caller, uint32_t wanted, GiveBack give_back) {
     while (count_ > wanted) {

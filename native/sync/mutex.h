@@ -1,9 +1,18 @@
-// The dual-queue lock and the limited-contention lock of William Scherer and Michael Scott (2004).
+// A mutex: the dual-queue lock and the limited-contention lock of William Scherer and Michael Scott
+// (2004). A thread is in one of four states:
 //
-// With one token, the token is the lock and waiters are served in order. With more, threads queue
-// in order for a token, and those that have one compete for a flag. Waiting is blocking;
-// try_acquire and release are lock-free. The lock belongs to a thread, and is passed on if that
-// thread leaves while holding it.
+//   idle       it has nothing
+//   queued     it has a reservation in the fair semaphore, and waits for a token
+//   spinning   it has a token, and waits for the flag, which is `holder`
+//   holding    it has a token and the flag
+//
+// The invariant: only a thread with a token sets the flag, and it clears the flag before it gives
+// the token back. With one token, the token is the lock, nobody spins and waiters are served in
+// order. With more, threads queue in order for a token, and those that have one compete for the
+// flag.
+//
+// Waiting is blocking; try_acquire and release are lock-free. The lock belongs to a thread. If that
+// thread leaves while holding it, the next holder gets kOwnerDied.
 #pragma once
 
 #include "sync/fair_semaphore.h"
@@ -53,12 +62,13 @@ class Mutex {
       state_->holder.store(0);
       spinners_.notify_all(local.caller);
     } else {
-      state_->holder.store(0, std::memory_order_relaxed);  // See try_set_flag.
+      // Relaxed: releasing the one token orders this before the next holder.
+      state_->holder.store(0, std::memory_order_relaxed);
     }
     return tokens_.release(local);
   }
 
-  // Also while a token is on its way to a waiter.
+  // Whether any token is out. That includes one on its way to a waiter.
   bool locked() { return tokens_.available() < token_count_; }
 
   [[nodiscard]] bool held_by_thread(const Local& local) const {

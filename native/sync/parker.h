@@ -16,7 +16,8 @@ class Parker {
     if (state_.exchange(kSignalled) == kAsleep) system.wake(state_);
   }
 
-  // For an owner whose signaller may have died before its system call.
+  // Makes the wake-up system call whatever the state. A signaller may have died between setting the
+  // flag and its own system call, which would leave the owner asleep.
   template <class System>
   void force_wake(const System& system) {
     system.wake(state_);

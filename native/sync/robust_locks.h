@@ -13,7 +13,7 @@
 
 namespace dwcas {
 
-// One word, which names the holder.
+// The resource behind a robust mutex: one word, which names the holder.
 template <class M>
 class OwnedLock {
  public:
@@ -140,7 +140,7 @@ class LentPermits {
   uint32_t max_;
 };
 
-// Either of those, with waiting.
+// An OwnedLock or LentPermits, with waiting.
 template <class M, class Resource>
 class RobustLock {
  public:
@@ -174,7 +174,7 @@ class RobustLock {
     return resource_.held_by(local.caller.id);
   }
 
-  // None can be had while somebody is in line.
+  // 0 while any thread waits for its turn, since a newcomer could then take nothing.
   [[nodiscard]] uint32_t available(const Local& local) const {
     return order_.empty() || order_.first(local.caller).amount == 0 ? resource_.available() : 0;
   }
@@ -192,7 +192,7 @@ class RobustLock {
   void stop_giving(Local& /*local*/) {}
   void leave(Local& local) { reap(local.caller, local.caller.id); }
 
-  // See processes/recovery.h.
+  // Takes back what thread `id` held, and wakes all waiters; see processes/recovery.h.
   void reap(const Caller& caller, uint32_t id) {
     resource_.reclaim(id);
     order_.drop(id);

@@ -1,4 +1,4 @@
-// The order in which threads began to wait, so that those who come later can stand back for the
+// A ticket order: the order in which threads began to wait, so that later ones can give way to the
 // first. It hands nothing over, and so is only advice. Wait-free, and one load while it is empty.
 #pragma once
 
@@ -31,11 +31,13 @@ class WaitOrder {
     place.store(word);
   }
 
-  // These two return whether there was a place to give up. If so, others may have stood back.
+  // Gives up the caller's place and its ticket. True if it had a place: others may then have given
+  // way to it, and must be woken.
   bool leave(const Caller& caller, Ticket& ticket) {
     return ticket != 0 && (ticket = 0, drop(caller.id));
   }
 
+  // Removes the place of thread `id`. True if it had one, and the caller must then wake the others.
   bool drop(uint32_t id) {
     if (places_[id].exchange(0) == 0) return false;
     counts_->waiting.fetch_sub(1);
@@ -47,7 +49,7 @@ class WaitOrder {
     uint32_t amount;  // 0 if there is nobody.
   };
 
-  // The first in line, among those ahead of the holder of `ticket`.
+  // The waiter with the lowest ticket. If `ticket` is not 0, only those ahead of it count.
   [[nodiscard]] First first(const Caller& caller, Ticket ticket = 0) const {
     uint64_t least = ticket == 0 ? UINT64_MAX : ticket << kTicketShift;
     First found{};
@@ -60,10 +62,11 @@ class WaitOrder {
     return found;
   }
 
-  // To be called every so often where threads can be stopped for long. It wakes those in line, and
-  // drops any that is not waiting and has not tried again, twice in a row. One that was only slow
-  // joins again with the same ticket. `stall_records` is the caller's own record of each thread:
-  // its count of tries, plus kTries if it was absent.
+  // Call every so often where threads can be stopped for long, so that a stopped waiter does not
+  // block the rest. It wakes each thread that has a place, and drops any that is not waiting and
+  // has not tried again, twice in a row. One that was only slow joins again with the same ticket.
+  // `stall_records` is the caller's own record of each thread: its count of tries, plus kTries if
+  // it was absent.
   void drop_stalled(const Caller& caller, WaitSet<M>& waiters, std::span<uint8_t> stall_records) {
     for (uint32_t id = 0; id < caller.threads->high_water() && !empty(); ++id) {
       const uint64_t word = places_[id].load();

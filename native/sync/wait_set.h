@@ -1,13 +1,16 @@
-// The threads that wait for one condition, as a bit each. It stores no operation and hands over
-// nothing, so a waiter that times out or dies takes nothing with it.
+// An event count: it lets threads sleep until a lock-free structure changes, and loses no wake-up.
+// Where the classic one has a counter that waiters compare, this has a bit for each waiter, so that
+// a notifier can choose whom to wake. It stores no operation and hands over nothing, so a waiter
+// that times out or dies takes nothing with it.
 //
 // A waiter tries its operation, registers, tries again, and only then sleeps. A notifier changes
-// the structure and then looks here. Both are sequentially consistent, so one of them sees the
-// other. A notifier strikes off those that it wakes, and they start over.
+// the structure and then looks here. The invariant: both are sequentially consistent, so either the
+// second try sees the change or the notifier sees the bit. A notifier unregisters those that it
+// wakes, and they start over.
 //
 // Blocked threads are woken one per item, since each will try as soon as it runs; one that takes
 // nothing instead must pass the wake-up on. An event loop may be busy, so each is woken, unless it
-// has said that it patrols: that it will soon look by itself.
+// is in WaitMode::kRechecking and so will soon look by itself.
 #pragma once
 
 #include <algorithm>
@@ -43,7 +46,7 @@ class WaitSet {
            has(id, WaitMode::kRechecking) || has(id, WaitMode::kPolling);
   }
 
-  // Changes whenever a thread that patrols has been left asleep.
+  // Changes whenever a notifier has left a kRechecking thread asleep.
   [[nodiscard]] uint32_t skips() const { return counts_->skips.load(std::memory_order_relaxed); }
 
   // Returns false if a notifier got there first.
@@ -70,7 +73,7 @@ class WaitSet {
     for (size_t mode = kWaitModes; mode-- != 0;) wake(caller, id, static_cast<WaitMode>(mode));
   }
 
-  // For a thread that has gone.
+  // Unregisters a thread that has left or died, in every mode, without waking it.
   void forget(uint32_t id) {
     for (size_t mode = 0; mode < kWaitModes; ++mode)
       unregister_waiter(id, static_cast<WaitMode>(mode));
@@ -105,7 +108,7 @@ class WaitSet {
     for (uint32_t first = 0; first < caller.threads->high_water(); first += kPerRow) {
       for (uint64_t bits = bits_of(first, mode).load(); bits != 0; bits &= bits - 1) {
         if (woken == most) {
-          // Relaxed: it is only advice on how long to patrol.
+          // Relaxed: it is only advice on how long to go on rechecking.
           if (mode == WaitMode::kRechecking)
             counts_->skips.store(skips() + 1, std::memory_order_relaxed);
           return woken;

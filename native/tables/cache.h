@@ -51,7 +51,8 @@ class Cache : Table<M, SplitOrder<M>> {
   using Base::touched_bytes;
   using Base::trim;
 
-  // As the table's. `deadline` is set to the entry's.
+  // Finds the key's live entry, and sets `deadline` to when it expires. A value with a payload is
+  // copied to `place(tag, length)`, unless that is null; it may be asked more than once.
   template <class PlaceValue>
   bool get(Local& local, const Key& key, Touch touch, EntryView& entry, uint64_t& deadline,
            PlaceValue place) {
@@ -74,7 +75,7 @@ class Cache : Table<M, SplitOrder<M>> {
         break;
       }
       deadline = timing.deadline;
-      // A value that found no place is asked for again, and counts then.
+      // If there was no room to copy the value, the caller asks again, and the hit counts then.
       if (touch == Touch::kPeek || !copied) return true;
       if (touch == Touch::kRenew && now != 0) deadlines_.renew(entry.version, timing, now);
       count_use(entry);
@@ -95,7 +96,8 @@ class Cache : Table<M, SplitOrder<M>> {
                  });
   }
 
-  // As the table's. The `ttl` applies only if it creates the entry.
+  // Adds `number` to the key's value, or to 0 if it has none, and sets `number` to the sum. Returns
+  // kOk, kNotANumber, kTooLarge or kOutOfMemory. The `ttl` applies only if it creates the entry.
   //
   // A number changes in place. If its entry has been removed since it was found, the addition
   // counts as made just before that: no removal or replacement depends on the number.
@@ -131,7 +133,8 @@ class Cache : Table<M, SplitOrder<M>> {
     }
   }
 
-  // For a key of a kind that no value has: kOk, or kClaimed while another claim on it stands.
+  // Claims the right to load a value: kOk, or kClaimed while another claim on the key is valid.
+  // Claims use keys of a kind that no value has.
   Status claim(Local& local, const Key& key) {
     return write(local, locate(local, key), kClaim, [&](const EntryView* old, NewEntry& new_entry) {
       new_entry.value.item = {loads_.claim_of(local.caller.id), kNumberTag};
@@ -165,8 +168,8 @@ class Cache : Table<M, SplitOrder<M>> {
     return earliest;
   }
 
-  // Exact at rest. It first removes what has expired, in time linear in the most entries there have
-  // been.
+  // How many values there are; exact at rest. It first removes what has expired, in time linear in
+  // the most entries there have been.
   uint64_t size(Local& local) {
     purge(local, UINT64_MAX);
     return std::clamp<int64_t>(static_cast<int32_t>(count_->load()), 0, max_);
@@ -184,8 +187,8 @@ class Cache : Table<M, SplitOrder<M>> {
 
   Loads<M>& loads() { return loads_; }
 
-  // Recovery; see processes/recovery.h. Only waits for a load are on record, and no sweep holds
-  // those up.
+  // Recovery; see processes/recovery.h. Threads wait in a cache only for loads, which need no room
+  // and have no order, so there is nobody to drop, or to wake after a sweep.
   using Base::drop_stalled_waiters;
   using Base::wake_all;
   void reap(const Caller& caller, uint32_t id) { loads_.void_claims(caller, id); }
@@ -228,15 +231,17 @@ class Cache : Table<M, SplitOrder<M>> {
     Timing timing;
   };
 
-  // Relaxed, these three: a count has one writer, and uses are only advice.
+  // Relaxed: each of these counts has one writer.
   static void bump(Counter& counter) {
     counter.store(counter.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
   }
 
+  // Relaxed: uses only guide eviction, so a stale count at worst evicts another entry.
   [[nodiscard]] uint32_t uses_of(const EntryView& entry) const {
     return list_.entries[entry.version.ref].uses.load(std::memory_order_relaxed);
   }
 
+  // Relaxed: uses only guide eviction, so a lost update does no harm.
   void set_uses(Ref entry, uint32_t uses) {
     list_.entries[entry].uses.store(uses, std::memory_order_relaxed);
   }
@@ -261,12 +266,13 @@ class Cache : Table<M, SplitOrder<M>> {
     return ttl == 0 ? Timing{} : Timing{Clock::now() + 1000 * ttl, ttl};
   }
 
-  // These two are for an entry that was seen in the list. They mean nothing once its life has
-  // ended.
+  // The timing of an entry that was seen in the list. It is garbage if that life has ended.
   [[nodiscard]] Timing timing_of(const EntryView& entry) const {
     return (entry.flags & kExpires) != 0 ? deadlines_.of(entry.version.ref) : Timing{};
   }
 
+  // Whether an entry that was seen in the list is a valid claim or an unexpired value. The answer
+  // is garbage if that life has ended.
   [[nodiscard]] bool is_live(const EntryView& entry) const {
     if ((entry.flags & kClaim) != 0) return loads_.is_valid(entry.value.bits);
     return (entry.flags & kExpires) == 0 || Clock::now() < deadlines_.at(entry.version.ref);
@@ -282,8 +288,8 @@ class Cache : Table<M, SplitOrder<M>> {
     return true;
   }
 
-  // Removes an entry if it is in the list, in this life, and `still(entry)` holds. The caller must
-  // see to the count.
+  // Removes an entry if it is in the list, in this life, and `still(entry)` holds. It leaves
+  // `count_` for the caller to lower.
   template <class Still>
   bool unlink(Caller& caller, Version version, Still still) {
     const Key none({});
@@ -315,7 +321,8 @@ class Cache : Table<M, SplitOrder<M>> {
     }
   }
 
-  // Removes a value, and leaves the count to the caller. False if two laps found none.
+  // Removes a value other than `spared`, and leaves `count_` for the caller to lower. False if two
+  // laps found none.
   bool evict(Local& local, Ref spared) {
     const auto& pool = list_.entries.pool();
     EntryView least{};
@@ -330,7 +337,7 @@ class Cache : Table<M, SplitOrder<M>> {
                [&](const EntryView& claim) { return !is_live(claim); });
       }
       if ((entry.flags & kValue) == 0 || entry.version.ref == spared) continue;
-      // The entry may not be in the list yet, and so its deadline not in memory.
+      // The entry may not be in the list yet, so its deadline's slot may not be committed.
       const bool expired = (entry.flags & kExpires) != 0 &&
                            entry.version.ref < deadlines_.limit() && !is_live(entry);
       const uint32_t uses = expired ? 0 : uses_of(entry);
@@ -369,7 +376,8 @@ class Cache : Table<M, SplitOrder<M>> {
   template <class Decide>
   Status write(Local& local, const Search& search, uint32_t kind, Decide decide) {
     purge_a_little(local);
-    int32_t change = 0;  // To the count. In a full cache it comes to nothing, and is never made.
+    // The net change to `count_`. In a full cache it comes to 0, which saves a shared write.
+    int32_t change = 0;
     Ref fresh = 0;
     const Status status = write_evicting(local, search, kind, decide, change, fresh);
     if (change != 0) count_->fetch_add(static_cast<uint32_t>(change));
@@ -386,7 +394,8 @@ class Cache : Table<M, SplitOrder<M>> {
   Status write_evicting(Local& local, const Search& search, uint32_t kind, Decide decide,
                         int32_t& change, Ref& fresh) {
     for (uint32_t failed_evictions = 0;;) {
-      // Before the search, or a rival that adds this very key would seem to have taken its place.
+      // Read before the search. Otherwise a rival that adds this same key could make the cache look
+      // full, and cause a needless eviction.
       const bool full = is_over(max_ - 1);
       const Place at = list_.find(local.caller, search);
       const bool live = at.found && is_live(at.entry);
@@ -409,7 +418,7 @@ class Cache : Table<M, SplitOrder<M>> {
         list_.entries.free(local.caller, fresh);
         continue;
       }
-      // What the system refuses, eviction may not supply, so it is not given the whole cache.
+      // If the OS refuses memory, evicting may not help, so evict only a bounded number.
       const bool evicted_enough =
           status == Status::kOutOfMemory &&
           static_cast<uint64_t>(-change) >

@@ -1,7 +1,7 @@
 // When each entry of a cache expires, by the entry's number. Times are in microseconds.
 //
-// A deadline is swapped as one with its entry's life, so a reader that renews it cannot lengthen
-// the life of the entry's next tenant. Lock-free.
+// A deadline is swapped together with its entry's life, so a stale reader that renews it cannot
+// extend the deadline of a later key that reuses the entry. Lock-free.
 #pragma once
 
 #include "tables/entries.h"
@@ -24,7 +24,8 @@ class Deadlines {
         earliest_(arena.header<Time>()),
         backing_(arena.backing()) {}
 
-  // For an entry that the caller has made and not yet linked. False if there is no memory.
+  // Sets the deadline of an entry that the caller has made and not yet linked. False if there is no
+  // memory.
   bool set(Version entry, Timing timing) {
     for (uint32_t count = committed_->load(); entry.ref >= count;) {
       const auto wanted =
@@ -32,7 +33,8 @@ class Deadlines {
       if (!backing_->commit(slots_ + count, (wanted - count) * sizeof(Slot))) return false;
       if (committed_->compare_exchange_strong(count, wanted)) break;
     }
-    // A swap, for its order: either a search for the earliest sees this, or note() sees the search.
+    // A swap, because it is sequentially consistent: either a search for the earliest deadline sees
+    // this one, or the caller's note() sees the search.
     Slot& slot = slots_[entry.ref];
     for (arch::Pair seen = slot.peek();
          !slot.compare_exchange(seen, {timing.deadline, life_of(entry) | timing.ttl});) {
@@ -42,7 +44,8 @@ class Deadlines {
 
   void prefetch(Ref entry) const { arch::prefetch_for_read(slots_ + entry); }
 
-  // For an entry that was given a deadline. The caller must then check that its life has not ended.
+  // The timing of an entry that was given a deadline. The entry may have been reused, so the caller
+  // must then check that its life has not ended.
   [[nodiscard]] Timing of(Ref entry) const {
     return {slots_[entry].load_low(), slots_[entry].load_high() & kMaxTtl};
   }
@@ -61,8 +64,9 @@ class Deadlines {
       slots_[entry.ref].compare_exchange(expected, {0, expected.high});
   }
 
-  // Entries from this number on have never had one. Below it, 0 is none.
+  // Entries from this number on have never had a deadline, and their slots must not be read.
   [[nodiscard]] uint32_t limit() const { return committed_->load(); }
+  // The deadline of an entry below limit(), or 0 if it has none.
   [[nodiscard]] uint64_t at(Ref entry) const { return slots_[entry].load_low(); }
 
   // No entry that has been linked expires before this, unless a search for them is under way. It is

@@ -1,9 +1,15 @@
-// The entries of a set or a map: a key and a value. Only a cache's numbers change while the entry
-// is in a list.
+// The entries of a set, a map or a cache: a key and a value, in type-stable memory with optimistic
+// reads. An entry is one cache line, and holds a short key and a scalar value itself.
 //
-// An entry is one cache line, and holds a short key and a scalar value itself. It is reused as soon
-// as it is unlinked, so a reader copies what it wants and then checks that the entry is still in
-// the same life. Readers write nothing, so one that stalls holds no memory back. Lock-free.
+//   free -> make() -> private to its maker -> in a list -> unlinked -> free() -> free
+//
+// An entry is reused as soon as it is freed. Its stamp has a version number, called its life, which
+// make() and free() each advance before any other part of the entry changes. The invariant: within
+// one life the key and the value never change, except for a cache's numbers, which try_change()
+// swaps together with the stamp.
+//
+// So a reader copies what it wants and then checks that the life is the same. Readers write
+// nothing, so one that stalls holds no memory back. Lock-free.
 #pragma once
 
 #include <array>
@@ -39,7 +45,7 @@ struct EntryView {
   Version version;
   Item value;
   uint32_t inline_length;
-  uint32_t flags;  // Its maker's, or 0 if it is free.
+  uint32_t flags;  // As given to make(), or 0 if the entry is free.
 };
 
 template <class M>
@@ -53,7 +59,7 @@ class Entries {
     // the inline key's length.
     typename M::AtomicPair content;
     Field<M, uint32_t> order;
-    typename M::template Atomic<uint32_t> uses;  // A cache's. Even stale readers write it.
+    typename M::template Atomic<uint32_t> uses;  // For eviction. Stale readers write it too.
     std::array<Field<M, uint64_t>, kInlineKeyBytes / 8> key;  // Or a Payload, in the first.
   };
   static_assert(sizeof(Entry) == kGranuleBytes);
@@ -101,7 +107,7 @@ class Entries {
     return Status::kOk;
   }
 
-  // For an entry that the caller unlinked, or never linked.
+  // Frees an entry that the caller unlinked, or never linked, and its payloads.
   void free(Caller& caller, Ref ref) {
     const EntryView last = view(ref);
     // First, so that whoever reads reused bytes then finds that this life is over.
@@ -110,7 +116,7 @@ class Entries {
     pool_.release(caller, ref);
   }
 
-  // May mix two lives; the caller validates afterwards.
+  // Reads an entry. The result may mix two lives, so the caller must validate it afterwards.
   [[nodiscard]] EntryView view(Ref ref) const {
     const uint64_t stamp = pool_[ref].content.load_high();
     return {{ref, stamp >> kLifeShift},
@@ -120,7 +126,8 @@ class Entries {
             static_cast<uint32_t>(stamp % (1U << kLifeShift) >> kFlagsShift)};
   }
 
-  // For a value that has no payload. False if it has changed, or the entry's life has ended.
+  // Swaps the bits of a value that has no payload. False if it has changed, or the entry's life has
+  // ended.
   bool try_change(const EntryView& seen, uint64_t bits) {
     arch::Pair expected = content_of(seen);
     return pool_[seen.version.ref].content.compare_exchange(expected, {bits, expected.high});
@@ -146,7 +153,7 @@ class Entries {
 
   [[nodiscard]] const Pool<M, Entry>& pool() const { return pool_; }
 
-  // For a sweep.
+  // For a sweep: the entries and the payloads that are in use.
   struct LiveSet {
     std::vector<uint64_t> marks;
     typename PayloadStore<M, RacedBytes<M>>::LiveSet payloads;
@@ -185,7 +192,8 @@ class Entries {
     payloads_.rebuild(caller, live.payloads);
   }
 
-  // Entries themselves stay, since their counts must outlast them.
+  // Returns unused payload memory to the OS. Entries are never discarded, since their lives and
+  // their links' counts must survive reuse.
   void trim() { payloads_.trim(); }
 
   [[nodiscard]] uint64_t touched_bytes() const {
@@ -222,8 +230,8 @@ class Entries {
     return std::is_eq(result) ? length <=> key.size() : result;
   }
 
-  // These two ask `place(length)` where to copy to, and copy nothing if that is null. They return
-  // false if the entry's life has ended, and what they gave is then garbage.
+  // Copies the key to `place(length)`, unless that is null. False if the entry's life has ended,
+  // and the length and the bytes are then garbage.
   template <class Place>
   [[nodiscard]] bool read_key(const EntryView& seen, Place place) const {
     const Entry& entry = pool_[seen.version.ref];
@@ -234,6 +242,8 @@ class Entries {
     return alive(seen.version);
   }
 
+  // Copies the value's payload, if it has one, to `place(length)`, unless that is null. False if
+  // the entry's life ended before the copy did, and the length and the bytes are then garbage.
   template <class Place>
   [[nodiscard]] bool read_value(const EntryView& seen, Place place) const {
     return seen.value.tag < kFirstPayloadTag || read(seen, seen.value.bits, place);

@@ -1,5 +1,5 @@
-// A pointer that goes round and round some slots, moved by many threads. Each takes a few slots at
-// a time, so that they seldom meet. Wait-free.
+// The hand of the CLOCK algorithm: a position that goes round and round some slots, moved by many
+// threads. Each takes a few slots at a time, so that they seldom meet. Wait-free.
 #pragma once
 
 #include "memory/region.h"
@@ -9,7 +9,7 @@ namespace dwcas {
 template <class M>
 class Hand {
  public:
-  // One thread's. It is only advice, so nothing is lost with it.
+  // The slots that one thread has taken. If it dies, they are only skipped for one lap.
   struct Local {
     uint32_t next = 0;
     uint32_t end = 0;

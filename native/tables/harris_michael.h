@@ -1,8 +1,18 @@
-// The sorted linked list of Timothy Harris (2001) and Maged Michael (2002).
+// The lock-free sorted linked list of Timothy Harris (2001) and Maged Michael (2002). Entries are
+// sorted by a 32-bit order and then by key. An entry is in one of three states:
 //
-// Entries are sorted by a 32-bit order and then by key. A mark in an entry's own link means that it
-// is deleted. An entry is replaced by marking its link and pointing that at the new one, in one
-// swap. Sentinels are permanent, keyless nodes at which a search may start; sentinel 0 is the head.
+//   present    in the list, and its own link is not marked
+//   deleted    still in the list, but its link has kMarked
+//   unlinked   out of the list, and freed by the thread whose swap unlinked it
+//
+// The invariant: a marked link never changes while its entry is in the list, so nothing can be
+// inserted behind a deleted entry and lost with it. An entry is replaced by marking its link and
+// pointing that at the new one, in one swap.
+//
+// Sentinels are permanent, keyless nodes at which a search may start; sentinel 0 is the head. Any
+// other is unused while its link's count is 0, then claimed by the one thread that links it, and
+// then kLinked.
+//
 // A search is linear in the entries after its start. Every operation is lock-free, and none is
 // wait-free: entries are reused at once, so even a reader must validate, and may have to restart.
 #pragma once
@@ -24,7 +34,8 @@ struct Search {
   Ref sentinel;
   uint32_t order;
   const Key& key;
-  // If not null, an entry that may be a better start. It is set to the last entry passed.
+  // For a finger search: if not null, an entry that may be a closer start than the sentinel. It is
+  // set to the last entry passed.
   Version* finger = nullptr;
   // If not null, the search is for this entry, whatever its key.
   Ref entry = 0;
@@ -52,7 +63,8 @@ class HarrisMichaelList {
     arena.commit(sentinels_, sizeof *sentinels_);
   }
 
-  // With kAfterKey, it finds the first entry that follows the key.
+  // Finds the key, or where it would go, and unlinks the deleted entries on the way. With
+  // kAfterKey, it finds the first entry that follows the key.
   template <Stop kStop = Stop::kAtKey>
   Place find(Caller& caller, const Search& search) {
     Place at;
@@ -85,7 +97,7 @@ class HarrisMichaelList {
     return try_retire(caller, search, at, target(at.link));
   }
 
-  // Must succeed for the first `count` sentinels before they are named.
+  // Backs the first `count` sentinels with memory. It must succeed before any of them is used.
   bool commit_sentinels(uint32_t count) {
     return backing_->commit(sentinels_, count * sizeof *sentinels_);
   }
@@ -97,7 +109,7 @@ class HarrisMichaelList {
   // Links a sentinel, searching from an earlier one. False if another thread is doing so.
   bool try_link(Caller& caller, Ref sentinel, Ref start) {
     CountedWord<M>& word = sentinels_[sentinel];
-    if (!word.replace({0, 0}, 0)) return false;  // The count is the claim.
+    if (!word.replace({0, 0}, 0)) return false;  // Raising the count from 0 claims the sentinel.
     testing::note(testing::Path::kSentinelLinked);
     const Key none({});
     for (;;) {
@@ -130,7 +142,8 @@ class HarrisMichaelList {
     for (const Ref sentinel : findings.claimed) {
       const Counted link = sentinels_[sentinel].load();
       arch::Pair seen{link.word, link.count};
-      // No thread that saw this count is alive, so it can start again.
+      // An unreached sentinel's count goes back to 0. No thread that saw the old count is alive, so
+      // that risks no ABA.
       const bool reached = std::ranges::find(findings.reached, sentinel) != findings.reached.end();
       sentinels_[sentinel].pair().compare_exchange(
           seen, reached ? arch::Pair{link.word | kLinked, link.count + 1} : arch::Pair{});
@@ -165,8 +178,8 @@ class HarrisMichaelList {
 
   struct SweepFindings {
     typename Entries<M>::LiveSet live;
-    std::vector<Ref> claimed;  // Sentinels that a dead thread was linking,
-    std::vector<Ref> reached;  // and those of them that are in the list.
+    std::vector<Ref> claimed;  // Sentinels that a dead thread was linking.
+    std::vector<Ref> reached;  // The claimed sentinels that are in the list already.
     std::vector<Step> deleted;
   };
 
@@ -226,7 +239,7 @@ class HarrisMichaelList {
            std::is_lt(compare(entries.view(finger.ref), search, same_life)) && same_life();
   }
 
-  // False if it lost its place.
+  // Walks on from `at`. False if the link that it stood on has changed, and it must restart.
   template <Stop kStop>
   bool try_walk(Caller& caller, const Search& search, Place& at) {
     const auto linked = [&] { return at.before->load() == at.from; };
@@ -262,7 +275,8 @@ class HarrisMichaelList {
     return true;
   }
 
-  // Whoever unlinks the entry frees it, and it is unlinked when this returns true.
+  // Marks the entry as deleted, with `successor` after it. When this returns true the entry has
+  // been unlinked, and whoever unlinked it frees it.
   bool try_retire(Caller& caller, const Search& search, const Place& at, uint64_t successor) {
     const Ref old = at.from.ref();
     if (!entries[old].link.replace(at.link, kMarked | successor))

@@ -49,7 +49,8 @@ class SplitOrder {
     return {list.is_linked(bucket) ? bucket : nearest_linked(list, caller, bucket), order, key};
   }
 
-  // Called only after a long search, since the size is spread over every thread's cache line.
+  // Doubles the buckets if the table is over three quarters full. It is called only after a long
+  // search, since reading the size visits every thread's cache line.
   void grow_if_needed(HarrisMichaelList<M>& list, const Caller& caller, ShardedCounter<M>& size) {
     uint32_t mask = mask_->load();
     const uint32_t buckets = mask + 1;

@@ -29,7 +29,8 @@ class Loads {
     return claim == claim_of(static_cast<uint32_t>(claim));
   }
 
-  // Changes after every claim that ends. A waiter reads it before it finds a claim standing.
+  // A count that changes after every claim that ends. A waiter must read it before it finds a claim
+  // valid, or it could miss that claim's end.
   [[nodiscard]] uint32_t ended() const { return ended_->load(); }
 
   void announce(const Caller& caller) {
@@ -42,7 +43,7 @@ class Loads {
     announce(caller);
   }
 
-  // See sync/wait_set.h.
+  // The interface of a structure that can be waited on; see sync/wait_set.h.
   void join(Local& local, uint32_t id, Threads& threads) { local.caller = {id, &threads}; }
   WaitSet<M>& waiters(Local& /*local*/, Side /*side*/) { return waiters_; }
   Status expect(Local& /*local*/, uint32_t /*takes*/) { return Status::kOk; }

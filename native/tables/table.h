@@ -36,15 +36,16 @@ class Table {
     }
   }
 
-  // With `expected`, it is kMismatch unless the key's entry, or its absence, is that. Otherwise
-  // kOk, kFull, kTooLarge or kOutOfMemory. A failure changes nothing.
+  // Sets the key's value: kOk, kFull, kTooLarge or kOutOfMemory. If `expected` is not null, it
+  // returns kMismatch unless the key's entry, or its absence, is that version. A failure changes
+  // nothing.
   Status put(Local& local, const Key& key, Value value, const Version* expected) {
     const Search search = locate(local, key);
     return put_at(local.caller, search, list_.find(local.caller, search), value, expected);
   }
 
-  // Adds `number` to the key's value, or to 0 if it has none, and sets it to the sum. It returns as
-  // put() does, and is kNotANumber if the value is not a number.
+  // Adds `number` to the key's value, or to 0 if it has none, and sets `number` to the sum. Returns
+  // kOk, kFull, kTooLarge, kOutOfMemory, or kNotANumber if the value is not a number.
   Status add(Local& local, const Key& key, double& number) {
     for (const Search search = locate(local, key);;) {
       const auto at = list_.find(local.caller, search);
@@ -58,7 +59,7 @@ class Table {
     }
   }
 
-  // It needs no memory.
+  // False if the key is absent. It allocates nothing, so it works in a full table.
   bool remove(Local& local, const Key& key) {
     for (const Search search = locate(local, key);;) {
       const auto at = list_.find(local.caller, search);
@@ -106,7 +107,8 @@ class Table {
     return true;
   }
 
-  // These two change the list at a place, and keep the count.
+  // Links `fresh` at a place, counts it, and grows the index if the search was long. False if the
+  // place has changed.
   bool try_put(Caller& caller, const Search& search, const typename List::Place& at, Ref fresh) {
     if (!list_.try_put(caller, search, at, fresh)) return false;
     if (!at.found) size_.add(caller);
@@ -114,6 +116,7 @@ class Table {
     return true;
   }
 
+  // Deletes the entry at a place, and counts that. False if the entry's link has changed.
   bool try_remove(Caller& caller, const Search& search, const typename List::Place& at) {
     if (!list_.try_remove(caller, search, at)) return false;
     size_.remove(caller);

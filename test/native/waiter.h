@@ -66,7 +66,7 @@ class ParkedThreads final : public Threads {
 
   void wake(uint32_t id, WaitMode /*mode*/) override { parkers_[id].signal(); }
 
-  // As when a sleep reaches its limit. Unlike wake(), it works after a waker has died half-way.
+  // Ends a sleep, as its time limit would. Unlike wake(), it works after a waker has died half-way.
   void end_sleep(uint32_t id) {
     parkers_[id].signal();
     parkers_[id].force_wake(M{});
@@ -74,7 +74,8 @@ class ParkedThreads final : public Threads {
 
   void park(uint32_t id) { parkers_[id].wait(std::chrono::hours(1)); }
 
-  // Repeats `attempt` until it neither finds the structure empty nor full, or patience runs out.
+  // Repeats `attempt` until it neither finds the structure empty nor full, or `limit` ends the
+  // wait.
   template <class Attempt>
   Status block(Source<M>& source, Side side, Attempt attempt, WaitLimit limit = WaitLimit::kNone) {
     const std::array sources{&source};
@@ -82,7 +83,8 @@ class ParkedThreads final : public Threads {
     return wait(sources, side, 1, attempt_on, limit);
   }
 
-  // The same for the first source to answer `attempt(index)`. It takes no place in any line.
+  // Repeats `attempt(index)` on each source until one is not empty. It makes no reservation and
+  // takes no ticket.
   template <class Attempt>
   Status select(std::span<Source<M>* const> sources, Attempt attempt) {
     return wait(sources, Side::kTake, 0, attempt, WaitLimit::kNone);

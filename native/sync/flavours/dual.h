@@ -54,7 +54,7 @@ class DualFlavour : public LinkedFlavour<M, Algorithm>, HandOverListener {
     consumers_.notify_thread(caller, owner);
   }
 
-  // For those that wait without a reservation, as a select does.
+  // Wakes the consumers that wait without a reservation, as a select does.
   void stored(DualCaller& caller) override { consumers_.notify_all(caller); }
 
   void none_in_transit(DualCaller& caller) override {

@@ -1,11 +1,11 @@
 // A flavour is a kind of algorithm, with the threads that wait for it, as a Channel needs it:
 //
-//   Status insert(Local&, Item)                          as push(), and wakes a consumer
-//   Status take(Local&, Item&, Wanted, bool waiting)     as pop()
+//   Status insert(Local&, Item)                          pushes, and wakes a consumer
+//   Status take(Local&, Item&, Wanted, bool waiting)     pops; see containers/item.h
 //   uint64_t size(Local&)
 //   uint64_t moved(Local&)       grows with each of the thread's pushes and pops that succeeds
 //
-// This base has the rest, as most flavours want it.
+// This base class has defaults for the other members.
 #pragma once
 
 #include "containers/item.h"
@@ -42,19 +42,20 @@ class Flavour {
   Flavour(Arena& arena, uint32_t capacity, Extra... extra)
       : algorithm_(arena, capacity, extra...), consumers_(arena), producers_(arena) {}
 
-  // Short cuts for runs of items without payloads. They return how many they moved.
+  // A fast path for pushing a run of items without payloads. Returns how many it pushed.
   template <class ItemAt>
   size_t insert_uncontended(Local& /*local*/, size_t /*most*/, ItemAt /*item_at*/) {
     return 0;
   }
 
+  // A fast path for popping a run of items without payloads. Returns how many it popped.
   template <class Tags, class Receive>
   size_t take_uncontended(Local& /*local*/, size_t /*most*/, Tags /*wanted*/, Receive /*receive*/) {
     return 0;
   }
 
   void on_leave(Local& /*local*/) {}
-  void reclaim(uint32_t /*id*/) {}  // From a thread that has died.
+  void reclaim(uint32_t /*id*/) {}  // Takes back what a dead thread held.
 
   Algorithm algorithm_;
   WaitSet<M> consumers_;

@@ -21,7 +21,7 @@ class LeasedFlavour : public Flavour<M, LeasedRing<M>> {
   uint64_t moved(Local& local) { return Ring<M>::moved_by(local.caller); }
   bool holds(Local& local, Ref slot) { return algorithm_.holds(local.caller, slot); }
 
-  // For a slot that the thread holds.
+  // Gives back a lease that the thread holds, and wakes a consumer for its item.
   void give_back(Local& local, Ref slot) {
     algorithm_.give_back(slot);
     consumers_.notify(local.caller, 1);
@@ -55,7 +55,7 @@ class LeasedFlavour : public Flavour<M, LeasedRing<M>> {
 
   Status take_lease(Local& local, Wanted wanted, uint64_t holder, Lease& lease) {
     const Status status = algorithm_.lease(local.caller, local.leases, wanted, holder, lease);
-    // Others may have taken its intent for an open lease.
+    // A consumer that saw this thread's kIntent may be asleep, waiting for a lease that never was.
     if (std::exchange(local.leases.lost_race, false)) announce_if_draining(local);
     if (status != Status::kClosed) return status;
     if (draining_->load() == 0) draining_->store(1);

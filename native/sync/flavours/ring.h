@@ -1,4 +1,4 @@
-// The ring as a flavour. It has short cuts, and knows its own size.
+// The ring as a flavour. It has fast paths, and knows its own size.
 #pragma once
 
 #include "containers/ring.h"

@@ -1,6 +1,6 @@
-// What a cache keeps, what it lets go and when, and what it counts; and the parts that decide.
+// A cache's eviction, expiry and statistics, and the Hand and the Deadlines behind them.
 #include "checker/channels.h"
-// After the checked machine.
+// Headers of native/ must come after the checked machine.
 #include "checker/clock.h"
 #include "tables/cache.h"
 

@@ -27,7 +27,7 @@ class Port : public Source<Checked> {
   virtual void trim() = 0;
   virtual uint64_t size() = 0;
   virtual uint64_t moved() = 0;
-  // Lower is earlier, and 0 is none.
+  // The ticket of the thread's waiting push. Lower is earlier, and 0 is none.
   virtual uint64_t wait_ticket() = 0;
 };
 

@@ -8,7 +8,7 @@
 
 namespace dwcas::test::engine {
 
-// Each checker defines these.
+// What each checker defines for the machine.
 inline constexpr int kNoThread = -1;
 int current();
 void preempt();
@@ -27,7 +27,7 @@ struct Moment {
 Moment moment();
 bool has_passed(Moment moment);
 
-// And it calls these.
+// What the machine defines for the checkers.
 std::unique_ptr<Scenario> begin(const Factory& factory);
 void run(Scenario& scenario, int thread);
 unsigned scaled(int runs);

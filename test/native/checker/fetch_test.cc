@@ -3,7 +3,7 @@
 //
 //   s  stores a value      g  gives up      q  ends
 #include "checker/channels.h"
-// After the checked machine.
+// Headers of native/ must come after the checked machine.
 #include "checker/clock.h"
 #include "tables/cache.h"
 

@@ -22,7 +22,7 @@ struct Operation {
 struct Specification {
   bool fifo;
   uint32_t capacity;
-  // Otherwise a push may be refused early while it overlaps another operation.
+  // If false, a push may be refused early while it overlaps another operation.
   bool exact_full;
   uint32_t max_waiters;
 };

@@ -186,7 +186,7 @@ class SharingPages final : public Scenario {
   bool trimming_;
 };
 
-// One thread draws while it still has credit, and the other calls that credit in.
+// One thread draws while it still has credit, and the other flushes that credit.
 class Drawing final : public Scenario {
  public:
   [[nodiscard]] int threads() const override { return 2; }

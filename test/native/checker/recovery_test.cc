@@ -1,7 +1,7 @@
 // Waiters between processes, one step at a time: their turns, and what becomes of the others when
 // one dies or is stopped.
 #include "checker/channels.h"
-// After the checked machine.
+// Headers of native/ must come after the checked machine.
 #include "sync/channel.h"
 #include "sync/flavours/leased.h"
 #include "sync/robust_locks.h"

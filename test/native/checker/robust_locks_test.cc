@@ -42,7 +42,8 @@ class Sharing final : public Scenario {
     died_ = true;
     if (std::exchange(holding_[0], false)) abandoned_ = kMutex;
     lock_.reap(members_[kMain]->local.caller, 0);
-    // It may have struck a sleeper off and not woken it. Between processes every sleep has a limit.
+    // The dead thread may have unregistered a sleeper and not woken it. Between processes every
+    // sleep has a limit, so end them all.
     for (uint32_t id = 1; id < kMain; ++id) threads_.end_sleep(id);
   }
 

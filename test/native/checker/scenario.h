@@ -60,8 +60,9 @@ void step();
 // the thread does next stands for somebody who has learnt of the death.
 bool dies_within(uint64_t steps, const std::function<void()>& body);
 
-// These two declare a use of plain memory, which under weak memory must not race.
+// Declares a read of plain memory, which under weak memory must not race.
 void note_read(const void* address);
+// Declares a write of plain memory, which under weak memory must not race.
 void note_write(const void* address);
 
 }  // namespace dwcas::test

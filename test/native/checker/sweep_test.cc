@@ -1,7 +1,7 @@
 // A thread dies at each step of its operations, and a sweep follows. Contents must be whole, and
 // all the room must be there again, in memory that had been used before.
 #include "checker/channels.h"
-// After the checked machine.
+// Headers of native/ must come after the checked machine.
 #include "checker/clock.h"
 #include "sync/channel.h"
 #include "sync/flavours/leased.h"

@@ -7,7 +7,7 @@
 //   -  pop                m  up to four numbers            A  all           s  select over both
 //   t  pop, but it times out            q  pop, but the thread ends while it waits
 //   ?  pop, and decline anything        !  pop, and decline more than one granule
-//   a  pop from an event loop           p  one that polls first             w  one that patrols
+//   a  pop from an event loop           p  one that polls first             w  one that rechecks
 //   l  lease and acknowledge            n  lease and give back              h  lease, give all back
 //   e  reserve two items, which go back when the thread leaves
 //   c  close              x  trim       z  ask the size    2  use the second channel for the next

@@ -1,6 +1,6 @@
 // A large waiting push gets in within a bounded number of pops, however eager the others are.
 #include "checker/channels.h"
-// After the checked machine.
+// Headers of native/ must come after the checked machine.
 #include "sync/wait_order.h"
 
 namespace dwcas::test {
@@ -79,7 +79,7 @@ class Queueing final : public Scenario {
   std::array<WaitOrder<Checked>::Ticket, 2> held_{};
 };
 
-// The same, while another thread takes it to have been stopped.
+// One thread joins twice and leaves, while another drops it as if it had been stopped.
 class Dropping final : public Scenario {
  public:
   [[nodiscard]] int threads() const override { return 2; }

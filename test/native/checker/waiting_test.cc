@@ -91,7 +91,7 @@ void check_selects(Kind kind) {
   }
 }
 
-// No thread patrols, since that relies on a timer.
+// No event loop rechecks, since that relies on a timer.
 void check_at_random(Kind kind) {
   check_random_scripts({{1, 2, 3},
                         {"", "", "+", "B"},

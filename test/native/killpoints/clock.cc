@@ -1,5 +1,5 @@
 // Time passes only when a process sleeps, so a run that is single-stepped and its replay are alike.
-// These take the place of the C library's.
+// The functions here replace the C library's.
 #include <cstdint>
 #include <ctime>
 

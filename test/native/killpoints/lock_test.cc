@@ -69,7 +69,7 @@ std::string judge_permits(Trial& trial, Survivors& peers) {
   peers.require_no_waits(Side::kTake);
   if (taken) release(kLent)(peers.survivor);
   const uint64_t available = peers.survivor.in<calls::Available>()->available();
-  // Leaving gives back what the seat has borrowed, which must be only this.
+  // Leaving gives back what the id has borrowed, which must be only this one permit.
   if (recovery_is_on()) {
     Peer visitor(peers.object);
     visitor.in<calls::Acquire>()->acquire(kBorrowing);
@@ -96,7 +96,7 @@ void check(const std::string& name, Shape shape, const Act& prelude, const Act& 
 TEST_CASE("mutex") {
   check("mutex: lock", kMutex, all({}), acquire(), {"free", "owner died"}, 2);
   check("mutex: unlock", kMutex, acquire(), release(), {"owner died", "free"}, 2);
-  // As when one call of a thread's holds it, and another awaits it.
+  // The victim waits for a mutex that it holds, as when one of its calls awaits another.
   check("mutex: wait for a turn", kMutex, acquire(), wait_for_turn, {"owner died"}, 3);
   check("mutex: lock in turn", kMutex, all({acquire(), wait_for_turn, release()}),
         acquire(kWaiting), {"free", "owner died"});

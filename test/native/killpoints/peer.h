@@ -37,7 +37,7 @@ class Peer {
   // Does nothing while recovery is off.
   void recover();
 
-  // These are for an object that can be waited on.
+  // Only for an object that can be waited on.
   void register_waiter(Side side, WaitMode mode);
   bool is_registered(Side side, uint32_t id);
 
@@ -54,7 +54,7 @@ using Act = std::function<void(Peer&)>;
 // One after another.
 Act all(const std::vector<Act>& acts);
 
-// A survivor, and once it has recovered the heir to the seat of a victim.
+// A surviving peer and, after recovery, a successor that takes over the victim's id.
 class Survivors {
  public:
   Survivors(Trial& trial, Object shared) : object(std::move(shared)), trial_(trial) {}
@@ -66,7 +66,8 @@ class Survivors {
 
   void recover();
 
-  // Taking a seat is itself a recovery. So while that is off, this is another survivor.
+  // The peer with the victim's id. Claiming an id runs recovery, so while recovery is off this is
+  // another survivor instead.
   Peer& successor() { return successor_ ? *successor_ : bystander_; }
 
   // After recovery, no wait of the dead is on record, and the living have been told to try again.

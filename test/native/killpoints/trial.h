@@ -33,7 +33,7 @@ class Trial {
 // False if DWCAS_RECOVERY is "off", which shows that the checks can fail.
 bool recovery_is_on();
 
-// These two end a trial.
+// Ends the trial as a failure.
 [[noreturn]] void fail(const std::string& reason);
 
 inline void require(bool holds, const char* otherwise) {
