@@ -1,19 +1,26 @@
-// A hash table that evicts to make room, and whose entries can expire.
+// A concurrent cache: a split-ordered hash table with CLOCK eviction and expiry. This file reads
+// and writes it. cache_eviction.h and cache_expiry.h remove entries, and cache_state.h has the
+// data.
 //
-// Eviction is CLOCK with a small count of uses, over the pool of entries itself, so there is no
-// second structure to keep in step or to repair. A new entry starts with no uses in the slot that
-// has just been freed, behind the hand: it gets one lap to be read again, whereas an entry that is
-// often read outlasts several. That keeps a scan from flushing the cache.
+// An entry is a value, or else a thread's claim to load one. It is in one of five states:
 //
-// Every operation is lock-free, and so is eviction: it looks at a bounded number of entries in use
-// and then takes the least used, unless another thread has removed that. A write that finds nothing
-// to evict, because writes in progress hold all the room, counts as stored and evicted at once.
+//   free      in the pool, with no flags
+//   private   made by a write, and not yet in the list
+//   live      in the list: a value before its deadline, or a claim that is still valid
+//   expired   in the list, but past its deadline, or claimed by a thread that has since gone
+//   deleted   marked in the list, after a removal, an eviction or a replacement
+//
+//   free -> private -> live -> expired -> deleted -> free
+//
+// A live entry can also be deleted at once, and a private one freed. get() returns only live
+// values. An expired entry keeps its room until some thread deletes it. The invariant: at rest,
+// `count_` is the number of live and expired values, and at most `max_`.
+//
+// Every operation is lock-free. A write that finds nothing to evict, because writes in progress
+// hold all the room, counts as stored and evicted at once.
 #pragma once
 
-#include "tables/deadlines.h"
-#include "tables/hand.h"
-#include "tables/loads.h"
-#include "tables/table.h"
+#include "tables/cache_eviction.h"
 
 namespace dwcas {
 
@@ -23,31 +30,16 @@ struct CacheStats {
   uint64_t evictions;
 };
 
-// Clock::now() is in microseconds, and never 0.
 template <class M, class Clock>
-class Cache : Table<M, SplitOrder<M>> {
-  using Base = Table<M, SplitOrder<M>>;
-  using Base::index_;
-  using Base::list_;
-  using Place = typename HarrisMichaelList<M>::Place;
+class Cache : CacheEviction<M, Clock> {
+  using Base = CacheEviction<M, Clock>;
 
  public:
-  struct Local : Base::Local {
-    typename Hand<M>::Local evicting;
-    typename Hand<M>::Local purging;
-  };
-
-  Cache(Arena& arena, uint32_t max, uint64_t max_bytes, HashSeed seed)
-      : Base(arena, max_bytes, seed),
-        deadlines_(arena, list_.entries.pool().highest()),
-        loads_(arena),
-        evicting_(arena),
-        purging_(arena),
-        count_(arena.header<Count>()),
-        stats_(arena),
-        max_(max) {}
+  using Base::Base;
+  using typename Base::Local;
 
   using Base::next;  // It also gives the keys of claims, and of entries that have expired.
+  using Base::purge;
   using Base::touched_bytes;
   using Base::trim;
 
@@ -151,23 +143,6 @@ class Cache : Table<M, SplitOrder<M>> {
     loads_.announce(local.caller);
   }
 
-  // Removes up to `most` entries that have expired. Returns when it should next be called.
-  uint64_t purge(Local& local, uint64_t most) {
-    const uint64_t now = deadlines_.earliest() == kNever ? 0 : Clock::now();
-    if (now < deadlines_.earliest()) return deadlines_.earliest();
-    deadlines_.begin_search();
-    uint64_t earliest = kNever;
-    for (Ref ref = list_.entries.pool().first(); ref < deadlines_.limit() && earliest > now;
-         ++ref) {
-      if (most != 0 && drop_if_expired(local.caller, ref, now)) --most;
-      if (const uint64_t deadline = deadlines_.at(ref); deadline != 0) {
-        earliest = std::min(earliest, most == 0 ? deadline : std::max(deadline, now + 1));
-      }
-    }
-    deadlines_.note(earliest);
-    return earliest;
-  }
-
   // How many values there are; exact at rest. It first removes what has expired, in time linear in
   // the most entries there have been.
   uint64_t size(Local& local) {
@@ -207,44 +182,36 @@ class Cache : Table<M, SplitOrder<M>> {
   }
 
  private:
-  using Count = typename M::template Atomic<uint32_t>;
-  using Counter = typename M::template Atomic<uint64_t>;
+  using Base::bump;
+  using Base::count_;
+  using Base::count_use;
+  using Base::deadlines_;
+  using Base::evict;
+  using Base::is_live;
+  using Base::is_over;
+  using Base::kClaim;
+  using Base::kExpires;
+  using Base::kMostCandidates;
+  using Base::kMostUses;
+  using Base::kValue;
+  using Base::list_;
+  using Base::loads_;
+  using Base::max_;
+  using Base::purge_a_little;
+  using Base::set_uses;
+  using Base::stats_;
+  using Base::timing_of;
+  using Base::try_drop;
+  using Base::uses_of;
+  using typename Base::Counts;
+  using typename Base::Place;
 
-  // An entry's flags.
-  static constexpr uint32_t kValue = 1;
-  static constexpr uint32_t kClaim = 2;
-  static constexpr uint32_t kExpires = 4;
-
-  static constexpr uint32_t kMostUses = 7;
-  static constexpr uint32_t kMostCandidates = 256;
-  static constexpr uint32_t kPurgedPerWrite = 8;
   static constexpr uint32_t kTriesForRoom = 4;
-
-  struct Counts {
-    Counter hits;
-    Counter misses;
-    Counter evictions;
-  };
 
   struct NewEntry {
     Value value{};
     Timing timing;
   };
-
-  // Relaxed: each of these counts has one writer.
-  static void bump(Counter& counter) {
-    counter.store(counter.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
-  }
-
-  // Relaxed: uses only guide eviction, so a stale count at worst evicts another entry.
-  [[nodiscard]] uint32_t uses_of(const EntryView& entry) const {
-    return list_.entries[entry.version.ref].uses.load(std::memory_order_relaxed);
-  }
-
-  // Relaxed: uses only guide eviction, so a lost update does no harm.
-  void set_uses(Ref entry, uint32_t uses) {
-    list_.entries[entry].uses.store(uses, std::memory_order_relaxed);
-  }
 
   // An entry's deadline is fetched from memory side by side with the entry.
   Search locate(Local& local, const Key& key) {
@@ -253,110 +220,12 @@ class Cache : Table<M, SplitOrder<M>> {
     return search;
   }
 
-  void count_use(const EntryView& entry) {
-    if (const uint32_t uses = uses_of(entry); uses < kMostUses)
-      set_uses(entry.version.ref, uses + 1);
-  }
-
   static bool is_number(const EntryView& entry) {
     return (entry.flags & kValue) != 0 && entry.value.tag == kNumberTag;
   }
 
   static Timing timing_for(uint64_t ttl) {
     return ttl == 0 ? Timing{} : Timing{Clock::now() + 1000 * ttl, ttl};
-  }
-
-  // The timing of an entry that was seen in the list. It is garbage if that life has ended.
-  [[nodiscard]] Timing timing_of(const EntryView& entry) const {
-    return (entry.flags & kExpires) != 0 ? deadlines_.of(entry.version.ref) : Timing{};
-  }
-
-  // Whether an entry that was seen in the list is a valid claim or an unexpired value. The answer
-  // is garbage if that life has ended.
-  [[nodiscard]] bool is_live(const EntryView& entry) const {
-    if ((entry.flags & kClaim) != 0) return loads_.is_valid(entry.value.bits);
-    return (entry.flags & kExpires) == 0 || Clock::now() < deadlines_.at(entry.version.ref);
-  }
-
-  [[nodiscard]] bool is_over(uint32_t limit) const {
-    return static_cast<int32_t>(count_->load() - limit) > 0;
-  }
-
-  bool try_drop(Caller& caller, const Search& search, const Place& at) {
-    if (!this->try_remove(caller, search, at)) return false;
-    if ((at.entry.flags & kValue) != 0) count_->fetch_sub(1);
-    return true;
-  }
-
-  // Removes an entry if it is in the list, in this life, and `still(entry)` holds. It leaves
-  // `count_` for the caller to lower.
-  template <class Still>
-  bool unlink(Caller& caller, Version version, Still still) {
-    const Key none({});
-    Search search = index_.locate(list_, caller, list_.entries[version.ref].order.get() | 1, none);
-    search.entry = version.ref;
-    for (;;) {
-      const Place at = list_.find(caller, search);
-      if (!at.found || at.entry.version != version || !still(at.entry)) return false;
-      if (this->try_remove(caller, search, at)) return true;
-    }
-  }
-
-  bool drop_if_expired(Caller& caller, Ref ref, uint64_t now) {
-    const uint64_t deadline = deadlines_.at(ref);
-    if (deadline == 0 || now < deadline) return false;
-    const bool dropped = unlink(
-        caller, list_.entries.view(ref).version,
-        [&](const EntryView& entry) { return (entry.flags & kValue) != 0 && !is_live(entry); });
-    if (dropped) count_->fetch_sub(1);
-    deadlines_.clear_unless_of(list_.entries.view(ref).version, deadline);
-    return dropped;
-  }
-
-  void purge_a_little(Local& local) {
-    const uint64_t now = deadlines_.earliest() == kNever ? 0 : Clock::now();
-    if (now < deadlines_.earliest()) return;
-    for (uint32_t left = kPurgedPerWrite; left != 0; --left) {
-      drop_if_expired(local.caller, purging_.advance(local.purging, deadlines_.limit()), now);
-    }
-  }
-
-  // Removes a value other than `spared`, and leaves `count_` for the caller to lower. False if two
-  // laps found none.
-  bool evict(Local& local, Ref spared) {
-    const auto& pool = list_.entries.pool();
-    EntryView least{};
-    uint32_t least_uses = UINT32_MAX;
-    uint32_t candidates = 0;
-    for (uint64_t idle = 0, slots = pool.touched(); idle < 2 * slots;) {
-      const EntryView entry =
-          list_.entries.view(pool.first() + evicting_.advance(local.evicting, pool.touched()));
-      ++idle;
-      if ((entry.flags & kClaim) != 0) {
-        unlink(local.caller, entry.version,
-               [&](const EntryView& claim) { return !is_live(claim); });
-      }
-      if ((entry.flags & kValue) == 0 || entry.version.ref == spared) continue;
-      // The entry may not be in the list yet, so its deadline's slot may not be committed.
-      const bool expired = (entry.flags & kExpires) != 0 &&
-                           entry.version.ref < deadlines_.limit() && !is_live(entry);
-      const uint32_t uses = expired ? 0 : uses_of(entry);
-      if (uses != 0) set_uses(entry.version.ref, uses - 1);
-      if (uses < least_uses) {
-        least = entry;
-        least_uses = uses;
-      }
-      if (uses != 0 && ++candidates < kMostCandidates) {
-        idle = 0;
-      } else if (unlink(local.caller, least.version,
-                        [](const EntryView& /*entry*/) { return true; })) {
-        if (!expired) bump(stats_[local.caller.id].evictions);
-        return true;
-      } else {
-        least_uses = UINT32_MAX;
-      }
-    }
-    return false;
   }
 
   Status make(Caller& caller, const Search& search, const NewEntry& new_entry, uint32_t kind,
@@ -371,8 +240,8 @@ class Cache : Table<M, SplitOrder<M>> {
     return Status::kOutOfMemory;
   }
 
-  // `decide(old, draft)` says what to put in place of the key's live entry. If it returns anything
-  // but kOk, nothing is written and that is the result.
+  // `decide(old, new_entry)` says what to put in place of the key's live entry. If it returns
+  // anything but kOk, nothing is written and that is the result.
   template <class Decide>
   Status write(Local& local, const Search& search, uint32_t kind, Decide decide) {
     purge_a_little(local);
@@ -437,14 +306,6 @@ class Cache : Table<M, SplitOrder<M>> {
       }
     }
   }
-
-  Deadlines<M> deadlines_;
-  Loads<M> loads_;
-  Hand<M> evicting_;
-  Hand<M> purging_;
-  Count* count_;  // Of values. It may dip below zero, or pass the maximum, by a few for a moment.
-  PerThread<Counts> stats_;
-  uint32_t max_;
 };
 
 }  // namespace dwcas
