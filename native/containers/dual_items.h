@@ -5,6 +5,7 @@
 // time it keeps its node and its place in the capacity, so returning it cannot fail. Lock-free.
 #pragma once
 
+#include "base/assert.h"
 #include "containers/reservations.h"
 #include "memory/budget.h"
 
@@ -107,7 +108,9 @@ class DualItems : public Reservations<M> {
   using Counter = typename M::template Atomic<uint32_t>;
 
   void end_transit(DualCaller& caller) {
-    if (in_transit_->fetch_sub(1) == 1 && caller.listener != nullptr) {
+    const uint32_t in_transit = in_transit_->fetch_sub(1);
+    DWCAS_ASSERT(in_transit != 0, "no item leaves transit twice");
+    if (in_transit == 1 && caller.listener != nullptr) {
       caller.listener->none_in_transit(caller);
     }
   }

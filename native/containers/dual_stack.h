@@ -16,6 +16,7 @@
 // an item or waiter. Every operation is lock-free.
 #pragma once
 
+#include "base/assert.h"
 #include "containers/dual_items.h"
 
 namespace dwcas {
@@ -88,6 +89,7 @@ class DualStack {
   void finish(DualCaller& caller, Reservation reservation) {
     Ref filler = 0;
     nodes_.filled(reservation, filler);
+    DWCAS_ASSERT(filler != 0, "only a filled reservation is finished");
     // Both nodes may still be linked, and it is the filler that is on top, not the reservation.
     for (Counted top = top_->load(); top.ref() == filler; top = top_->load()) resolve(caller, top);
     nodes_.end_request(caller, reservation);
@@ -147,6 +149,8 @@ class DualStack {
 
   // One step towards removing the filler on top.
   void resolve(DualCaller& caller, Counted top) {
+    DWCAS_ASSERT(top.has(kFillerFlag) && !top.has(kClosedFlag),
+                 "only a filler on an open stack is resolved");
     testing::note(testing::Path::kFiller);
     CountedWord<M>& link = nodes_.pool[top.ref()].link;
     const Counted beneath = link.load();

@@ -19,6 +19,7 @@
 
 #include <algorithm>
 
+#include "base/assert.h"
 #include "containers/treiber.h"
 
 namespace dwcas {
@@ -106,6 +107,7 @@ class EliminationStack : public TreiberStack<M> {
     Ref node = 0;
     if (!mailbox.replace(posted, 0)) {  // The withdrawal fails only if someone has matched us.
       node = pushing ? posted.ref() : mailbox.load().ref();
+      DWCAS_ASSERT(node != 0, "a matched pop has been delivered a node");
     } else if (opposite) {
       if (mailboxes_[visitor - 1].word.replace(theirs, pushing ? kDelivered | posted.ref() : 0)) {
         node = pushing ? posted.ref() : theirs.ref();

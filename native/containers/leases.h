@@ -21,6 +21,7 @@
 
 #include <array>
 
+#include "base/assert.h"
 #include "containers/ring.h"
 #include "memory/bump_allocator.h"
 
@@ -200,11 +201,21 @@ class LeasedRing {
     return changes_of(state) + kOneChange + (uint64_t{id} << kOwnerShift | phase);
   }
 
+  // The changes of phase that advance() may make.
+  static bool may_advance(uint64_t from, Phase to) {
+    return (from == kHeld && to == kOrphan) ||
+           ((from == kHeld || from == kIntent) && to == kIdle) ||
+           (from != kSpare && from != kOrphan && to == kSpare);
+  }
+
   // Moves a slot to `phase`. It is a plain store, so only the slot's owner or its reaper may call
   // it.
   void advance(Ref slot, Phase phase, uint32_t id) {
     Counter& state = slots_[slot].state;
-    state.store(after(state.load(), phase, id));
+    const uint64_t seen = state.load();
+    DWCAS_ASSERT(may_advance(phase_of(seen), phase),
+                 "a lease ends once, and only an owned slot moves");
+    state.store(after(seen, phase, id));
   }
 
   bool try_advance(Ref slot, Phase from, Phase to, uint32_t id) {
@@ -217,6 +228,7 @@ class LeasedRing {
   // receipt has an old count of changes, and does nothing.
   void confirm_receipt(uint64_t receipt) {
     if (receipt == 0) return;
+    DWCAS_ASSERT(receipt % kOneChange != 0, "a receipt names a slot");
     Counter& word = slots_[receipt % kOneChange].state;
     uint64_t state = word.load();
     if (changes_of(state) == changes_of(receipt) && phase_of(state) == kIntent) {
@@ -247,7 +259,9 @@ class LeasedRing {
       slot.serial.set(ring_.serial_of(front));
       slot.index.set(front.index);
       slot.deliveries.set(0);
-      const uint64_t intent = after(slot.state.load(), kIntent, caller.id);
+      const uint64_t idle = slot.state.load();
+      DWCAS_ASSERT(is(idle, kIdle, caller.id), "a consumer's idle slots are idle, and its own");
+      const uint64_t intent = after(idle, kIntent, caller.id);
       const uint64_t receipt = changes_of(intent) + lease.slot;
       // Both stores of the state are release: each is followed by a swap on the cell, and is seen
       // by whoever sees that swap.

@@ -19,6 +19,7 @@
 //   static bool kServesOldestFirst
 #pragma once
 
+#include "base/assert.h"
 #include "containers/item.h"
 #include "memory/pool.h"
 
@@ -88,7 +89,8 @@ class Reservations {
   // Frees a node that was filled, or never linked.
   void end_request(DualCaller& caller, Ref node) {
     pool.release(caller, node);
-    count_->fetch_sub(1);
+    const uint32_t before = count_->fetch_sub(1);
+    DWCAS_ASSERT(before != 0, "no request ends twice");
   }
 
   static uint64_t request_flags(const DualCaller& caller) {
@@ -103,6 +105,7 @@ class Reservations {
   }
 
   bool try_fill(DualCaller& caller, const Seen& seen, Ref with) {
+    DWCAS_ASSERT(seen.open(), "only an open reservation is filled");
     if (!pool[seen.from.ref()].slot.replace(seen.slot, kFilled | with)) return false;
     testing::note(testing::Path::kHandOver);
     if (caller.listener != nullptr) {
@@ -113,12 +116,14 @@ class Reservations {
 
   bool try_cancel(Reservation reservation) {
     const Counted slot = pool[reservation].slot.load();
+    DWCAS_ASSERT(!slot.has(kCancelled), "no reservation is cancelled twice");
     return slot.word == 0 && pool[reservation].slot.replace(slot, kCancelled);
   }
 
   // For the reservation's owner: whether it has been filled, and with what.
   bool filled(Reservation reservation, Ref& with) const {
     const Counted slot = pool[reservation].slot.load();
+    DWCAS_ASSERT(!slot.has(kCancelled), "a cancelled reservation is not used again");
     with = slot.ref();
     return slot.has(kFilled);
   }
@@ -127,6 +132,7 @@ class Reservations {
   // cancelled node frees it; a filled one is its owner's to free.
   bool try_unlink(DualCaller& caller, CountedWord<M>& word, Counted expected, uint64_t flags,
                   const Seen& seen) {
+    DWCAS_ASSERT(!seen.open(), "an open reservation stays linked");
     const Ref node = seen.from.ref();
     if (!seen.link.has(kFrozenFlag) &&
         !pool[node].link.replace(seen.link, seen.link.word | kFrozenFlag)) {

@@ -33,6 +33,7 @@
 #include <bit>
 #include <type_traits>
 
+#include "base/assert.h"
 #include "containers/item.h"
 
 namespace dwcas {
@@ -114,6 +115,7 @@ class Ring {
   // The second step of a two-step pop: empties the cell and leaves `receipt` in it. False if
   // another thread took the item first.
   DWCAS_ALWAYS_INLINE bool try_take(Bookmark& mark, const Front& front, uint64_t receipt) {
+    DWCAS_ASSERT((front.stamp & kFilled) != 0, "only a filled cell is taken");
     arch::Pair seen{front.item.bits, front.stamp};
     // Linearization point.
     if (!cells_[front.index].compare_exchange(seen, {receipt, emptied(front)})) return false;
@@ -334,6 +336,8 @@ class Ring {
   // the linearization point.
   DWCAS_ALWAYS_INLINE static bool try_fill(Cell& cell, uint64_t empty, Item item,
                                            uint64_t receipt = 0) {
+    DWCAS_ASSERT(item.tag <= kTagMask, "a tag fits in the stamp");
+    DWCAS_ASSERT(empty % empty_stamp(1) == 0, "only an empty, open cell is filled");
     arch::Pair expected{receipt, empty};
     return cell.compare_exchange(expected, {item.bits, empty + kFilled + item.tag});
   }
@@ -362,6 +366,7 @@ class Ring {
   uint64_t seek(Position& at, Hint& hint, uint64_t most_steps = UINT64_MAX) {
     at = std::max(at, read(hint));
     for (uint64_t steps = 0;; ++steps) {
+      DWCAS_ASSERT(at.index < capacity_, "hints and bookmarks name cells of the ring");
       const uint64_t stamp = cells_[at.index].load_high();
       const uint64_t used = LapsUsed(stamp);
       if (used <= at.lap || steps == most_steps) {

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 
+#include "base/assert.h"
 #include "generated/constants.h"
 #include "memory/caller.h"
 
@@ -48,6 +49,7 @@ class Budget {
 
   // For a sweep: clears all credit, and records that `spent` is in use.
   void rebuild(const Caller& caller, uint64_t spent) {
+    DWCAS_ASSERT(spent <= total_, "what a sweep finds in use fits in the budget");
     for (uint32_t id = 0; id < caller.threads->high_water(); ++id) credit_[id].store(0);
     drawn_->store(spent);
   }
@@ -57,6 +59,7 @@ class Budget {
 
   bool draw(Caller& caller, uint64_t amount) {
     for (uint64_t drawn = drawn_->load(); total_ - drawn >= amount;) {
+      DWCAS_ASSERT(drawn <= total_, "no more is drawn than the total");
       // Near the end of the allowance, spare credit would only be flushed again.
       const uint64_t spare = amount > chunk_ ? 0 : std::min(chunk_, (total_ - drawn - amount) / 2);
       if (!drawn_->compare_exchange_strong(drawn, drawn + amount + spare)) continue;
@@ -70,7 +73,9 @@ class Budget {
   }
 
   void flush_credit(Caller& caller, uint32_t id) {
-    drawn_->fetch_sub(credit_[id].exchange(0));
+    const uint64_t credit = credit_[id].exchange(0);
+    const uint64_t before = drawn_->fetch_sub(credit);
+    DWCAS_ASSERT(before >= credit, "no more is given back than was taken");
     caller.made_room = true;
   }
 

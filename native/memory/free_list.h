@@ -1,6 +1,7 @@
 // The IBM System/370 free list, over the numbers 1 to `count`. It starts empty. Lock-free.
 #pragma once
 
+#include "base/assert.h"
 #include "memory/counted.h"
 #include "memory/region.h"
 
@@ -49,12 +50,14 @@ class FreeList {
   }
 
   Ref remove_first(Chain& chain) const {
+    DWCAS_ASSERT(chain.length != 0, "only a chain that is not empty has a first");
     const Ref number = chain.first;
     if (--chain.length != 0) chain.first = links_[number].get();
     return number;
   }
 
   void push_all(Chain chain) {
+    DWCAS_ASSERT(chain.first != 0 && chain.last != 0, "null is never pushed");
     for (;;) {
       const Counted top = top_->load();
       links_[chain.last].set(top.ref());

@@ -9,6 +9,7 @@
 #include <array>
 #include <span>
 
+#include "base/assert.h"
 #include "generated/constants.h"
 #include "memory/budget.h"
 #include "memory/byte_access.h"
@@ -62,6 +63,7 @@ class PayloadStore {
     size_t done = 0;
     for (uint32_t granule = payload.first; granule != 0;) {
       const Header header = header_at(granule);
+      DWCAS_ASSERT(done < payload.length, "a chain ends where its payload does");
       const size_t part = std::min(payload.length - done, room_in(header.granules));
       heap_.release_run(caller, {granule, header.granules}, header.next != 0);
       if (out != nullptr) Bytes::read(address(granule) + sizeof header, out + done, part);

@@ -23,6 +23,7 @@
 #include <bit>
 #include <vector>
 
+#include "base/assert.h"
 #include "memory/bump_allocator.h"
 #include "memory/caller.h"
 #include "memory/free_list.h"
@@ -91,8 +92,15 @@ class Pool {
   DWCAS_ALWAYS_INLINE void release_run(const Caller& caller, Extent extent, bool more) {
     ThreadCache& cache = caches_[caller.id];
     const Ref page = extent.first >> page_bits_;
+    const uint32_t start = extent.first - (page << page_bits_);
+    DWCAS_ASSERT(page != 0 && page <= page_count_, "a freed block belongs to the pool");
+    DWCAS_ASSERT(extent.count - 1 < (1U << page_bits_) - start, "a freed run lies within one page");
     if (cache.freeing.page != page) switch_freeing_page(cache, page);
-    cache.freeing.mask |= mask_of(extent.first - (page << page_bits_), extent.count);
+    const uint64_t run = mask_of(start, extent.count);
+    DWCAS_ASSERT((cache.freeing.mask & run) == 0, "no block is freed twice");
+    DWCAS_ASSERT(cache.allocating.page != page || (cache.allocating.mask & run) == 0,
+                 "a freed block is not among those that the thread has yet to use");
+    cache.freeing.mask |= run;
     if (!more && cache.pages_to_push.length != 0)
       pages_.push_all(std::exchange(cache.pages_to_push, {}));
   }
@@ -197,6 +205,7 @@ class Pool {
       page = pages_.pop();
     }
     claim = {page == 0 ? 0 : masks_[page].exchange(0), page};
+    DWCAS_ASSERT(page == 0 || claim.mask != 0, "a listed page has a free block");
     // A copy that fills the page fetches its lines faster by itself.
     if ((wanted >> page_bits_) == 0 && std::popcount(claim.mask) >= kDense)
       prefetch(page, arch::prefetch_for_write);
@@ -251,8 +260,10 @@ class Pool {
   DWCAS_NEVER_INLINE void switch_freeing_page(ThreadCache& cache, Ref page) {
     Claim& claim = cache.freeing;
     if (std::popcount(claim.mask) >= kDense) prefetch(page, arch::prefetch_for_read);
-    if (claim.mask != 0 && masks_[claim.page].fetch_or(claim.mask) == 0) {
-      pages_.append(cache.pages_to_push, claim.page);
+    if (claim.mask != 0) {
+      const uint64_t shared = masks_[claim.page].fetch_or(claim.mask);
+      DWCAS_ASSERT((shared & claim.mask) == 0, "no block is both cached and shared");
+      if (shared == 0) pages_.append(cache.pages_to_push, claim.page);
     }
     claim = {0, page};
   }

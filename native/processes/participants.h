@@ -11,6 +11,7 @@
 #include <array>
 #include <atomic>
 
+#include "base/assert.h"
 #include "generated/constants.h"
 #include "os/machine.h"
 #include "sync/parker.h"
@@ -54,7 +55,9 @@ class SweepGate {
   // Each side writes and then reads, so either the sweeper sees the thread or the thread the sweep.
   void enter() {
     for (;;) {
-      crossings_->store(crossings_->load(std::memory_order_relaxed) + 1);
+      const uint32_t crossings = crossings_->load(std::memory_order_relaxed);
+      DWCAS_ASSERT(crossings % 2 == 0, "a thread enters the gate only from outside");
+      crossings_->store(crossings + 1);
       if (sweep_->load() == 0) [[likely]] {
         return;
       }
@@ -65,7 +68,9 @@ class SweepGate {
 
   // Release, paired with the sweeper's load in is_inside().
   void leave() {
-    crossings_->store(crossings_->load(std::memory_order_relaxed) + 1, std::memory_order_release);
+    const uint32_t crossings = crossings_->load(std::memory_order_relaxed);
+    DWCAS_ASSERT(crossings % 2 == 1, "a thread leaves the gate only from inside");
+    crossings_->store(crossings + 1, std::memory_order_release);
   }
 
  protected:

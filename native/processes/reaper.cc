@@ -3,6 +3,8 @@
 #include <new>
 #include <thread>
 
+#include "base/assert.h"
+
 namespace dwcas {
 namespace {
 
@@ -62,6 +64,8 @@ void Reaper::sweep() {
     if (word_ % ParticipantTable::kHeartbeat == ParticipantTable::kMarking) advance(0);
     return;
   }
+  DWCAS_ASSERT(word_ % ParticipantTable::kHeartbeat == ParticipantTable::kWriting,
+               "a sweep succeeds only after begin_writing()");
   testing::note(testing::Path::kSweep);
   for (uint32_t id = 0; id < participants_.high_water.load(); ++id) {
     ParticipantTable::Record& record = participants_.records[id];

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "base/assert.h"
 #include "containers/reservations.h"
 
 namespace dwcas {
@@ -59,6 +60,7 @@ class HeldReservations {
 
  private:
   void erase(uint32_t index) {
+    DWCAS_ASSERT(index < count_, "only a held reservation is erased");
     std::copy(held_.begin() + index + 1, held_.begin() + count_, held_.begin() + index);
     --count_;
   }

@@ -15,6 +15,7 @@
 // thread leaves while holding it, the next holder gets kOwnerDied.
 #pragma once
 
+#include "base/assert.h"
 #include "sync/fair_semaphore.h"
 
 namespace dwcas {
@@ -48,6 +49,7 @@ class Mutex {
       tokens_.release(local);
     }
     if (!locked) return Status::kEmpty;
+    DWCAS_ASSERT(!local.holding, "a holder cannot take the lock again");
     local.holding = true;
     if (!state_->abandoned) return Status::kOk;
     state_->abandoned = false;
@@ -65,7 +67,9 @@ class Mutex {
       // Relaxed: releasing the one token orders this before the next holder.
       state_->holder.store(0, std::memory_order_relaxed);
     }
-    return tokens_.release(local);
+    const Status status = tokens_.release(local);
+    DWCAS_ASSERT(status == Status::kOk, "the holder's token was out");
+    return status;
   }
 
   // Whether any token is out. That includes one on its way to a waiter.

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 
+#include "base/assert.h"
 #include "generated/constants.h"
 #include "memory/sweep.h"
 #include "sync/wait_order.h"
@@ -126,6 +127,7 @@ class LentPermits {
       Account now{static_cast<uint32_t>(seen.low),
                   lent ? static_cast<uint32_t>(records_[id].load_low()) : 0};
       if (!change(now)) return false;
+      DWCAS_ASSERT(now.permits <= max_, "there are never more permits than the maximum");
       const uint64_t version = seen.high - seen.high % kOneVersion + kOneVersion;
       // Linearization point.
       if (word_->compare_exchange(

@@ -4,6 +4,7 @@
 
 #include <span>
 
+#include "base/assert.h"
 #include "sync/wait_set.h"
 
 namespace dwcas {
@@ -21,6 +22,8 @@ class WaitOrder {
 
   // Takes a place, or keeps the one that the thread has. `amount` is what it waits for, and not 0.
   void join(const Caller& caller, Ticket& ticket, uint32_t amount) {
+    DWCAS_ASSERT(amount != 0 && amount >> kAmountBits == 0,
+                 "an amount fits in a place, and is not 0");
     if (ticket == 0) ticket = counts_->tickets.fetch_add(1) % kLastTicket + 1;
     Place& place = places_[caller.id];
     uint64_t held = place.load();
@@ -40,7 +43,8 @@ class WaitOrder {
   // Removes the place of thread `id`. True if it had one, and the caller must then wake the others.
   bool drop(uint32_t id) {
     if (places_[id].exchange(0) == 0) return false;
-    counts_->waiting.fetch_sub(1);
+    const uint64_t before = counts_->waiting.fetch_sub(1);
+    DWCAS_ASSERT(before != 0, "the count is never below the number of places");
     return true;
   }
 

@@ -17,6 +17,7 @@
 #include <array>
 #include <bit>
 
+#include "base/assert.h"
 #include "generated/constants.h"
 #include "memory/caller.h"
 
@@ -54,7 +55,8 @@ class WaitSet {
     Bits& bits = bits_of(id, mode);
     const uint64_t bit = bit_of(id);
     if ((bits.load() & bit) == 0 || (bits.fetch_and(~bit) & bit) == 0) return false;
-    counts_->waiters.fetch_sub(1);
+    const uint32_t before = counts_->waiters.fetch_sub(1);
+    DWCAS_ASSERT(before != 0, "the count is never below the number of bits");
     return true;
   }
 

@@ -20,6 +20,7 @@
 // hold all the room, counts as stored and evicted at once.
 #pragma once
 
+#include "base/assert.h"
 #include "tables/cache_eviction.h"
 
 namespace dwcas {
@@ -249,6 +250,8 @@ class Cache : CacheEviction<M, Clock> {
     int32_t change = 0;
     Ref fresh = 0;
     const Status status = write_evicting(local, search, kind, decide, change, fresh);
+    DWCAS_ASSERT(change <= (status == Status::kOk ? 1 : 0),
+                 "a write adds at most one value, and a failed one none");
     if (change != 0) count_->fetch_add(static_cast<uint32_t>(change));
     // Several threads may have seen the last free place. If writes in progress hold all the others,
     // the entry that raised the count has to go.

@@ -4,6 +4,7 @@
 // extend the deadline of a later key that reuses the entry. Lock-free.
 #pragma once
 
+#include "base/assert.h"
 #include "tables/entries.h"
 
 namespace dwcas {
@@ -27,6 +28,7 @@ class Deadlines {
   // Sets the deadline of an entry that the caller has made and not yet linked. False if there is no
   // memory.
   bool set(Version entry, Timing timing) {
+    DWCAS_ASSERT(timing.ttl <= kMaxTtl, "a time to live leaves room for the entry's life");
     for (uint32_t count = committed_->load(); entry.ref >= count;) {
       const auto wanted =
           static_cast<uint32_t>(round_up(uint64_t{entry.ref} + 1, kCommittedAtOnce));

@@ -15,6 +15,7 @@
 #include <array>
 #include <compare>
 
+#include "base/assert.h"
 #include "containers/item.h"
 #include "memory/payload_store.h"
 #include "memory/pool.h"
@@ -76,6 +77,8 @@ class Entries {
   // kOk, kFull, kTooLarge or kOutOfMemory. A failure keeps nothing.
   Status make(Caller& caller, uint32_t order, const Key& key, Value value, Ref& made,
               uint32_t flags = 0) {
+    DWCAS_ASSERT(value.item.tag >> kTagBits == 0 && flags >> (kLifeShift - kFlagsShift) == 0,
+                 "the tag and the flags fit in the stamp");
     const bool is_inline = key.size() <= kInlineKeyBytes;
     const bool is_payload = value.item.tag >= kFirstPayloadTag;
     if (!payloads_.could_fit(key.size() + value.bytes.size())) return Status::kTooLarge;
@@ -129,6 +132,7 @@ class Entries {
   // Swaps the bits of a value that has no payload. False if it has changed, or the entry's life has
   // ended.
   bool try_change(const EntryView& seen, uint64_t bits) {
+    DWCAS_ASSERT(seen.value.tag < kFirstPayloadTag, "a payload never changes within a life");
     arch::Pair expected = content_of(seen);
     return pool_[seen.version.ref].content.compare_exchange(expected, {bits, expected.high});
   }

@@ -2,6 +2,7 @@
 // threads. Each takes a few slots at a time, so that they seldom meet. Wait-free.
 #pragma once
 
+#include "base/assert.h"
 #include "memory/region.h"
 
 namespace dwcas {
@@ -28,6 +29,7 @@ class Hand {
       }
       local.end = std::min(local.next + kAtOnce, count);
     }
+    DWCAS_ASSERT(local.next < count, "the hand stays within the slots");
     return local.next++;
   }
 

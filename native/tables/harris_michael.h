@@ -17,6 +17,7 @@
 // wait-free: entries are reused at once, so even a reader must validate, and may have to restart.
 #pragma once
 
+#include "base/assert.h"
 #include "tables/entries.h"
 
 namespace dwcas {
@@ -87,6 +88,8 @@ class HarrisMichaelList {
 
   // Puts an entry at a place where its key was not found, or instead of the one that was.
   bool try_put(Caller& caller, const Search& search, const Place& at, Ref fresh) {
+    DWCAS_ASSERT(!at.from.has(kMarked), "nothing is linked behind a deleted entry");
+    DWCAS_ASSERT(search.order % 2 == 1, "an entry's order is odd");
     entries[fresh].link.reset(target(at.found ? at.link : at.from));
     const uint64_t to_fresh = uint64_t{entries.value_start(fresh)} << kHintShift | fresh;
     if (at.found) return try_retire(caller, search, at, to_fresh);
@@ -108,6 +111,8 @@ class HarrisMichaelList {
 
   // Links a sentinel, searching from an earlier one. False if another thread is doing so.
   bool try_link(Caller& caller, Ref sentinel, Ref start) {
+    DWCAS_ASSERT(reverse_bits(start) < reverse_bits(sentinel),
+                 "a sentinel is linked from an earlier one");
     CountedWord<M>& word = sentinels_[sentinel];
     if (!word.replace({0, 0}, 0)) return false;  // Raising the count from 0 claims the sentinel.
     testing::note(testing::Path::kSentinelLinked);
@@ -278,6 +283,7 @@ class HarrisMichaelList {
   // Marks the entry as deleted, with `successor` after it. When this returns true the entry has
   // been unlinked, and whoever unlinked it frees it.
   bool try_retire(Caller& caller, const Search& search, const Place& at, uint64_t successor) {
+    DWCAS_ASSERT(at.found && !at.link.has(kMarked), "only a present entry is deleted");
     const Ref old = at.from.ref();
     if (!entries[old].link.replace(at.link, kMarked | successor))
       return false;  // Linearization point.

@@ -1,6 +1,7 @@
 // How a table decides where in its list a key belongs, and where to start looking.
 #pragma once
 
+#include "base/assert.h"
 #include "memory/sharded_counter.h"
 #include "tables/harris_michael.h"
 
@@ -54,6 +55,8 @@ class SplitOrder {
   void grow_if_needed(HarrisMichaelList<M>& list, const Caller& caller, ShardedCounter<M>& size) {
     uint32_t mask = mask_->load();
     const uint32_t buckets = mask + 1;
+    DWCAS_ASSERT(std::has_single_bit(buckets) && buckets <= most_,
+                 "the buckets are a power of two, and all have sentinels");
     if (buckets < most_ && size.total(caller) > buckets - buckets / 4 &&
         list.commit_sentinels(2 * buckets)) {
       mask_->compare_exchange_strong(mask, 2 * buckets - 1);

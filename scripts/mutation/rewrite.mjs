@@ -4,6 +4,9 @@
 //   split    another thread may run between the read and the write of one operation
 //   recheck  a second look always finds that nothing has changed
 //   drop     a call whose result is unused is left out: a store, a helping swap, a wake-up
+//
+// Nothing inside an assertion is mutated. A result that only an assertion uses is named `before`,
+// and counts as unused: the call and its assertion are dropped together.
 
 const SWITCH = '::dwcas::test::mutant::';
 const ATOMIC = /^(load|store|exchange|fetch_\w+|compare_exchange_strong)$/;
@@ -13,9 +16,12 @@ const NOT_ORDERED = /relaxed\)$|^high_water_|^payloads_/;
 const VALIDATES = /^(alive|linked|same_life)$/;
 // Calls that change no result, and words that only look like calls.
 const INERT =
-  /^(std::|testing::|static_|M::back_off|M::pause|[\w:.]*prefetch|fetch\(|__|while|for|return)/;
+  /^(std::|testing::|static_|DWCAS_|M::(back_off|pause)|[\w:.]*prefetch|fetch\(|__|while|for|return)/;
 
-const blank = (text) => text.replace(/\/\/.*|\/\*.*?\*\/|^#.*/gm, (s) => ' '.repeat(s.length));
+// Comments, directives and the arguments of assertions.
+const NOT_CODE = /\/\/.*|\/\*.*?\*\/|^#.*|(?<=DWCAS_ASSERT\()[^"]*"[^"]*"/gm;
+
+const blank = (text) => text.replace(NOT_CODE, (s) => ' '.repeat(s.length));
 
 /** The index of the bracket that matches the one at `at`, looking in `direction`. */
 function partner(code, at, direction) {
@@ -50,6 +56,12 @@ function* sitesOf(code) {
     if (/([;{})]|\]\]|else)$/.test(before) && after[0] === ';' && !INERT.test(call)) {
       yield { kind: 'drop', start, end };
     }
+    const declaration = /const \w+ before =$/.exec(before);
+    const assertion = /^;\s*DWCAS_ASSERT\( *\);/.exec(after);
+    if (declaration && assertion) {
+      const statements = [declaration.index, end + assertion[0].length];
+      yield { kind: 'drop', start, end, statements };
+    }
     if (isMember && READS_AND_WRITES.test(name)) yield { kind: 'split', start, end };
     if (isMember && ATOMIC.test(name) && !NOT_ORDERED.test(call)) {
       yield { kind: 'order', start, end };
@@ -68,7 +80,8 @@ function* sitesOf(code) {
   }
 }
 
-function wrapping({ kind, same }, id) {
+function wrapping({ kind, same, statements }, id) {
+  if (statements) return [`if (!${SWITCH}on(${id})) { `, ' }'];
   if (kind === 'drop') return [`(${SWITCH}on(${id}) ? void() : void(`, '))'];
   if (kind === 'recheck') return [`(${SWITCH}on(${id}) ? ${same} : (`, '))'];
   return [`${SWITCH}${kind}(${id}, [&] { return `, '; })'];
@@ -89,8 +102,9 @@ export function rewrite(file, text, mutants) {
   const repeats = new Map();
   for (const site of sites) {
     const [open, close] = wrapping(site, mutants.length);
-    opening.set(site.start, (opening.get(site.start) ?? '') + open);
-    closing.set(site.end, close + (closing.get(site.end) ?? ''));
+    const [from, to] = site.statements ?? [site.start, site.end];
+    opening.set(from, (opening.get(from) ?? '') + open);
+    closing.set(to, close + (closing.get(to) ?? ''));
     const source = code.slice(site.start, site.end).replace(/\s+/g, ' ');
     const key = `${file} ${functionAt(code, site.start)} ${site.kind}: ${source}`;
     repeats.set(key, (repeats.get(key) ?? 0) + 1);

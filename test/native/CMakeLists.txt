@@ -9,6 +9,7 @@ find_package(Threads REQUIRED)
 include_directories(${MUTATED} ${native} ${CMAKE_CURRENT_SOURCE_DIR})
 # The checkers' fibers jump between stacks, which fortified longjmp refuses.
 add_compile_options(-Wall -Wextra -Werror -U_FORTIFY_SOURCE)
+add_compile_definitions(DWCAS_ASSERTIONS)
 
 foreach(folder checker sequential weak stress mutation)
   file(GLOB ${folder}_sources CONFIGURE_DEPENDS ${folder}/*.cc)

@@ -20,6 +20,12 @@ template <class T>
 using atomic = test::Atomic<T>;
 }  // namespace dwcas::arch::std
 
+// A broken invariant fails the execution instead of aborting, so its schedule is reported.
+#include "base/assert.h"
+#undef DWCAS_ASSERT
+#define DWCAS_ASSERT(condition, invariant) \
+  ::dwcas::test::require(condition, "broken invariant: " invariant)
+
 #include "arch/arch.h"
 #include "checker/memory.h"
 #include "waiter.h"
