@@ -38,14 +38,16 @@ inline void check_alone(const std::function<void()>& body) {
   check(factory_of<Alone>(&body), {1});
 }
 
-// Runs `attempt(life)` alone for each life from 0, for as long as it says that a thread died.
-inline void check_at_every_death(const std::function<bool(uint64_t)>& attempt) {
-  uint64_t life = 0;
-  for (bool died = true; std::exchange(died, false); ++life) {
-    CAPTURE(life);
-    check_alone([&] { died = attempt(life); });
+// Calls `attempt(steps)`, which kills a thread after that many steps, for each number from 0. It
+// ends with the first attempt that adds nothing to `deaths`, and returns how many it made.
+inline uint64_t for_each_death(const uint64_t& deaths,
+                               const std::function<void(uint64_t)>& attempt) {
+  for (uint64_t steps = 0;; ++steps) {
+    CAPTURE(steps);
+    const uint64_t before = deaths;
+    attempt(steps);
+    if (deaths == before) return steps + 1;
   }
-  CHECK(life > 2);
 }
 
 }  // namespace dwcas::test

@@ -262,17 +262,6 @@ const std::vector<Script> kScripts = {
     {2, "", {"b+c", "+b", "lala", "llan"}},
 };
 
-// Until a step count is reached that no execution lives to see.
-template <class Try>
-void at_every_step(const uint64_t& deaths, Try attempt) {
-  uint64_t steps = 0;
-  for (uint64_t before = kNever; std::exchange(before, deaths) != deaths; ++steps) {
-    CAPTURE(steps);
-    REQUIRE(attempt(steps) == "");
-  }
-  CHECK(steps > 5);
-}
-
 }  // namespace
 
 TEST_CASE("leases") {
@@ -293,22 +282,21 @@ TEST_CASE("leases, when a thread dies at any step") {
   for (size_t index = 0; index < kScripts.size(); ++index) {
     CAPTURE(index);
     const Script& script = kScripts[index];
-    at_every_step(threads_died, [&](uint64_t steps) {
-      return explore(factory_of<Leasing>(script, Deaths{steps}),
-                     {150, script.threads.size() == 2 ? 1 : -1});
+    const Plan plan{150, script.threads.size() == 2 ? 1 : -1};
+    const uint64_t attempts = for_each_death(threads_died, [&](uint64_t steps) {
+      REQUIRE(explore(factory_of<Leasing>(script, Deaths{steps}), plan) == "");
     });
+    CHECK(attempts > 5);
   }
 }
 
 TEST_CASE("leases, when the reaper dies at any step too") {
-  at_every_step(threads_died, [](uint64_t steps) {
-    std::string failure;
-    for (uint64_t before = kNever, reaped = 0;
-         failure.empty() && std::exchange(before, reapers_died) != reapers_died; ++reaped) {
-      failure = explore(factory_of<Leasing>(kScripts[0], Deaths{steps, reaped}), {60});
-    }
-    return failure;
+  const uint64_t attempts = for_each_death(threads_died, [](uint64_t steps) {
+    for_each_death(reapers_died, [&](uint64_t reaper_steps) {
+      REQUIRE(explore(factory_of<Leasing>(kScripts[0], Deaths{steps, reaper_steps}), {60}) == "");
+    });
   });
+  CHECK(attempts > 5);
   CHECK(reapers_died > 0);
 }
 

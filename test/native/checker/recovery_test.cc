@@ -1,6 +1,7 @@
 // Waiters between processes, one step at a time: their turns, and what becomes of the others when
 // one dies or is stopped.
 #include "checker/channels.h"
+#include "checker/recording_threads.h"
 // Headers of native/ must come after the checked machine.
 #include "sync/channel.h"
 #include "sync/flavours/leased.h"
@@ -62,15 +63,6 @@ struct Queueing : Participants<Channel<LeasedFlavour<Checked>>> {
   }
 
   std::array<std::byte, bytes_in(2)> place{};
-};
-
-// Counts wake-ups.
-struct Listener final : Threads {
-  Listener() : Threads(kHighWater) {}
-  void wake(uint32_t /*id*/, WaitMode /*mode*/) override { ++woken; }
-
-  static inline const std::atomic<uint32_t> kHighWater{kThreads};
-  int woken = 0;
 };
 
 }  // namespace
@@ -154,9 +146,9 @@ TEST_CASE("a dead thread's leases and its turn go to others, who are woken") {
 TEST_CASE("a dead thread is not woken") {
   const auto check_forgotten = [](auto all) {
     for (const Side side : {Side::kTake, Side::kGive}) all->sleep(1, side);
-    Listener listener;
-    all->shared.reap({0, &listener}, 1);
-    CHECK(listener.woken == 0);
+    RecordingThreads threads;
+    all->shared.reap({0, &threads}, 1);
+    CHECK(threads.woken.empty());
   };
   check_alone([&] { check_forgotten(std::make_unique<Queueing>()); });
   check_alone([&] {

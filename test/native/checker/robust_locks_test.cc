@@ -148,12 +148,10 @@ TEST_CASE("robust semaphore") {
 
 TEST_CASE_TEMPLATE("robust lock, with a death at each step", Lock, RobustMutex, RobustSemaphore) {
   const Script script{1, "", {"l", "l", "a"}};
-  uint64_t life = 0;
-  for (uint64_t before = kNever; std::exchange(before, deaths) != deaths; ++life) {
-    CAPTURE(life);
+  const uint64_t attempts = for_each_death(deaths, [&](uint64_t life) {
     check(factory_of<Sharing<Lock>>(script, true, life), {200, 1});
-  }
-  CHECK(life > 20);
+  });
+  CHECK(attempts > 20);
 }
 
 }  // namespace dwcas::test

@@ -22,6 +22,13 @@ void sweep(Shared& shared, Caller& caller) {
   require(shared.sweep(caller, unopposed), "the sweep gave up");
 }
 
+// `attempt(life)` runs on one thread, and says whether its victim died within that many steps.
+void check_at_every_death(const std::function<bool(uint64_t)>& attempt) {
+  uint64_t deaths = 0;
+  const auto run = [&](uint64_t life) { check_alone([&] { deaths += attempt(life) ? 1 : 0; }); };
+  CHECK(for_each_death(deaths, run) > 2);
+}
+
 Key key(uint8_t number) {
   static constexpr std::string_view kNames = "abcdefghijklmnop";
   return Key(std::as_bytes(std::span(&kNames[number], 1)));
