@@ -2,6 +2,7 @@
 #include "killpoints/trial.h"
 #include "objects/layout.h"
 #include "processes/watched_mapping.h"
+#include "threads/loop_waits.h"
 #include "threads/thread_table.h"
 
 namespace dwcas {
