@@ -24,7 +24,7 @@ class ContainerMember : public Implements<ContainerMember> {
  public:
   using Implements::Implements;
 
-  // For an item that has no payload.
+  // Pushes an item that has no payload.
   virtual Status push(Item item) = 0;
   virtual Status push_bytes(uint32_t tag, std::span<const std::byte> bytes, bool waiting) = 0;
   virtual Status pop(PopRequest& request) = 0;
@@ -105,13 +105,13 @@ class RingMember final : public Implements<RingMember, ContainerMemberOf<RingFla
  public:
   using Implements::Implements;
 
-  DWCAS_ALWAYS_INLINE bool try_push_alone(Item item) {
-    return shared_.push_alone(local_, 1, [&](size_t /*index*/) { return item; }) != 0;
+  DWCAS_ALWAYS_INLINE bool try_push_uncontended(Item item) {
+    return shared_.push_uncontended(local_, 1, [&](size_t /*index*/) { return item; }) != 0;
   }
 
-  DWCAS_ALWAYS_INLINE bool try_pop_number_alone(uint64_t& bits) {
+  DWCAS_ALWAYS_INLINE bool try_pop_number_uncontended(uint64_t& bits) {
     const auto receive = [&](size_t /*index*/, Item taken) { bits = taken.bits; };
-    return shared_.pop_alone(local_, 1, OnlyTag<kNumber>{}, receive) != 0;
+    return shared_.pop_uncontended(local_, 1, OnlyTag<kNumber>{}, receive) != 0;
   }
 };
 

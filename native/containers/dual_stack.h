@@ -1,12 +1,22 @@
-// The dual stack of William Scherer and Michael Scott (2004).
+// The dual stack of William Scherer and Michael Scott (2004). It holds either items or
+// reservations, and serves each newest first. The flags on `top` say which of three states it is
+// in:
 //
-// It holds either items or reservations, and serves each newest first. A push that finds a
-// reservation goes on top of it as a filler, and the two annihilate. Use it to keep the most
-// recently active consumer busy and let the others sleep. It is slower than the Treiber stack, and
-// an item handed to a busy thread waits for that thread. It costs 48 bytes an item or waiter.
-// Every operation is lock-free.
+//   items          no flag: a Treiber stack, which may be empty
+//   reservations   kRequestFlag: every node is a waiting consumer
+//   filler         kFillerFlag: one item lies on reservations, on its way to the newest open one
+//
+// A push that finds a reservation goes on top as a filler, which the paper calls a fulfilling node.
+// The invariant: while a filler is on top, no thread swaps `top` except to resolve it. Any thread
+// helps: it fills the reservation and unlinks both nodes or, if every waiter has left, turns the
+// filler into an ordinary item.
+//
+// Use it to keep the most recently active consumer busy and let the others sleep. It is slower than
+// the Treiber stack, and an item handed to a busy thread waits for that thread. It costs 48 bytes
+// an item or waiter. Every operation is lock-free.
 #pragma once
 
+#include "base/assert.h"
 #include "containers/dual_items.h"
 
 namespace dwcas {
@@ -79,6 +89,7 @@ class DualStack {
   void finish(DualCaller& caller, Reservation reservation) {
     Ref filler = 0;
     nodes_.filled(reservation, filler);
+    DWCAS_ASSERT(filler != 0, "only a filled reservation is finished");
     // Both nodes may still be linked, and it is the filler that is on top, not the reservation.
     for (Counted top = top_->load(); top.ref() == filler; top = top_->load()) resolve(caller, top);
     nodes_.end_request(caller, reservation);
@@ -87,7 +98,7 @@ class DualStack {
   // Linear in the number of waiters that came later.
   bool cancel(DualCaller& caller, Reservation reservation) {
     if (!nodes_.try_cancel(reservation)) return false;  // Linearization point.
-    while (!nodes_.try_sweep(caller, *top_, reservation)) settled_top(caller);
+    while (!nodes_.try_unlink_finished(caller, *top_, reservation)) settled_top(caller);
     return true;
   }
 
@@ -127,6 +138,7 @@ class DualStack {
   // A null `top` may keep a flag from the last node on it, so null is tested first.
   static bool has_items(Counted top) { return top.ref() != 0 && !top.has(kRequestFlag); }
 
+  // Loads `top`, first helping to remove any filler from it.
   Counted settled_top(DualCaller& caller) {
     for (;;) {
       const Counted top = top_->load();
@@ -137,6 +149,8 @@ class DualStack {
 
   // One step towards removing the filler on top.
   void resolve(DualCaller& caller, Counted top) {
+    DWCAS_ASSERT(top.has(kFillerFlag) && !top.has(kClosedFlag),
+                 "only a filler on an open stack is resolved");
     testing::note(testing::Path::kFiller);
     CountedWord<M>& link = nodes_.pool[top.ref()].link;
     const Counted beneath = link.load();

@@ -21,8 +21,9 @@
 
 #include <array>
 
+#include "base/assert.h"
 #include "containers/ring.h"
-#include "memory/frontier.h"
+#include "memory/bump_allocator.h"
 
 namespace dwcas {
 
@@ -34,7 +35,7 @@ class LeasedRing {
  public:
   using OwnCaller = RingCaller;
 
-  // One consumer's.
+  // The private state of one consumer.
   struct Local {
     struct Orphan {
       uint64_t serial;
@@ -61,16 +62,17 @@ class LeasedRing {
   LeasedRing(Arena& arena, uint32_t capacity, uint32_t max_leases = kMaxLeases)
       : ring_(arena, capacity),
         slots_(arena.growing_array<Slot>(size_t{max_leases} + 1)),
-        frontier_(arena, max_leases),
+        fresh_slots_(arena, max_leases),
         returns_(arena.header<Counter>()),
         backing_(arena.backing()) {}
 
   Status push(RingCaller& caller, Item item) {
-    return ring_.push(caller, item, [this](uint64_t receipt) { honour(receipt); });
+    return ring_.push(caller, item, [this](uint64_t receipt) { confirm_receipt(receipt); });
   }
 
-  // As pop(), or else kTooManyLeases or kOutOfMemory. kClosed says only that nothing is left but
-  // what is leased. `holder` is the caller's own name for whoever it leases for.
+  // Leases the oldest orphan, or else the head item. Returns kOk, kEmpty, kUnwanted,
+  // kTooManyLeases, kOutOfMemory, or kClosed, which says only that nothing is left but what is
+  // leased. `holder` is the caller's own name for whoever it leases for.
   Status lease(RingCaller& caller, Local& local, Wanted wanted, uint64_t holder, Lease& lease) {
     Status status = Status::kEmpty;
     if (local.orphan_count != 0 || local.more_orphans || returns_->load() != local.returns) {
@@ -85,13 +87,13 @@ class LeasedRing {
     return status;
   }
 
-  // For a slot number that cannot be trusted.
+  // Whether the caller holds a lease in `slot`. Any number is safe to pass.
   [[nodiscard]] bool holds(const RingCaller& caller, Ref slot) const {
-    return slot != 0 && slot <= frontier_.used() && is(slots_[slot].state.load(), kHeld, caller.id);
+    return slot != 0 && slot <= fresh_slots_.used() &&
+           is(slots_[slot].state.load(), kHeld, caller.id);
   }
 
-  // These two are for a slot that the caller holds. The item's payload is then the caller's to
-  // free.
+  // Ends a lease that the caller holds. The item's payload is then the caller's to free.
   Item acknowledge(RingCaller& caller, Local& local, Ref slot) {
     const Item item = slots_[slot].item();
     const bool kept = local.idle_count < kIdleSlotsKept;
@@ -100,6 +102,7 @@ class LeasedRing {
     return item;
   }
 
+  // Makes an orphan of a lease that the caller holds, so that its item is delivered again.
   void give_back(Ref slot) {
     advance(slot, kOrphan, 0);
     returns_->fetch_add(1);  // Linearization point.
@@ -109,7 +112,7 @@ class LeasedRing {
   template <class Matches>
   bool give_back_all(const RingCaller& caller, Matches matches) {
     bool any = false;
-    for (Ref slot = 1; slot <= frontier_.used(); ++slot) {
+    for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
       if (!holds(caller, slot) || !matches(slots_[slot].holder.get())) continue;
       advance(slot, kOrphan, 0);
       any = true;
@@ -123,13 +126,14 @@ class LeasedRing {
     while (local.idle_count != 0) advance(local.idle[--local.idle_count], kSpare, 0);
   }
 
-  // For a thread that stopped at any point, and will never go on. It may be repeated.
+  // Makes orphans of a dead thread's leases, and frees its other slots. The thread may have stopped
+  // at any point. It may be repeated.
   void reap(uint32_t id) {
-    for (Ref slot = 1; slot <= frontier_.used(); ++slot) {
+    for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
       uint64_t state = slots_[slot].state.load();
       if (is(state, kIntent, id)) {
-        honour(ring_.receipt_at(slots_[slot].index.get()));
-        state = slots_[slot].state.load();  // A push may have honoured it first.
+        confirm_receipt(ring_.receipt_at(slots_[slot].index.get()));
+        state = slots_[slot].state.load();  // A push may have confirmed it first.
       }
       if (is(state, kHeld, id)) advance(slot, kOrphan, 0);
       if (is(state, kIntent, id) || is(state, kIdle, id)) advance(slot, kSpare, 0);
@@ -137,7 +141,8 @@ class LeasedRing {
     returns_->fetch_add(1);
   }
 
-  // Once the ring is closed and drained, false is final, since an item never changes slots.
+  // Whether any item is leased, orphaned or about to be leased. Once the ring is closed and
+  // drained, false is final, since an item never changes slots.
   [[nodiscard]] bool any_open() const {
     return count([](uint64_t phase) { return phase >= kIntent; }) != 0;
   }
@@ -155,10 +160,10 @@ class LeasedRing {
     return ring_.has_room(caller, places);
   }
 
-  // As the ring's, with the items that are leased or orphaned.
+  // Whether `visit(item)` is true of every leased or orphaned item, and of every cell of the ring.
   template <class Visit>
   bool all_items(Visit visit) const {
-    for (Ref slot = 1; slot <= frontier_.used(); ++slot) {
+    for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
       if (phase_of(slots_[slot].state.load()) >= kHeld && !visit(slots_[slot].item())) return false;
     }
     return ring_.all_items(visit);
@@ -196,10 +201,21 @@ class LeasedRing {
     return changes_of(state) + kOneChange + (uint64_t{id} << kOwnerShift | phase);
   }
 
-  // For the slot's owner.
+  // The changes of phase that advance() may make.
+  static bool may_advance(uint64_t from, Phase to) {
+    return (from == kHeld && to == kOrphan) ||
+           ((from == kHeld || from == kIntent) && to == kIdle) ||
+           (from != kSpare && from != kOrphan && to == kSpare);
+  }
+
+  // Moves a slot to `phase`. It is a plain store, so only the slot's owner or its reaper may call
+  // it.
   void advance(Ref slot, Phase phase, uint32_t id) {
     Counter& state = slots_[slot].state;
-    state.store(after(state.load(), phase, id));
+    const uint64_t seen = state.load();
+    DWCAS_ASSERT(may_advance(phase_of(seen), phase),
+                 "a lease ends once, and only an owned slot moves");
+    state.store(after(seen, phase, id));
   }
 
   bool try_advance(Ref slot, Phase from, Phase to, uint32_t id) {
@@ -208,8 +224,11 @@ class LeasedRing {
            slots_[slot].state.compare_exchange_strong(state, after(state, to, id));
   }
 
-  void honour(uint64_t receipt) {
+  // Step 3 on behalf of the consumer that left `receipt`: turns its kIntent into kHeld. A stale
+  // receipt has an old count of changes, and does nothing.
+  void confirm_receipt(uint64_t receipt) {
     if (receipt == 0) return;
+    DWCAS_ASSERT(receipt % kOneChange != 0, "a receipt names a slot");
     Counter& word = slots_[receipt % kOneChange].state;
     uint64_t state = word.load();
     if (changes_of(state) == changes_of(receipt) && phase_of(state) == kIntent) {
@@ -220,7 +239,7 @@ class LeasedRing {
   template <class Counted>
   [[nodiscard]] uint32_t count(Counted counted) const {
     uint32_t total = 0;
-    for (Ref slot = 1; slot <= frontier_.used(); ++slot) {
+    for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
       if (counted(phase_of(slots_[slot].state.load()))) ++total;
     }
     return total;
@@ -240,9 +259,12 @@ class LeasedRing {
       slot.serial.set(ring_.serial_of(front));
       slot.index.set(front.index);
       slot.deliveries.set(0);
-      const uint64_t intent = after(slot.state.load(), kIntent, caller.id);
+      const uint64_t idle = slot.state.load();
+      DWCAS_ASSERT(is(idle, kIdle, caller.id), "a consumer's idle slots are idle, and its own");
+      const uint64_t intent = after(idle, kIntent, caller.id);
       const uint64_t receipt = changes_of(intent) + lease.slot;
-      // Release, both: each is followed by a swap on the cell, and is seen by whoever sees that.
+      // Both stores of the state are release: each is followed by a swap on the cell, and is seen
+      // by whoever sees that swap.
       slot.state.store(intent, std::memory_order_release);
       if (!ring_.try_take(caller.popped, front, receipt)) {
         advance(lease.slot, kIdle, caller.id);
@@ -258,15 +280,16 @@ class LeasedRing {
 
   DWCAS_NEVER_INLINE Status find_slot(const RingCaller& caller, Local& local) {
     for (bool can_grow = true;;) {
-      const uint32_t used = frontier_.used();
+      const uint32_t used = fresh_slots_.used();
       for (uint32_t left = can_grow ? std::min(used, kLongestSearch) : used; left != 0; --left) {
         local.cursor = local.cursor % used + 1;
         if (!try_advance(local.cursor, kSpare, kIdle, caller.id)) continue;
         local.idle[local.idle_count++] = local.cursor;
         return Status::kOk;
       }
-      if (!can_grow) return frontier_.spent() ? Status::kTooManyLeases : Status::kOutOfMemory;
-      const Ref fresh = frontier_.advance(
+      if (!can_grow)
+        return fresh_slots_.exhausted() ? Status::kTooManyLeases : Status::kOutOfMemory;
+      const Ref fresh = fresh_slots_.allocate(
           [this](Ref slot) { return backing_->commit(slots_ + slot, sizeof(Slot)); });
       can_grow = fresh != 0;
       if (can_grow) local.cursor = fresh - 1;
@@ -303,7 +326,7 @@ class LeasedRing {
     Orphan* const first = local.orphans.data();
     Orphan* end = first;
     local.more_orphans = false;
-    for (Ref slot = 1; slot <= frontier_.used(); ++slot) {
+    for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
       if (phase_of(slots_[slot].state.load()) != kOrphan) continue;
       const Orphan found{slots_[slot].serial.get(), slot};
       if (end == first + kOrphansListed) {
@@ -321,7 +344,7 @@ class LeasedRing {
 
   Ring<M> ring_;
   Slot* slots_;
-  Frontier<M> frontier_;
+  BumpAllocator<M> fresh_slots_;
   Counter* returns_;  // Grows after every item that becomes an orphan.
   Backing* backing_;
 };

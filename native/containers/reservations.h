@@ -11,15 +11,15 @@
 //
 // A dual structure adds these members to those in item.h:
 //
-//   Status reserve(DualCaller&, Reservation&)      kOk, kTryAgain if there is something to take
-//   instead,
-//                                         kClosed, kTooManyWaiters or kOutOfMemory
-//   bool filled(Reservation, Ref& with)        whether it has been, and with which node
-//   void finish(DualCaller&, Reservation)          ends a reservation that has been filled
-//   bool cancel(DualCaller&, Reservation)          false if it has been filled, and must be
-//   finished kServesOldestFirst
+//   Status reserve(DualCaller&, Reservation&)   kOk, kClosed, kTooManyWaiters, kOutOfMemory, or
+//                                               kTryAgain if there is something to take instead
+//   bool filled(Reservation, Ref& with)         whether it has been, and with which node
+//   void finish(DualCaller&, Reservation)       ends a reservation that has been filled
+//   bool cancel(DualCaller&, Reservation)       false if it has been filled, and must be finished
+//   static bool kServesOldestFirst
 #pragma once
 
+#include "base/assert.h"
 #include "containers/item.h"
 #include "memory/pool.h"
 
@@ -38,7 +38,7 @@ class HandOverListener {
   // An item found no reservation, and is there for any pop.
   virtual void stored(DualCaller& /*caller*/) {}
   // No item is on its way to a consumer any more.
-  virtual void settled(DualCaller& /*caller*/) {}
+  virtual void none_in_transit(DualCaller& /*caller*/) {}
 
  protected:
   ~HandOverListener() = default;
@@ -89,20 +89,23 @@ class Reservations {
   // Frees a node that was filled, or never linked.
   void end_request(DualCaller& caller, Ref node) {
     pool.release(caller, node);
-    count_->fetch_sub(1);
+    const uint32_t before = count_->fetch_sub(1);
+    DWCAS_ASSERT(before != 0, "no request ends twice");
   }
 
   static uint64_t request_flags(const DualCaller& caller) {
     return kRequestFlag | uint64_t{caller.id} << kOwnerShift;
   }
 
-  // The caller must then recheck the word that `from` was read from.
+  // Reads the reservation that `from` leads to. The node may have been reused, so the caller must
+  // then recheck the word that `from` was read from.
   [[nodiscard]] Seen inspect(Counted from) const {
     const Counted link = pool[from.ref()].link.load();  // First: frozen then implies not open.
     return {from, link, pool[from.ref()].slot.load()};
   }
 
   bool try_fill(DualCaller& caller, const Seen& seen, Ref with) {
+    DWCAS_ASSERT(seen.open(), "only an open reservation is filled");
     if (!pool[seen.from.ref()].slot.replace(seen.slot, kFilled | with)) return false;
     testing::note(testing::Path::kHandOver);
     if (caller.listener != nullptr) {
@@ -113,12 +116,14 @@ class Reservations {
 
   bool try_cancel(Reservation reservation) {
     const Counted slot = pool[reservation].slot.load();
+    DWCAS_ASSERT(!slot.has(kCancelled), "no reservation is cancelled twice");
     return slot.word == 0 && pool[reservation].slot.replace(slot, kCancelled);
   }
 
   // For the reservation's owner: whether it has been filled, and with what.
   bool filled(Reservation reservation, Ref& with) const {
     const Counted slot = pool[reservation].slot.load();
+    DWCAS_ASSERT(!slot.has(kCancelled), "a cancelled reservation is not used again");
     with = slot.ref();
     return slot.has(kFilled);
   }
@@ -127,6 +132,7 @@ class Reservations {
   // cancelled node frees it; a filled one is its owner's to free.
   bool try_unlink(DualCaller& caller, CountedWord<M>& word, Counted expected, uint64_t flags,
                   const Seen& seen) {
+    DWCAS_ASSERT(!seen.open(), "an open reservation stays linked");
     const Ref node = seen.from.ref();
     if (!seen.link.has(kFrozenFlag) &&
         !pool[node].link.replace(seen.link, seen.link.word | kFrozenFlag)) {
@@ -139,7 +145,7 @@ class Reservations {
 
   // One walk from `root` that unlinks finished reservations, as far as `target`. Returns false if
   // it lost its place or met a filler, and must be repeated.
-  bool try_sweep(DualCaller& caller, CountedWord<M>& root, Reservation target) {
+  bool try_unlink_finished(DualCaller& caller, CountedWord<M>& root, Reservation target) {
     CountedWord<M>* word = &root;
     for (Counted from = root.load(); from.ref() != 0;) {
       const Seen seen = inspect(from);

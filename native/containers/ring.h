@@ -33,6 +33,7 @@
 #include <bit>
 #include <type_traits>
 
+#include "base/assert.h"
 #include "containers/item.h"
 
 namespace dwcas {
@@ -81,22 +82,23 @@ class Ring {
     uint32_t index;
   };
 
-  // `honour(receipt)` is called before a receipt is overwritten.
-  template <class Honour = NoReceipts>
-  DWCAS_ALWAYS_INLINE Status push(RingCaller& caller, Item item, Honour honour = {}) {
-    const bool pushed = push_alone(caller, 1, [&](size_t /*index*/) { return item; }) != 0;
-    return pushed ? Status::kOk : seek_and_push(caller.pushed, item, honour);
+  // `on_receipt(receipt)` is called before a receipt is overwritten.
+  template <class OnReceipt = NoReceipts>
+  DWCAS_ALWAYS_INLINE Status push(RingCaller& caller, Item item, OnReceipt on_receipt = {}) {
+    const bool pushed = push_uncontended(caller, 1, [&](size_t /*index*/) { return item; }) != 0;
+    return pushed ? Status::kOk : seek_and_push(caller.pushed, item, on_receipt);
   }
 
   DWCAS_ALWAYS_INLINE Status pop(RingCaller& caller, Item& item, Wanted wanted) {
     const auto receive = [&](size_t /*index*/, Item taken) { item = taken; };
-    if (pop_alone(caller, 1, wanted, receive) != 0) return Status::kOk;
+    if (pop_uncontended(caller, 1, wanted, receive) != 0) return Status::kOk;
     const Popped popped = seek_and_pop(caller.popped, wanted);
     item = {popped.bits, popped.tag};
     return popped.status;
   }
 
-  // A pop in two steps. The first returns as pop() does, but takes nothing.
+  // The first step of a two-step pop: reads the head into `front`, and takes nothing. Returns kOk,
+  // kEmpty, kClosed or kUnwanted.
   DWCAS_ALWAYS_INLINE Status find_front(Bookmark& mark, Wanted wanted, Front& front) {
     for (Position at = marked(mark);;) {
       const uint64_t stamp = seek<laps_popped>(at, *head_);
@@ -110,7 +112,10 @@ class Ring {
     }
   }
 
+  // The second step of a two-step pop: empties the cell and leaves `receipt` in it. False if
+  // another thread took the item first.
   DWCAS_ALWAYS_INLINE bool try_take(Bookmark& mark, const Front& front, uint64_t receipt) {
+    DWCAS_ASSERT((front.stamp & kFilled) != 0, "only a filled cell is taken");
     arch::Pair seen{front.item.bits, front.stamp};
     // Linearization point.
     if (!cells_[front.index].compare_exchange(seen, {receipt, emptied(front)})) return false;
@@ -118,13 +123,14 @@ class Ring {
     return true;
   }
 
-  // Saves the next push from honouring it. This is the one write that leaves a stamp as it was.
+  // Removes a receipt, so that the next push need not confirm it. This is the one write that leaves
+  // a stamp as it was.
   void clear_receipt(const Front& front, uint64_t receipt) {
     arch::Pair seen{receipt, emptied(front)};
     cells_[front.index].compare_exchange(seen, {0, seen.high});
   }
 
-  // 0 if the cell has none.
+  // The receipt in a cell, or 0 if it has none.
   [[nodiscard]] uint64_t receipt_at(uint32_t index) const {
     const arch::Pair cell = cells_[index].load();
     return (cell.high & kFilled) == 0 ? cell.low : 0;
@@ -135,28 +141,33 @@ class Ring {
     return laps_popped(front.stamp) * capacity_ + front.index;
   }
 
-  // A thread that has an end to itself knows each cell and its stamp, and goes straight to the
-  // swap. These two move up to `most` items in that way, each on its own, and return how many.
-  // Fewer means only that the short cut has ended.
+  // The fast path of a push. A thread that has the tail to itself knows each cell and its stamp,
+  // and goes straight to the swap. Pushes up to `most` items, one swap each, and returns how many.
+  // Fewer means only that the fast path has ended, not that the ring is full.
   template <class ItemAt>
-  DWCAS_ALWAYS_INLINE size_t push_alone(RingCaller& caller, size_t most, ItemAt item_at) {
-    return run_alone(tail_, caller.pushed, most, [&](Cell& cell, uint64_t empty, size_t index) {
-      return try_fill(cell, empty, item_at(index));
-    });
+  DWCAS_ALWAYS_INLINE size_t push_uncontended(RingCaller& caller, size_t most, ItemAt item_at) {
+    return run_uncontended(tail_, caller.pushed, most,
+                           [&](Cell& cell, uint64_t empty, size_t index) {
+                             return try_fill(cell, empty, item_at(index));
+                           });
   }
 
+  // The fast path of a pop, for a thread that has the head to itself. Pops up to `most` items, one
+  // swap each, and returns how many. Fewer does not mean that the ring is empty.
   template <class Tags, class Receive>
-  DWCAS_ALWAYS_INLINE size_t pop_alone(RingCaller& caller, size_t most, Tags wanted,
-                                       Receive receive) {
-    return run_alone(head_, caller.popped, most, [&](Cell& cell, uint64_t empty, size_t index) {
-      const arch::Pair seen = cell.peek();
-      // Any other lap or state makes this too large for a tag.
-      const uint64_t tag = seen.high - (empty + kFilled);
-      const Item item{seen.low, static_cast<uint32_t>(tag)};
-      const bool taken = tag <= kTagMask && wanted.accepts(item) && try_empty(cell, empty, seen);
-      if (taken) receive(index, item);
-      return taken;
-    });
+  DWCAS_ALWAYS_INLINE size_t pop_uncontended(RingCaller& caller, size_t most, Tags wanted,
+                                             Receive receive) {
+    return run_uncontended(
+        head_, caller.popped, most, [&](Cell& cell, uint64_t empty, size_t index) {
+          const arch::Pair seen = cell.peek();
+          // Any other lap or state makes this too large for a tag.
+          const uint64_t tag = seen.high - (empty + kFilled);
+          const Item item{seen.low, static_cast<uint32_t>(tag)};
+          const bool taken =
+              tag <= kTagMask && wanted.accepts(item) && try_empty(cell, empty, seen);
+          if (taken) receive(index, item);
+          return taken;
+        });
   }
 
   void close(RingCaller& caller) {
@@ -266,21 +277,22 @@ class Ring {
     hint.store(at.lap << index_bits_ | at.index, std::memory_order_release);
   }
 
-  template <class Honour>
+  template <class OnReceipt>
   DWCAS_NEVER_INLINE Status seek_and_push(Bookmark& mark, Item item,
-                                          [[maybe_unused]] Honour honour) {
+                                          [[maybe_unused]] OnReceipt on_receipt) {
     uint32_t losses = 0;
     for (Position at = marked(mark);; M::back_off(losses++)) {
       const uint64_t stamp = seek_tail(at);
       mark.end = (stamp & kFilled) == 0 && at == marked(mark) ? capacity_ : 0;
-      if ((stamp & kClosed) != 0) return Status::kClosed;  // Linearization point: the load.
-      if ((stamp & kFilled) != 0) return Status::kFull;    // Likewise.
+      // Linearization point of both refusals: the load.
+      if ((stamp & kClosed) != 0) return Status::kClosed;
+      if ((stamp & kFilled) != 0) return Status::kFull;
       Cell& cell = cells_[at.index];
       uint64_t receipt = 0;
-      if constexpr (!std::is_same_v<Honour, NoReceipts>) {
+      if constexpr (!std::is_same_v<OnReceipt, NoReceipts>) {
         receipt = cell.load_low();
-        if (cell.load_high() != stamp) continue;  // It may have been an item.
-        if (receipt != 0) honour(receipt);
+        if (cell.load_high() != stamp) continue;  // What was read may be an item, not a receipt.
+        if (receipt != 0) on_receipt(receipt);
       }
       if (!try_fill(cell, stamp, item, receipt)) continue;
       move_past(at, *tail_, mark);
@@ -302,7 +314,8 @@ class Ring {
   // this writes only the bookmark, and leaves the hint a few cells behind. The pointer to the hint
   // comes by reference, or holding it across the swap would spill a register.
   template <class Step>
-  DWCAS_ALWAYS_INLINE size_t run_alone(Hint* const& hint, Bookmark& mark, size_t most, Step step) {
+  DWCAS_ALWAYS_INLINE size_t run_uncontended(Hint* const& hint, Bookmark& mark, size_t most,
+                                             Step step) {
     uint32_t index = mark.index;
     size_t done = 0;
     for (; done < most && index < mark.end; ++done, ++index) {
@@ -319,14 +332,18 @@ class Ring {
     return done;
   }
 
-  // For these two, every position before the cell's must have been used, and `empty` is its stamp
-  // without this lap's item. The swap is the linearization point.
+  // Fills a cell whose stamp is `empty`. Every earlier position must have been filled. The swap is
+  // the linearization point.
   DWCAS_ALWAYS_INLINE static bool try_fill(Cell& cell, uint64_t empty, Item item,
                                            uint64_t receipt = 0) {
+    DWCAS_ASSERT(item.tag <= kTagMask, "a tag fits in the stamp");
+    DWCAS_ASSERT(empty % empty_stamp(1) == 0, "only an empty, open cell is filled");
     arch::Pair expected{receipt, empty};
     return cell.compare_exchange(expected, {item.bits, empty + kFilled + item.tag});
   }
 
+  // Empties a cell that holds `seen`, and whose stamp without that item is `empty`. Every earlier
+  // position must have been emptied. The swap is the linearization point.
   DWCAS_ALWAYS_INLINE static bool try_empty(Cell& cell, uint64_t empty, arch::Pair seen) {
     return cell.compare_exchange(seen, {0, empty + empty_stamp(1)});
   }
@@ -349,6 +366,7 @@ class Ring {
   uint64_t seek(Position& at, Hint& hint, uint64_t most_steps = UINT64_MAX) {
     at = std::max(at, read(hint));
     for (uint64_t steps = 0;; ++steps) {
+      DWCAS_ASSERT(at.index < capacity_, "hints and bookmarks name cells of the ring");
       const uint64_t stamp = cells_[at.index].load_high();
       const uint64_t used = LapsUsed(stamp);
       if (used <= at.lap || steps == most_steps) {

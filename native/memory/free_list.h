@@ -1,6 +1,7 @@
 // The IBM System/370 free list, over the numbers 1 to `count`. It starts empty. Lock-free.
 #pragma once
 
+#include "base/assert.h"
 #include "memory/counted.h"
 #include "memory/region.h"
 
@@ -17,7 +18,7 @@ class FreeList {
   FreeList(Arena& arena, const FreeList& sibling)
       : top_(arena.header<CountedWord<M>>()), links_(sibling.links_) {}
 
-  // Must succeed for a number before it is first pushed.
+  // Backs a number's link with memory. It must succeed before that number is first pushed.
   bool commit(Backing& backing, Ref number) {
     return backing.commit(links_ + number, sizeof *links_);
   }
@@ -49,12 +50,14 @@ class FreeList {
   }
 
   Ref remove_first(Chain& chain) const {
+    DWCAS_ASSERT(chain.length != 0, "only a chain that is not empty has a first");
     const Ref number = chain.first;
     if (--chain.length != 0) chain.first = links_[number].get();
     return number;
   }
 
   void push_all(Chain chain) {
+    DWCAS_ASSERT(chain.first != 0 && chain.last != 0, "null is never pushed");
     for (;;) {
       const Counted top = top_->load();
       links_[chain.last].set(top.ref());
@@ -62,7 +65,8 @@ class FreeList {
     }
   }
 
-  // An unchanged count proves that none of the links that were followed has changed.
+  // Pops up to `most` numbers in one swap. An unchanged count on `top_` proves that none of the
+  // links that were followed has changed.
   Chain pop_some(uint32_t most) {
     for (;;) {
       const Counted top = top_->load();

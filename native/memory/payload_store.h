@@ -9,6 +9,7 @@
 #include <array>
 #include <span>
 
+#include "base/assert.h"
 #include "generated/constants.h"
 #include "memory/budget.h"
 #include "memory/byte_access.h"
@@ -22,7 +23,8 @@ inline constexpr uint32_t kGranuleBytes = 64;
 template <class M, class Bytes = OwnedBytes>
 class PayloadStore {
  public:
-  // Cut into single granules, each with its header, a payload takes up to 1.5 times its charge.
+  // The heap is 1.5 times the budget: that is the most that a payload can take, when it is cut into
+  // single granules that each have a header.
   PayloadStore(Arena& arena, uint64_t max_bytes)
       : longest_(std::min<uint64_t>(max_bytes, kMaxPayloadBytes)),
         budget_(arena, granules_for(max_bytes), credit_chunk(granules_for(max_bytes))),
@@ -61,6 +63,7 @@ class PayloadStore {
     size_t done = 0;
     for (uint32_t granule = payload.first; granule != 0;) {
       const Header header = header_at(granule);
+      DWCAS_ASSERT(done < payload.length, "a chain ends where its payload does");
       const size_t part = std::min(payload.length - done, room_in(header.granules));
       heap_.release_run(caller, {granule, header.granules}, header.next != 0);
       if (out != nullptr) Bytes::read(address(granule) + sizeof header, out + done, part);
@@ -88,7 +91,7 @@ class PayloadStore {
     return alive();
   }
 
-  // For a payload that cannot be freed meanwhile.
+  // Copies a payload to `out`. The caller must know that no thread can free it meanwhile.
   void copy(Payload payload, std::byte* out) const {
     const auto copy_part = [out](const std::byte* start, size_t offset, size_t size) {
       Bytes::read(start, out + offset, size);
@@ -99,21 +102,22 @@ class PayloadStore {
   }
 
   // For a sweep: what is in use, and what it is charged.
-  struct Census {
+  struct LiveSet {
     std::vector<uint64_t> marks;
     uint64_t charged = 0;
   };
 
-  [[nodiscard]] Census begin_census() const { return {heap_.unmarked()}; }
+  [[nodiscard]] LiveSet empty_live_set() const { return {heap_.unmarked()}; }
 
-  // False if it is no whole payload, as when the sweep has been overtaken.
-  bool mark(Census& census, Payload payload) const {
+  // Adds a payload to `live`. False if its chain is broken or was marked before, as happens when
+  // other threads have called the sweep off and gone on.
+  bool mark(LiveSet& live, Payload payload) const {
     if (payload.length == 0) return true;
-    census.charged += granules_for(payload.length);
+    live.charged += granules_for(payload.length);
     for (uint32_t granule = payload.first; granule != 0;) {
       if (granule < heap_.first() || granule - heap_.first() >= heap_.touched()) return false;
       const Header header = header_at(granule);
-      if (!heap_.mark(census.marks, {granule, header.granules})) return false;
+      if (!heap_.mark(live.marks, {granule, header.granules})) return false;
       granule = header.next;
     }
     return true;
@@ -121,9 +125,9 @@ class PayloadStore {
 
   void prefetch(Payload payload) const { arch::prefetch_for_read(address(payload.first)); }
 
-  void rebuild(const Caller& caller, const Census& census) {
-    heap_.rebuild(caller, census.marks);
-    budget_.rebuild(caller, census.charged);
+  void rebuild(const Caller& caller, const LiveSet& live) {
+    heap_.rebuild(caller, live.marks);
+    budget_.rebuild(caller, live.charged);
   }
 
   void trim() { heap_.trim(); }
@@ -144,7 +148,8 @@ class PayloadStore {
     uint32_t next;
   };
 
-  // Credit on the move is hidden from other threads, so it is kept to a small part of the whole.
+  // Credit that a thread is moving is hidden from the others, and could make a store fail early. So
+  // a chunk is a small part of the budget.
   static uint64_t credit_chunk(uint64_t granules) {
     return std::clamp<uint64_t>(granules / 32, 1, 1024);
   }

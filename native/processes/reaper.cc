@@ -3,6 +3,8 @@
 #include <new>
 #include <thread>
 
+#include "base/assert.h"
+
 namespace dwcas {
 namespace {
 
@@ -22,7 +24,7 @@ void Reaper::recover() {
   file_.unlock(kSweepLock);
 }
 
-// The state changes last, so a reaper that dies leaves the seat for another.
+// The state changes last, so a reaper that dies leaves the participant for another to reap.
 void Reaper::reap_if_dead(uint32_t id) {
   ParticipantTable::Record& record = participants_.records[id];
   if (id == caller_.id || record.state.load() != State::kTaken ||
@@ -38,7 +40,7 @@ void Reaper::reap_if_dead(uint32_t id) {
 
 bool Reaper::needs_sweep() {
   if (participants_.sweep.load() != 0) return true;
-  if (participants_.records[stuck_id_].lingers(stuck_crossings_)) return false;
+  if (participants_.records[stuck_id_].is_still_inside(stuck_crossings_)) return false;
   for (uint32_t id = 0; id < participants_.high_water.load(); ++id) {
     if (participants_.records[id].state.load() == State::kQuarantined) return true;
   }
@@ -46,11 +48,12 @@ bool Reaper::needs_sweep() {
 }
 
 void Reaper::sweep() {
-  // In a process that has not touched the pages yet, faults would be most of the others' wait.
+  // Take the page faults before closing the gate. In a process that has not touched the pages yet,
+  // they would be most of the others' wait.
   if (participants_.sweep.load() == 0) file_.warm();
-  // After a sweeper that died as it wrote, nobody has come in, and nobody may until one ends.
+  // If a sweeper died in kWriting, no thread has entered since, and none may until a sweep ends.
   word_ = participants_.sweep.load();
-  const bool resumed = word_ % ParticipantTable::kBeat == ParticipantTable::kWriting;
+  const bool resumed = word_ % ParticipantTable::kHeartbeat == ParticipantTable::kWriting;
   if (!resumed) participants_.sweep.store(word_ = ParticipantTable::kMarking);
   bool swept = false;
   try {
@@ -58,9 +61,11 @@ void Reaper::sweep() {
   } catch (const std::bad_alloc&) {
   }
   if (!swept) {
-    if (word_ % ParticipantTable::kBeat == ParticipantTable::kMarking) advance(0);
+    if (word_ % ParticipantTable::kHeartbeat == ParticipantTable::kMarking) advance(0);
     return;
   }
+  DWCAS_ASSERT(word_ % ParticipantTable::kHeartbeat == ParticipantTable::kWriting,
+               "a sweep succeeds only after begin_writing()");
   testing::note(testing::Path::kSweep);
   for (uint32_t id = 0; id < participants_.high_water.load(); ++id) {
     ParticipantTable::Record& record = participants_.records[id];
@@ -78,8 +83,8 @@ bool Reaper::wait_for_all_to_leave() {
     const ParticipantTable::Record& record = participants_.records[id];
     const uint32_t crossings = record.crossings.load();
     // Whoever enters after this has seen the gate closed.
-    while (record.lingers(crossings)) {
-      if (!beat()) return false;
+    while (record.is_still_inside(crossings)) {
+      if (!heartbeat()) return false;
       if (Clock::now() > deadline) {
         stuck_id_ = id;
         stuck_crossings_ = crossings;
@@ -93,10 +98,10 @@ bool Reaper::wait_for_all_to_leave() {
 }
 
 bool Reaper::begin_writing() {
-  return advance(word_ - word_ % ParticipantTable::kBeat + ParticipantTable::kWriting);
+  return advance(word_ - word_ % ParticipantTable::kHeartbeat + ParticipantTable::kWriting);
 }
 
-bool Reaper::beat() { return advance(word_ + ParticipantTable::kBeat); }
+bool Reaper::heartbeat() { return advance(word_ + ParticipantTable::kHeartbeat); }
 
 bool Reaper::advance(uint64_t next) {
   uint64_t expected = word_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "base/assert.h"
 #include "containers/reservations.h"
 
 namespace dwcas {
@@ -15,7 +16,8 @@ class HeldReservations {
   [[nodiscard]] bool empty() const { return count_ == 0; }
 
   // Makes or cancels reservations until there are `wanted`. `give_back(node)` gets whatever an
-  // unwanted one had received. Returns as `expect` does; see wait_set.h.
+  // unwanted one had received. Returns kOk, kTooManyWaiters, kOutOfMemory, or kTryAgain if there
+  // is something to take now.
   template <class GiveBack>
   Status resize(Dual& dual, DualCaller& caller, uint32_t wanted, GiveBack give_back) {
     while (count_ > wanted) {
@@ -58,6 +60,7 @@ class HeldReservations {
 
  private:
   void erase(uint32_t index) {
+    DWCAS_ASSERT(index < count_, "only a held reservation is erased");
     std::copy(held_.begin() + index + 1, held_.begin() + count_, held_.begin() + index);
     --count_;
   }

@@ -7,13 +7,14 @@
 
 #include <algorithm>
 
+#include "base/assert.h"
 #include "generated/constants.h"
 #include "memory/sweep.h"
 #include "sync/wait_order.h"
 
 namespace dwcas {
 
-// One word, which names the holder.
+// The resource behind a robust mutex: one word, which names the holder.
 template <class M>
 class OwnedLock {
  public:
@@ -126,6 +127,7 @@ class LentPermits {
       Account now{static_cast<uint32_t>(seen.low),
                   lent ? static_cast<uint32_t>(records_[id].load_low()) : 0};
       if (!change(now)) return false;
+      DWCAS_ASSERT(now.permits <= max_, "there are never more permits than the maximum");
       const uint64_t version = seen.high - seen.high % kOneVersion + kOneVersion;
       // Linearization point.
       if (word_->compare_exchange(
@@ -140,13 +142,13 @@ class LentPermits {
   uint32_t max_;
 };
 
-// Either of those, with waiting.
+// An OwnedLock or LentPermits, with waiting.
 template <class M, class Resource>
 class RobustLock {
  public:
   struct Local {
     Caller caller;
-    typename WaitOrder<M>::Ticket place = 0;
+    typename WaitOrder<M>::Ticket ticket = 0;
   };
 
   template <class... Arguments>
@@ -157,9 +159,9 @@ class RobustLock {
 
   Status try_acquire(Local& local, bool waiting, bool lent = false) {
     const bool in_turn =
-        order_.empty() || order_.first(local.caller, waiting ? local.place : 0).amount == 0;
+        order_.empty() || order_.first(local.caller, waiting ? local.ticket : 0).amount == 0;
     const Status status = in_turn ? resource_.take(local.caller.id, lent) : Status::kEmpty;
-    if (waiting && fair_ && status == Status::kEmpty) order_.join(local.caller, local.place, 1);
+    if (waiting && fair_ && status == Status::kEmpty) order_.join(local.caller, local.ticket, 1);
     if (waiting && status != Status::kEmpty) expect(local, 0);
     return status;
   }
@@ -174,7 +176,7 @@ class RobustLock {
     return resource_.held_by(local.caller.id);
   }
 
-  // None can be had while somebody is in line.
+  // 0 while any thread waits for its turn, since a newcomer could then take nothing.
   [[nodiscard]] uint32_t available(const Local& local) const {
     return order_.empty() || order_.first(local.caller).amount == 0 ? resource_.available() : 0;
   }
@@ -182,7 +184,7 @@ class RobustLock {
   WaitSet<M>& waiters(Local& /*local*/, Side /*side*/) { return waiters_; }
 
   Status expect(Local& local, uint32_t takes) {
-    if (takes == 0 && order_.leave(local.caller, local.place) && resource_.available() != 0) {
+    if (takes == 0 && order_.leave(local.caller, local.ticket) && resource_.available() != 0) {
       wake_next(local.caller);
     }
     return Status::kOk;
@@ -192,7 +194,7 @@ class RobustLock {
   void stop_giving(Local& /*local*/) {}
   void leave(Local& local) { reap(local.caller, local.caller.id); }
 
-  // See processes/recovery.h.
+  // Takes back what thread `id` held, and wakes all waiters; see processes/recovery.h.
   void reap(const Caller& caller, uint32_t id) {
     resource_.reclaim(id);
     order_.drop(id);
@@ -200,9 +202,9 @@ class RobustLock {
     waiters_.notify_all(caller);
   }
 
-  void drop_stalled_waiters(const Caller& caller, std::span<uint8_t> absences) {
+  void drop_stalled_waiters(const Caller& caller, std::span<uint8_t> stall_records) {
     // A waiter can hold nobody up while there is nothing to take.
-    if (resource_.available() != 0) order_.drop_stalled(caller, waiters_, absences);
+    if (resource_.available() != 0) order_.drop_stalled(caller, waiters_, stall_records);
   }
 
   // A lock allocates nothing, so a sweep has nothing to rebuild and has held nobody up.

@@ -1,19 +1,27 @@
-// A hash table that evicts to make room, and whose entries can expire.
+// A concurrent cache: a split-ordered hash table with CLOCK eviction and expiry. This file reads
+// and writes it. cache_eviction.h and cache_expiry.h remove entries, and cache_state.h has the
+// data.
 //
-// Eviction is CLOCK with a small count of uses, over the pool of entries itself, so there is no
-// second structure to keep in step or to repair. A new entry starts with no uses in the slot that
-// has just been freed, behind the hand: it gets one lap to be read again, whereas an entry that is
-// often read outlasts several. That keeps a scan from flushing the cache.
+// An entry is a value, or else a thread's claim to load one. It is in one of five states:
 //
-// Every operation is lock-free, and so is eviction: it looks at a bounded number of entries in use
-// and then takes the least used, unless another thread has removed that. A write that finds nothing
-// to evict, because writes in progress hold all the room, counts as stored and evicted at once.
+//   free      in the pool, with no flags
+//   private   made by a write, and not yet in the list
+//   live      in the list: a value before its deadline, or a claim that is still valid
+//   expired   in the list, but past its deadline, or claimed by a thread that has since gone
+//   deleted   marked in the list, after a removal, an eviction or a replacement
+//
+//   free -> private -> live -> expired -> deleted -> free
+//
+// A live entry can also be deleted at once, and a private one freed. get() returns only live
+// values. An expired entry keeps its room until some thread deletes it. The invariant: at rest,
+// `count_` is the number of live and expired values, and at most `max_`.
+//
+// Every operation is lock-free. A write that finds nothing to evict, because writes in progress
+// hold all the room, counts as stored and evicted at once.
 #pragma once
 
-#include "tables/deadlines.h"
-#include "tables/hand.h"
-#include "tables/loads.h"
-#include "tables/table.h"
+#include "base/assert.h"
+#include "tables/cache_eviction.h"
 
 namespace dwcas {
 
@@ -23,35 +31,21 @@ struct CacheStats {
   uint64_t evictions;
 };
 
-// Clock::now() is in microseconds, and never 0.
 template <class M, class Clock>
-class Cache : Table<M, SplitOrder<M>> {
-  using Base = Table<M, SplitOrder<M>>;
-  using Base::index_;
-  using Base::list_;
-  using Place = typename HarrisMichaelList<M>::Place;
+class Cache : CacheEviction<M, Clock> {
+  using Base = CacheEviction<M, Clock>;
 
  public:
-  struct Local : Base::Local {
-    typename Hand<M>::Local evicting;
-    typename Hand<M>::Local purging;
-  };
-
-  Cache(Arena& arena, uint32_t max, uint64_t max_bytes, HashSeed seed)
-      : Base(arena, max_bytes, seed),
-        deadlines_(arena, list_.entries.pool().highest()),
-        loads_(arena),
-        evicting_(arena),
-        purging_(arena),
-        count_(arena.header<Count>()),
-        stats_(arena),
-        max_(max) {}
+  using Base::Base;
+  using typename Base::Local;
 
   using Base::next;  // It also gives the keys of claims, and of entries that have expired.
+  using Base::purge;
   using Base::touched_bytes;
   using Base::trim;
 
-  // As the table's. `deadline` is set to the entry's.
+  // Finds the key's live entry, and sets `deadline` to when it expires. A value with a payload is
+  // copied to `place(tag, length)`, unless that is null; it may be asked more than once.
   template <class PlaceValue>
   bool get(Local& local, const Key& key, Touch touch, EntryView& entry, uint64_t& deadline,
            PlaceValue place) {
@@ -74,7 +68,7 @@ class Cache : Table<M, SplitOrder<M>> {
         break;
       }
       deadline = timing.deadline;
-      // A value that found no place is asked for again, and counts then.
+      // If there was no room to copy the value, the caller asks again, and the hit counts then.
       if (touch == Touch::kPeek || !copied) return true;
       if (touch == Touch::kRenew && now != 0) deadlines_.renew(entry.version, timing, now);
       count_use(entry);
@@ -88,13 +82,15 @@ class Cache : Table<M, SplitOrder<M>> {
   // kOk, kTooLarge or kOutOfMemory. A `ttl` is in milliseconds, and 0 is for ever.
   Status set(Local& local, const Key& key, Value value, uint64_t ttl) {
     if (!list_.entries.could_fit(key, value)) return Status::kTooLarge;
-    return write(local, locate(local, key), kValue, [&](const EntryView* /*old*/, Draft& draft) {
-      draft = {value, timing_for(ttl)};
-      return Status::kOk;
-    });
+    return write(local, locate(local, key), kValue,
+                 [&](const EntryView* /*old*/, NewEntry& new_entry) {
+                   new_entry = {value, timing_for(ttl)};
+                   return Status::kOk;
+                 });
   }
 
-  // As the table's. The `ttl` applies only if it creates the entry.
+  // Adds `number` to the key's value, or to 0 if it has none, and sets `number` to the sum. Returns
+  // kOk, kNotANumber, kTooLarge or kOutOfMemory. The `ttl` applies only if it creates the entry.
   //
   // A number changes in place. If its entry has been removed since it was found, the addition
   // counts as made just before that: no removal or replacement depends on the number.
@@ -110,11 +106,12 @@ class Cache : Table<M, SplitOrder<M>> {
         return Status::kOk;
       }
       number += 0;  // As for any sum, -0 becomes 0.
-      const Status status = write(local, search, kValue, [&](const EntryView* old, Draft& draft) {
-        draft = {{{std::bit_cast<uint64_t>(number), kNumberTag}, {}}, timing_for(ttl)};
-        if (old == nullptr) return Status::kOk;
-        return is_number(*old) ? Status::kTryAgain : Status::kNotANumber;
-      });
+      const Status status =
+          write(local, search, kValue, [&](const EntryView* old, NewEntry& new_entry) {
+            new_entry = {{{std::bit_cast<uint64_t>(number), kNumberTag}, {}}, timing_for(ttl)};
+            if (old == nullptr) return Status::kOk;
+            return is_number(*old) ? Status::kTryAgain : Status::kNotANumber;
+          });
       if (status != Status::kTryAgain) return status;
     }
   }
@@ -129,10 +126,11 @@ class Cache : Table<M, SplitOrder<M>> {
     }
   }
 
-  // For a key of a kind that no value has: kOk, or kClaimed while another claim on it stands.
+  // Claims the right to load a value: kOk, or kClaimed while another claim on the key is valid.
+  // Claims use keys of a kind that no value has.
   Status claim(Local& local, const Key& key) {
-    return write(local, locate(local, key), kClaim, [&](const EntryView* old, Draft& draft) {
-      draft.value.item = {loads_.claim_of(local.caller.id), kNumberTag};
+    return write(local, locate(local, key), kClaim, [&](const EntryView* old, NewEntry& new_entry) {
+      new_entry.value.item = {loads_.claim_of(local.caller.id), kNumberTag};
       return old == nullptr ? Status::kOk : Status::kClaimed;
     });
   }
@@ -146,25 +144,8 @@ class Cache : Table<M, SplitOrder<M>> {
     loads_.announce(local.caller);
   }
 
-  // Removes up to `most` entries that have expired. Returns when it should next be called.
-  uint64_t purge(Local& local, uint64_t most) {
-    const uint64_t now = deadlines_.earliest() == kNever ? 0 : Clock::now();
-    if (now < deadlines_.earliest()) return deadlines_.earliest();
-    deadlines_.begin_search();
-    uint64_t earliest = kNever;
-    for (Ref ref = list_.entries.pool().first(); ref < deadlines_.limit() && earliest > now;
-         ++ref) {
-      if (most != 0 && drop_if_expired(local.caller, ref, now)) --most;
-      if (const uint64_t deadline = deadlines_.at(ref); deadline != 0) {
-        earliest = std::min(earliest, most == 0 ? deadline : std::max(deadline, now + 1));
-      }
-    }
-    deadlines_.note(earliest);
-    return earliest;
-  }
-
-  // Exact at rest. It first removes what has expired, in time linear in the most entries there have
-  // been.
+  // How many values there are; exact at rest. It first removes what has expired, in time linear in
+  // the most entries there have been.
   uint64_t size(Local& local) {
     purge(local, UINT64_MAX);
     return std::clamp<int64_t>(static_cast<int32_t>(count_->load()), 0, max_);
@@ -182,8 +163,8 @@ class Cache : Table<M, SplitOrder<M>> {
 
   Loads<M>& loads() { return loads_; }
 
-  // Recovery; see processes/recovery.h. Only waits for a load are on record, and no sweep holds
-  // those up.
+  // Recovery; see processes/recovery.h. Threads wait in a cache only for loads, which need no room
+  // and have no order, so there is nobody to drop, or to wake after a sweep.
   using Base::drop_stalled_waiters;
   using Base::wake_all;
   void reap(const Caller& caller, uint32_t id) { loads_.void_claims(caller, id); }
@@ -202,53 +183,42 @@ class Cache : Table<M, SplitOrder<M>> {
   }
 
  private:
-  using Count = typename M::template Atomic<uint32_t>;
-  using Counter = typename M::template Atomic<uint64_t>;
+  using Base::bump;
+  using Base::count_;
+  using Base::count_use;
+  using Base::deadlines_;
+  using Base::evict;
+  using Base::is_live;
+  using Base::is_over;
+  using Base::kClaim;
+  using Base::kExpires;
+  using Base::kMostCandidates;
+  using Base::kMostUses;
+  using Base::kValue;
+  using Base::list_;
+  using Base::loads_;
+  using Base::max_;
+  using Base::purge_a_little;
+  using Base::set_uses;
+  using Base::stats_;
+  using Base::timing_of;
+  using Base::try_drop;
+  using Base::uses_of;
+  using typename Base::Counts;
+  using typename Base::Place;
 
-  // An entry's flags.
-  static constexpr uint32_t kValue = 1;
-  static constexpr uint32_t kClaim = 2;
-  static constexpr uint32_t kExpires = 4;
-
-  static constexpr uint32_t kMostUses = 7;
-  static constexpr uint32_t kMostCandidates = 256;
-  static constexpr uint32_t kPurgedPerWrite = 8;
   static constexpr uint32_t kTriesForRoom = 4;
 
-  struct Counts {
-    Counter hits;
-    Counter misses;
-    Counter evictions;
-  };
-
-  struct Draft {
+  struct NewEntry {
     Value value{};
     Timing timing;
   };
-
-  // Relaxed, these three: a count has one writer, and uses are only advice.
-  static void bump(Counter& counter) {
-    counter.store(counter.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
-  }
-
-  [[nodiscard]] uint32_t uses_of(const EntryView& entry) const {
-    return list_.entries[entry.version.ref].uses.load(std::memory_order_relaxed);
-  }
-
-  void set_uses(Ref entry, uint32_t uses) {
-    list_.entries[entry].uses.store(uses, std::memory_order_relaxed);
-  }
 
   // An entry's deadline is fetched from memory side by side with the entry.
   Search locate(Local& local, const Key& key) {
     const Search search = Base::locate(local, key);
     if (deadlines_.limit() != 0) deadlines_.prefetch(list_.guess(search));
     return search;
-  }
-
-  void count_use(const EntryView& entry) {
-    if (const uint32_t uses = uses_of(entry); uses < kMostUses)
-      set_uses(entry.version.ref, uses + 1);
   }
 
   static bool is_number(const EntryView& entry) {
@@ -259,116 +229,29 @@ class Cache : Table<M, SplitOrder<M>> {
     return ttl == 0 ? Timing{} : Timing{Clock::now() + 1000 * ttl, ttl};
   }
 
-  // These two are for an entry that was seen in the list. They mean nothing once its life has
-  // ended.
-  [[nodiscard]] Timing timing_of(const EntryView& entry) const {
-    return (entry.flags & kExpires) != 0 ? deadlines_.of(entry.version.ref) : Timing{};
-  }
-
-  [[nodiscard]] bool is_live(const EntryView& entry) const {
-    if ((entry.flags & kClaim) != 0) return loads_.stands(entry.value.bits);
-    return (entry.flags & kExpires) == 0 || Clock::now() < deadlines_.at(entry.version.ref);
-  }
-
-  [[nodiscard]] bool is_over(uint32_t limit) const {
-    return static_cast<int32_t>(count_->load() - limit) > 0;
-  }
-
-  bool try_drop(Caller& caller, const Search& search, const Place& at) {
-    if (!this->try_remove(caller, search, at)) return false;
-    if ((at.entry.flags & kValue) != 0) count_->fetch_sub(1);
-    return true;
-  }
-
-  // Removes an entry if it is in the list, in this life, and `still(entry)` holds. The caller must
-  // see to the count.
-  template <class Still>
-  bool unlink(Caller& caller, Version version, Still still) {
-    const Key none({});
-    Search search = index_.locate(list_, caller, list_.entries[version.ref].order.get() | 1, none);
-    search.entry = version.ref;
-    for (;;) {
-      const Place at = list_.find(caller, search);
-      if (!at.found || at.entry.version != version || !still(at.entry)) return false;
-      if (this->try_remove(caller, search, at)) return true;
-    }
-  }
-
-  bool drop_if_expired(Caller& caller, Ref ref, uint64_t now) {
-    const uint64_t deadline = deadlines_.at(ref);
-    if (deadline == 0 || now < deadline) return false;
-    const bool dropped = unlink(
-        caller, list_.entries.view(ref).version,
-        [&](const EntryView& entry) { return (entry.flags & kValue) != 0 && !is_live(entry); });
-    if (dropped) count_->fetch_sub(1);
-    deadlines_.clear_unless_of(list_.entries.view(ref).version, deadline);
-    return dropped;
-  }
-
-  void purge_a_little(Local& local) {
-    const uint64_t now = deadlines_.earliest() == kNever ? 0 : Clock::now();
-    if (now < deadlines_.earliest()) return;
-    for (uint32_t left = kPurgedPerWrite; left != 0; --left) {
-      drop_if_expired(local.caller, purging_.advance(local.purging, deadlines_.limit()), now);
-    }
-  }
-
-  // Removes a value, and leaves the count to the caller. False if two laps found none.
-  bool evict(Local& local, Ref spared) {
-    const auto& pool = list_.entries.pool();
-    EntryView least{};
-    uint32_t least_uses = UINT32_MAX;
-    uint32_t candidates = 0;
-    for (uint64_t idle = 0, slots = pool.touched(); idle < 2 * slots;) {
-      const EntryView entry =
-          list_.entries.view(pool.first() + evicting_.advance(local.evicting, pool.touched()));
-      ++idle;
-      if ((entry.flags & kClaim) != 0) {
-        unlink(local.caller, entry.version,
-               [&](const EntryView& claim) { return !is_live(claim); });
-      }
-      if ((entry.flags & kValue) == 0 || entry.version.ref == spared) continue;
-      // The entry may not be in the list yet, and so its deadline not in memory.
-      const bool expired = (entry.flags & kExpires) != 0 &&
-                           entry.version.ref < deadlines_.limit() && !is_live(entry);
-      const uint32_t uses = expired ? 0 : uses_of(entry);
-      if (uses != 0) set_uses(entry.version.ref, uses - 1);
-      if (uses < least_uses) {
-        least = entry;
-        least_uses = uses;
-      }
-      if (uses != 0 && ++candidates < kMostCandidates) {
-        idle = 0;
-      } else if (unlink(local.caller, least.version,
-                        [](const EntryView& /*entry*/) { return true; })) {
-        if (!expired) bump(stats_[local.caller.id].evictions);
-        return true;
-      } else {
-        least_uses = UINT32_MAX;
-      }
-    }
-    return false;
-  }
-
-  Status make(Caller& caller, const Search& search, const Draft& draft, uint32_t kind, Ref& fresh) {
-    const bool expires = draft.timing.deadline != kNever;
-    const Status status = list_.entries.make(caller, search.order, search.key, draft.value, fresh,
-                                             kind | (expires ? kExpires : 0));
+  Status make(Caller& caller, const Search& search, const NewEntry& new_entry, uint32_t kind,
+              Ref& fresh) {
+    const bool expires = new_entry.timing.deadline != kNever;
+    const Status status = list_.entries.make(caller, search.order, search.key, new_entry.value,
+                                             fresh, kind | (expires ? kExpires : 0));
     if (status != Status::kOk || !expires ||
-        deadlines_.set(list_.entries.view(fresh).version, draft.timing))
+        deadlines_.set(list_.entries.view(fresh).version, new_entry.timing))
       return status;
     list_.entries.free(caller, std::exchange(fresh, 0));
     return Status::kOutOfMemory;
   }
 
-  // `decide(old, draft)` says what to put in place of the key's live entry. If it returns anything
-  // but kOk, nothing is written and that is the result.
+  // `decide(old, new_entry)` says what to put in place of the key's live entry. If it returns
+  // anything but kOk, nothing is written and that is the result.
   template <class Decide>
   Status write(Local& local, const Search& search, uint32_t kind, Decide decide) {
     purge_a_little(local);
-    int32_t change = 0;  // To the count. In a full cache it comes to nothing, and is never made.
+    // The net change to `count_`. In a full cache it comes to 0, which saves a shared write.
+    int32_t change = 0;
     Ref fresh = 0;
     const Status status = write_evicting(local, search, kind, decide, change, fresh);
+    DWCAS_ASSERT(change <= (status == Status::kOk ? 1 : 0),
+                 "a write adds at most one value, and a failed one none");
     if (change != 0) count_->fetch_add(static_cast<uint32_t>(change));
     // Several threads may have seen the last free place. If writes in progress hold all the others,
     // the entry that raised the count has to go.
@@ -382,56 +265,50 @@ class Cache : Table<M, SplitOrder<M>> {
   template <class Decide>
   Status write_evicting(Local& local, const Search& search, uint32_t kind, Decide decide,
                         int32_t& change, Ref& fresh) {
-    for (uint32_t fruitless = 0;;) {
-      // Before the search, or a rival that adds this very key would seem to have taken its place.
+    for (uint32_t failed_evictions = 0;;) {
+      // Read before the search. Otherwise a rival that adds this same key could make the cache look
+      // full, and cause a needless eviction.
       const bool full = is_over(max_ - 1);
       const Place at = list_.find(local.caller, search);
       const bool live = at.found && is_live(at.entry);
-      Draft draft;
-      const Status decision = decide(live ? &at.entry : nullptr, draft);
+      NewEntry new_entry;
+      const Status decision = decide(live ? &at.entry : nullptr, new_entry);
       if (decision != Status::kOk) {
         if (list_.entries.alive(at.entry.version)) return decision;
         continue;
       }
       const bool adds = !at.found && kind == kValue;
       if (adds && change == 0 && full && evict(local, 0)) --change;
-      const Status status = make(local.caller, search, draft, kind, fresh);
+      const Status status = make(local.caller, search, new_entry, kind, fresh);
       if (status == Status::kOk) {
         set_uses(fresh, live ? std::min(uses_of(at.entry) + 1, kMostUses) : 0);
         if (this->try_put(local.caller, search, at, fresh)) {
-          deadlines_.note(draft.timing.deadline);
+          deadlines_.note(new_entry.timing.deadline);
           change += adds ? 1 : 0;
           return status;
         }
         list_.entries.free(local.caller, fresh);
         continue;
       }
-      // What the system refuses, eviction may not supply, so it is not given the whole cache.
-      const bool hopeless = status == Status::kOutOfMemory &&
-                            static_cast<uint64_t>(-change) >
-                                Entries<M>::charge(search.key, draft.value) + kMostCandidates;
-      if (hopeless || status == Status::kTooLarge) return status;
+      // If the OS refuses memory, evicting may not help, so evict only a bounded number.
+      const bool evicted_enough =
+          status == Status::kOutOfMemory &&
+          static_cast<uint64_t>(-change) >
+              Entries<M>::charge(search.key, new_entry.value) + kMostCandidates;
+      if (evicted_enough || status == Status::kTooLarge) return status;
       // The entry that it replaces goes last, so that readers keep finding the key.
-      if (evict(local, at.found && fruitless == 0 ? at.entry.version.ref : 0)) {
+      if (evict(local, at.found && failed_evictions == 0 ? at.entry.version.ref : 0)) {
         --change;
-      } else if (fruitless == kTriesForRoom) {
+      } else if (failed_evictions == kTriesForRoom) {
         if (status == Status::kOutOfMemory) return status;
         if (at.found && !try_drop(local.caller, search, at)) continue;
         bump(stats_[local.caller.id].evictions);
         return Status::kOk;
       } else {
-        M::back_off(fruitless++);
+        M::back_off(failed_evictions++);
       }
     }
   }
-
-  Deadlines<M> deadlines_;
-  Loads<M> loads_;
-  Hand<M> evicting_;
-  Hand<M> purging_;
-  Count* count_;  // Of values. It may dip below zero, or pass the maximum, by a few for a moment.
-  PerThread<Counts> stats_;
-  uint32_t max_;
 };
 
 }  // namespace dwcas

@@ -1,7 +1,8 @@
-// A pointer that goes round and round some slots, moved by many threads. Each takes a few slots at
-// a time, so that they seldom meet. Wait-free.
+// The hand of the CLOCK algorithm: a position that goes round and round some slots, moved by many
+// threads. Each takes a few slots at a time, so that they seldom meet. Wait-free.
 #pragma once
 
+#include "base/assert.h"
 #include "memory/region.h"
 
 namespace dwcas {
@@ -9,7 +10,7 @@ namespace dwcas {
 template <class M>
 class Hand {
  public:
-  // One thread's. It is only advice, so nothing is lost with it.
+  // The slots that one thread has taken. If it dies, they are only skipped for one lap.
   struct Local {
     uint32_t next = 0;
     uint32_t end = 0;
@@ -28,6 +29,7 @@ class Hand {
       }
       local.end = std::min(local.next + kAtOnce, count);
     }
+    DWCAS_ASSERT(local.next < count, "the hand stays within the slots");
     return local.next++;
   }
 

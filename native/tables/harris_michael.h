@@ -1,12 +1,23 @@
-// The sorted linked list of Timothy Harris (2001) and Maged Michael (2002).
+// The lock-free sorted linked list of Timothy Harris (2001) and Maged Michael (2002). Entries are
+// sorted by a 32-bit order and then by key. An entry is in one of three states:
 //
-// Entries are sorted by a 32-bit order and then by key. A mark in an entry's own link means that it
-// is deleted. An entry is replaced by marking its link and pointing that at the new one, in one
-// swap. Sentinels are permanent, keyless nodes at which a search may start; sentinel 0 is the head.
+//   present    in the list, and its own link is not marked
+//   deleted    still in the list, but its link has kMarked
+//   unlinked   out of the list, and freed by the thread whose swap unlinked it
+//
+// The invariant: a marked link never changes while its entry is in the list, so nothing can be
+// inserted behind a deleted entry and lost with it. An entry is replaced by marking its link and
+// pointing that at the new one, in one swap.
+//
+// Sentinels are permanent, keyless nodes at which a search may start; sentinel 0 is the head. Any
+// other is unused while its link's count is 0, then claimed by the one thread that links it, and
+// then kLinked.
+//
 // A search is linear in the entries after its start. Every operation is lock-free, and none is
 // wait-free: entries are reused at once, so even a reader must validate, and may have to restart.
 #pragma once
 
+#include "base/assert.h"
 #include "tables/entries.h"
 
 namespace dwcas {
@@ -24,7 +35,8 @@ struct Search {
   Ref sentinel;
   uint32_t order;
   const Key& key;
-  // If not null, an entry that may be a better start. It is set to the last entry passed.
+  // For a finger search: if not null, an entry that may be a closer start than the sentinel. It is
+  // set to the last entry passed.
   Version* finger = nullptr;
   // If not null, the search is for this entry, whatever its key.
   Ref entry = 0;
@@ -52,7 +64,8 @@ class HarrisMichaelList {
     arena.commit(sentinels_, sizeof *sentinels_);
   }
 
-  // With kAfterKey, it finds the first entry that follows the key.
+  // Finds the key, or where it would go, and unlinks the deleted entries on the way. With
+  // kAfterKey, it finds the first entry that follows the key.
   template <Stop kStop = Stop::kAtKey>
   Place find(Caller& caller, const Search& search) {
     Place at;
@@ -75,6 +88,8 @@ class HarrisMichaelList {
 
   // Puts an entry at a place where its key was not found, or instead of the one that was.
   bool try_put(Caller& caller, const Search& search, const Place& at, Ref fresh) {
+    DWCAS_ASSERT(!at.from.has(kMarked), "nothing is linked behind a deleted entry");
+    DWCAS_ASSERT(search.order % 2 == 1, "an entry's order is odd");
     entries[fresh].link.reset(target(at.found ? at.link : at.from));
     const uint64_t to_fresh = uint64_t{entries.value_start(fresh)} << kHintShift | fresh;
     if (at.found) return try_retire(caller, search, at, to_fresh);
@@ -85,7 +100,7 @@ class HarrisMichaelList {
     return try_retire(caller, search, at, target(at.link));
   }
 
-  // Must succeed for the first `count` sentinels before they are named.
+  // Backs the first `count` sentinels with memory. It must succeed before any of them is used.
   bool commit_sentinels(uint32_t count) {
     return backing_->commit(sentinels_, count * sizeof *sentinels_);
   }
@@ -96,8 +111,10 @@ class HarrisMichaelList {
 
   // Links a sentinel, searching from an earlier one. False if another thread is doing so.
   bool try_link(Caller& caller, Ref sentinel, Ref start) {
+    DWCAS_ASSERT(reverse_bits(start) < reverse_bits(sentinel),
+                 "a sentinel is linked from an earlier one");
     CountedWord<M>& word = sentinels_[sentinel];
-    if (!word.replace({0, 0}, 0)) return false;  // The count is the claim.
+    if (!word.replace({0, 0}, 0)) return false;  // Raising the count from 0 claims the sentinel.
     testing::note(testing::Path::kSentinelLinked);
     const Key none({});
     for (;;) {
@@ -113,30 +130,31 @@ class HarrisMichaelList {
   // is not deleted. It also finishes the deletions and sentinels that dead threads began.
   template <class Visit>
   bool sweep(Caller& caller, Sweep& sweep, uint32_t sentinels, Visit visit) {
-    Survey survey{entries.begin_census(), {}, {}, {}};
+    SweepFindings findings{entries.empty_live_set(), {}, {}, {}};
     for (Ref sentinel = 1; sentinel < sentinels; ++sentinel) {
       const Counted link = sentinels_[sentinel].load();
-      if (link.count != 0 && !link.has(kLinked)) survey.claimed.push_back(sentinel);
+      if (link.count != 0 && !link.has(kLinked)) findings.claimed.push_back(sentinel);
       if (!sweep.may_go_on()) return false;
     }
     const auto visit_undeleted = [&](const EntryView& seen) {
       if (!entries[seen.version.ref].link.load().has(kMarked)) visit(seen);
     };
-    if (!mark_buckets(survey, sweep, sentinels) ||
-        !entries.mark_payloads(survey.census, sweep, visit_undeleted) || !sweep.begin_writing()) {
+    if (!mark_buckets(findings, sweep, sentinels) ||
+        !entries.mark_payloads(findings.live, sweep, visit_undeleted) || !sweep.begin_writing()) {
       return false;
     }
-    entries.rebuild(caller, survey.census);
-    for (const Ref sentinel : survey.claimed) {
+    entries.rebuild(caller, findings.live);
+    for (const Ref sentinel : findings.claimed) {
       const Counted link = sentinels_[sentinel].load();
       arch::Pair seen{link.word, link.count};
-      // No thread that saw this count is alive, so it can start again.
-      const bool reached = std::ranges::find(survey.reached, sentinel) != survey.reached.end();
+      // An unreached sentinel's count goes back to 0. No thread that saw the old count is alive, so
+      // that risks no ABA.
+      const bool reached = std::ranges::find(findings.reached, sentinel) != findings.reached.end();
       sentinels_[sentinel].pair().compare_exchange(
           seen, reached ? arch::Pair{link.word | kLinked, link.count + 1} : arch::Pair{});
     }
     const Key none({});
-    for (const Step& step : survey.deleted) {
+    for (const Step& step : findings.deleted) {
       find(caller, {step.bucket, entries[step.entry].order.get(), none, nullptr, step.entry});
     }
     return true;
@@ -163,22 +181,22 @@ class HarrisMichaelList {
     Ref entry;
   };
 
-  struct Survey {
-    typename Entries<M>::Census census;
-    std::vector<Ref> claimed;  // Sentinels that a dead thread was linking,
-    std::vector<Ref> reached;  // and those of them that are in the list.
+  struct SweepFindings {
+    typename Entries<M>::LiveSet live;
+    std::vector<Ref> claimed;  // Sentinels that a dead thread was linking.
+    std::vector<Ref> reached;  // The claimed sentinels that are in the list already.
     std::vector<Step> deleted;
   };
 
   // Many buckets are walked side by side, so that their cache misses overlap.
-  bool mark_buckets(Survey& survey, Sweep& sweep, uint32_t sentinels) const {
+  bool mark_buckets(SweepFindings& findings, Sweep& sweep, uint32_t sentinels) const {
     constexpr uint32_t kSideBySide = 256;
     std::vector<Step> walks;
     std::vector<Step> next;
     const auto follow = [&](Ref bucket, Counted link) {
-      while (link.has(kToSentinel) && std::ranges::binary_search(survey.claimed, link.ref()) &&
-             survey.reached.size() < survey.claimed.size()) {
-        survey.reached.push_back(link.ref());
+      while (link.has(kToSentinel) && std::ranges::binary_search(findings.claimed, link.ref()) &&
+             findings.reached.size() < findings.claimed.size()) {
+        findings.reached.push_back(link.ref());
         link = sentinels_[link.ref()].load();
       }
       if (link.has(kToSentinel) || link.ref() == 0) return;
@@ -193,9 +211,9 @@ class HarrisMichaelList {
       walks.clear();
       walks.swap(next);
       for (const Step& step : walks) {
-        if (!sweep.may_go_on() || !entries.mark(survey.census, step.entry)) return false;
+        if (!sweep.may_go_on() || !entries.mark(findings.live, step.entry)) return false;
         const Counted link = entries[step.entry].link.load();
-        if (link.has(kMarked)) survey.deleted.push_back(step);
+        if (link.has(kMarked)) findings.deleted.push_back(step);
         follow(step.bucket, link);
       }
     }
@@ -226,7 +244,7 @@ class HarrisMichaelList {
            std::is_lt(compare(entries.view(finger.ref), search, same_life)) && same_life();
   }
 
-  // False if it lost its place.
+  // Walks on from `at`. False if the link that it stood on has changed, and it must restart.
   template <Stop kStop>
   bool try_walk(Caller& caller, const Search& search, Place& at) {
     const auto linked = [&] { return at.before->load() == at.from; };
@@ -262,8 +280,10 @@ class HarrisMichaelList {
     return true;
   }
 
-  // Whoever unlinks the entry frees it, and it is unlinked when this returns true.
+  // Marks the entry as deleted, with `successor` after it. When this returns true the entry has
+  // been unlinked, and whoever unlinked it frees it.
   bool try_retire(Caller& caller, const Search& search, const Place& at, uint64_t successor) {
+    DWCAS_ASSERT(at.found && !at.link.has(kMarked), "only a present entry is deleted");
     const Ref old = at.from.ref();
     if (!entries[old].link.replace(at.link, kMarked | successor))
       return false;  // Linearization point.

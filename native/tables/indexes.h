@@ -1,7 +1,8 @@
 // How a table decides where in its list a key belongs, and where to start looking.
 #pragma once
 
-#include "memory/tally.h"
+#include "base/assert.h"
+#include "memory/sharded_counter.h"
 #include "tables/harris_michael.h"
 
 namespace dwcas {
@@ -19,7 +20,8 @@ struct KeyOrder {
     return {0, 1, key, &finger};
   }
 
-  void crowded(HarrisMichaelList<M>& /*list*/, const Caller& /*caller*/, Tally<M>& /*size*/) {}
+  void grow_if_needed(HarrisMichaelList<M>& /*list*/, const Caller& /*caller*/,
+                      ShardedCounter<M>& /*size*/) {}
 };
 
 // The split-ordered hash table of Ori Shalev and Nir Shavit (2006). Keys are in the order of their
@@ -48,10 +50,13 @@ class SplitOrder {
     return {list.is_linked(bucket) ? bucket : nearest_linked(list, caller, bucket), order, key};
   }
 
-  // Called only after a long search, since the size is spread over every thread's cache line.
-  void crowded(HarrisMichaelList<M>& list, const Caller& caller, Tally<M>& size) {
+  // Doubles the buckets if the table is over three quarters full. It is called only after a long
+  // search, since reading the size visits every thread's cache line.
+  void grow_if_needed(HarrisMichaelList<M>& list, const Caller& caller, ShardedCounter<M>& size) {
     uint32_t mask = mask_->load();
     const uint32_t buckets = mask + 1;
+    DWCAS_ASSERT(std::has_single_bit(buckets) && buckets <= most_,
+                 "the buckets are a power of two, and all have sentinels");
     if (buckets < most_ && size.total(caller) > buckets - buckets / 4 &&
         list.commit_sentinels(2 * buckets)) {
       mask_->compare_exchange_strong(mask, 2 * buckets - 1);

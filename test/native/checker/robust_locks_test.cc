@@ -42,7 +42,8 @@ class Sharing final : public Scenario {
     died_ = true;
     if (std::exchange(holding_[0], false)) abandoned_ = kMutex;
     lock_.reap(members_[kMain]->local.caller, 0);
-    // It may have struck a sleeper off and not woken it. Between processes every sleep has a limit.
+    // The dead thread may have unregistered a sleeper and not woken it. Between processes every
+    // sleep has a limit, so end them all.
     for (uint32_t id = 1; id < kMain; ++id) threads_.end_sleep(id);
   }
 
@@ -82,10 +83,10 @@ class Sharing final : public Scenario {
     const auto attempt = [&] { return lock_.try_acquire(member.local, letter != 'y', true); };
     if (letter == 'y') return attempt();
     if (letter == 'a') return threads_.await(member, WaitMode::kAsync, attempt);
-    const Patience patience = letter == 't'   ? Patience::kBrief
-                              : letter == 'q' ? Patience::kEnding
-                                              : Patience::kEndless;
-    return threads_.block(member, Side::kTake, attempt, patience);
+    const WaitLimit limit = letter == 't'   ? WaitLimit::kTimeout
+                            : letter == 'q' ? WaitLimit::kTermination
+                                            : WaitLimit::kNone;
+    return threads_.block(member, Side::kTake, attempt, limit);
   }
 
   // A thread that dies as it locks or unlocks may or may not count as the holder.
@@ -147,12 +148,10 @@ TEST_CASE("robust semaphore") {
 
 TEST_CASE_TEMPLATE("robust lock, with a death at each step", Lock, RobustMutex, RobustSemaphore) {
   const Script script{1, "", {"l", "l", "a"}};
-  uint64_t life = 0;
-  for (uint64_t before = kNever; std::exchange(before, deaths) != deaths; ++life) {
-    CAPTURE(life);
+  const uint64_t attempts = for_each_death(deaths, [&](uint64_t life) {
     check(factory_of<Sharing<Lock>>(script, true, life), {200, 1});
-  }
-  CHECK(life > 20);
+  });
+  CHECK(attempts > 20);
 }
 
 }  // namespace dwcas::test

@@ -1,7 +1,7 @@
 // A thread dies at each step of its operations, and a sweep follows. Contents must be whole, and
 // all the room must be there again, in memory that had been used before.
 #include "checker/channels.h"
-// After the checked machine.
+// Headers of native/ must come after the checked machine.
 #include "checker/clock.h"
 #include "sync/channel.h"
 #include "sync/flavours/leased.h"
@@ -17,9 +17,16 @@ template <class Shared>
 void sweep(Shared& shared, Caller& caller) {
   struct Unopposed final : Sweep {
     bool begin_writing() override { return true; }
-    bool beat() override { return true; }
+    bool heartbeat() override { return true; }
   } unopposed;
   require(shared.sweep(caller, unopposed), "the sweep gave up");
+}
+
+// `attempt(life)` runs on one thread, and says whether its victim died within that many steps.
+void check_at_every_death(const std::function<bool(uint64_t)>& attempt) {
+  uint64_t deaths = 0;
+  const auto run = [&](uint64_t life) { check_alone([&] { deaths += attempt(life) ? 1 : 0; }); };
+  CHECK(for_each_death(deaths, run) > 2);
 }
 
 Key key(uint8_t number) {
@@ -77,7 +84,7 @@ struct OpenTable : Table<Checked, SplitOrder<Checked>> {
     return true;
   }
 
-  void grow(Caller& caller) { index_.crowded(list_, caller, size_); }
+  void grow(Caller& caller) { index_.grow_if_needed(list_, caller, size_); }
 };
 
 bool sweep_table(uint64_t life) {
@@ -108,8 +115,8 @@ bool sweep_table(uint64_t life) {
   return died;
 }
 
-// With `crowding`, a survivor takes the place that the dead thread may not have counted.
-bool sweep_cache(uint64_t life, bool crowding) {
+// With `refilling`, a survivor takes the place that the dead thread may not have counted.
+bool sweep_cache(uint64_t life, bool refilling) {
   using Shared = Cache<Checked, TestClock>;
   TestClock::restart();
   ParkedThreads<Checked> threads;
@@ -118,9 +125,9 @@ bool sweep_cache(uint64_t life, bool crowding) {
   for (const uint32_t id : {0, 1}) locals[id].caller = {id, &threads};
   cache.set(locals[0], key(0), {}, 0);
   const bool died = dies_within(life, [&] { cache.set(locals[1], key(1), {}, 1); });
-  if (crowding) cache.set(locals[0], key(2), {}, 0);
+  if (refilling) cache.set(locals[0], key(2), {}, 0);
   sweep(cache, locals[0].caller);
-  if (!crowding) TestClock::tick();
+  if (!refilling) TestClock::tick();
   const uint64_t size = cache.size(locals[0]);
   uint64_t found = 0;
   for (const uint8_t number : {0, 1, 2}) found += cache.remove(locals[0], key(number)) ? 1 : 0;
@@ -134,8 +141,8 @@ TEST_CASE("sweep: a queue") { check_at_every_death(sweep_channel); }
 TEST_CASE("sweep: a table") { check_at_every_death(sweep_table); }
 
 TEST_CASE("sweep: a cache") {
-  for (const bool crowding : {false, true}) {
-    check_at_every_death([&](uint64_t life) { return sweep_cache(life, crowding); });
+  for (const bool refilling : {false, true}) {
+    check_at_every_death([&](uint64_t life) { return sweep_cache(life, refilling); });
   }
 }
 

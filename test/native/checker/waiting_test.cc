@@ -91,7 +91,7 @@ void check_selects(Kind kind) {
   }
 }
 
-// No thread patrols, since that relies on a timer.
+// No event loop rechecks, since that relies on a timer.
 void check_at_random(Kind kind) {
   check_random_scripts({{1, 2, 3},
                         {"", "", "+", "B"},
@@ -132,7 +132,7 @@ TEST_CASE("items that come back") {
     check_all(kind, kReturns, 3000, Kind::kRing);
 }
 
-TEST_CASE("a push that stands back learns of a pop that leaves a place for it too") {
+TEST_CASE("a push that gives way learns of a pop that leaves a place for it too") {
   for (const Kind kind : {Kind::kRing, Kind::kMichaelScott, Kind::kDualQueue})
     check_all(kind, {{3, "+B", {"B", "+", "-"}}}, 10'000);
   check_all(Kind::kTreiber, {{3, "B+", {"B", "+", "-"}}}, 10'000);
