@@ -3,8 +3,8 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     // test/long, and test/install, which needs the packed tarball, run only with `--dir`.
-    dir: 'test',
-    include: ['*.test.mjs'],
+    dir: 'test/quick',
+    include: ['**/*.test.mjs'],
     // A process per file, so a crash names its file and each file loads the addon afresh.
     pool: 'forks',
     // No more, so that a test's own threads still run side by side.

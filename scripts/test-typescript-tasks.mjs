@@ -13,7 +13,7 @@ const commands = [
   ['tsx', [process.execPath, '--require', 'tsx/cjs']],
 ];
 for (const [name, [command, ...flags]] of commands) {
-  const output = execFileSync(command, [...flags, 'test/pool/typescript.mjs'], {
+  const output = execFileSync(command, [...flags, 'test/typescript-tasks/run.mjs'], {
     encoding: 'utf8',
   });
   assert.equal(output, '1 2 6\n', name);

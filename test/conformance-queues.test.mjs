@@ -1,5 +1,0 @@
-// The suite is in two files, so that its halves run side by side.
-import { it } from 'vitest';
-import { cases } from './conformance/cases.mjs';
-
-for (const [name, check] of cases) if (name.startsWith('Queue')) it(name, check);

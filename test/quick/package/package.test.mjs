@@ -1,0 +1,128 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import { inspect } from 'node:util';
+import { compileFunction, createContext } from 'node:vm';
+import ts from 'typescript';
+import { expect, it } from 'vitest';
+import * as imported from '../../../dist/index.mjs';
+
+const require = createRequire(import.meta.url);
+
+it('gives import and require the same exports', () => {
+  expect({ ...imported }).toEqual({ ...require('dwcas') });
+});
+
+it('types both entry points, infers items from handles, and works with `using`', () => {
+  const flags =
+    '--rootDir test/quick/types --outDir build-types --strict --target es2022 --module node16 --types node';
+  const files = ['import.mts', 'require.cts', 'using.mts'].map(
+    (file) => `test/quick/types/${file}`,
+  );
+  execFileSync(process.execPath, [
+    require.resolve('typescript/bin/tsc'),
+    ...flags.split(' '),
+    ...files,
+  ]);
+  expect(`${execFileSync(process.execPath, ['build-types/using.mjs'])}`).toBe(
+    'Queue <disposed> Mutex { locked: false }\n',
+  );
+});
+
+it('documents every export and each of its members', () => {
+  const program = ts.createProgram(['dist/index.d.ts'], {
+    module: ts.ModuleKind.Node16,
+    target: ts.ScriptTarget.ESNext,
+  });
+  const checker = program.getTypeChecker();
+  const entry = checker.getSymbolAtLocation(program.getSourceFile('dist/index.d.ts'));
+  const symbols = checker.getExportsOfModule(entry).flatMap((alias) => {
+    const symbol = checker.getAliasedSymbol(alias);
+    const types = [checker.getDeclaredTypeOfSymbol(symbol), checker.getTypeOfSymbol(symbol)];
+    return [symbol, ...types.flatMap((type) => type.getProperties())];
+  });
+  const ours = symbols.filter(
+    ({ name, declarations }) =>
+      !name.includes('#') &&
+      declarations?.[0].getSourceFile().fileName.match(/^(?!.*node_modules).*dist/),
+  );
+  expect(ours.length).toBeGreaterThan(150);
+  expect(
+    ours
+      .filter((symbol) => symbol.getDocumentationComment(checker).length === 0)
+      .map(({ name }) => name),
+  ).toEqual([]);
+});
+
+it('reports the platform', () => {
+  const instructions = { x64: ['cmpxchg16b'], arm64: ['ldxp/stxp', 'casp'] };
+  expect(imported.platform.arch).toBe(process.arch);
+  expect(instructions[process.arch]).toContain(imported.platform.instruction);
+});
+
+it('agrees with native code on the protocol', () => {
+  const named = (group) =>
+    Object.fromEntries(Object.entries(group).filter(([key]) => !/^\d/.test(key)));
+  const declared = Object.entries(require('../../../dist/bridge/protocol.js')).map(
+    ([name, group]) => [name, named(group)],
+  );
+  expect(Object.fromEntries(declared)).toEqual(
+    require('../../../dist/bridge/binary.js').binary.protocol,
+  );
+});
+
+/** Loads the facade into a realm of its own, as Jest does. Built-in modules and the binary are shared. */
+function loadInRealm() {
+  const context = createContext({
+    Buffer,
+    DOMException,
+    clearTimeout,
+    process,
+    queueMicrotask,
+    setTimeout,
+    structuredClone,
+  });
+  const modules = new Map();
+  const load = (path) => {
+    if (!modules.has(path)) {
+      modules.set(path, {});
+      const outer = createRequire(path);
+      const inner = (name) => (name.startsWith('.') ? load(outer.resolve(name)) : outer(name));
+      const run = compileFunction(readFileSync(path, 'utf8'), ['exports', 'require', '__dirname'], {
+        parsingContext: context,
+      });
+      run(modules.get(path), inner, dirname(path));
+    }
+    return modules.get(path);
+  };
+  return load(require.resolve('dwcas'));
+}
+
+it('shares handles, errors and typed arrays with a copy of itself in another realm', async () => {
+  const copy = loadInRealm();
+  const queue = new imported.Queue();
+  const other = copy.Queue.from(queue.handle);
+  const popped = other.pop();
+  queue.tryPush({ across: true });
+  expect((await popped).across).toBe(true);
+  await expect(other.pop({ timeout: 0 })).rejects.toBeInstanceOf(imported.DwcasError);
+
+  const values = [Uint8Array.of(1), Buffer.of(2), new Map([[3, [new Date(4)]]]), { five: {} }];
+  expect([other.tryPushMany(Float64Array.of(0)), other.tryPushMany(values)]).toEqual([1, 4]);
+  expect([other.tryPopInto(new Float64Array(2)), ...queue.tryPopMany(9)]).toStrictEqual([
+    1,
+    ...values,
+  ]);
+  expect(copy.Atomics128.load(new BigUint64Array(new SharedArrayBuffer(16)), 0)).toBe(0n);
+});
+
+it('shows itself to util.inspect', () => {
+  const stack = new imported.Stack({ capacity: 2 });
+  stack.tryPush(1);
+  expect(inspect(stack)).toBe(
+    "Stack { algorithm: 'treiber', size: 1, capacity: 2, closed: false }",
+  );
+  stack.dispose();
+  expect(inspect(stack)).toBe('Stack <disposed>');
+});
