@@ -1,10 +1,12 @@
 // Messages as services send them. Each kind is a list of varied values, the same on every thread.
 import { readdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { parse } from 'acorn';
 import { seeded } from '../test/support/random.mjs';
 
-const packages = fileURLToPath(new URL('../node_modules/', import.meta.url));
+const packages = fileURLToPath(new URL('./node_modules/', import.meta.url));
+const { resolve } = createRequire(import.meta.url);
 const read = (path) => readFileSync(packages + path, 'utf8');
 
 const LATIN = 'order user invoice pending shipped north alpha report session cart retry café'.split(
@@ -140,7 +142,12 @@ const documents = {
       .map((name) => JSON.parse(read(`${name}/package.json`))),
   'Translations, 300 KB of JSON': () =>
     ['de', 'ja'].map((language) =>
-      JSON.parse(read(`typescript/lib/${language}/diagnosticMessages.generated.json`)),
+      JSON.parse(
+        readFileSync(
+          resolve(`typescript/lib/${language}/diagnosticMessages.generated.json`),
+          'utf8',
+        ),
+      ),
     ),
   'JSON schema, 200 KB': () => [JSON.parse(read('webpack/schemas/WebpackOptions.json'))],
   'Syntax trees': () =>

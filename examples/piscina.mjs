@@ -1,4 +1,5 @@
 // Piscina tasks report their progress through a queue, whose handle travels with each task.
+// Usage: npm run build -- dwcas examples && node examples/piscina.mjs
 import { isMainThread } from 'node:worker_threads';
 import { Queue } from 'dwcas';
 import { Piscina } from 'piscina';

@@ -84,7 +84,9 @@ async function crossBuild(zig, name) {
 function buildHost() {
   const flags = ['--napi', '--strip', '--target', `node@${process.versions.node}`];
   if (process.platform === 'linux') flags.push('--tag-libc');
-  return run(['npx', 'prebuildify', ...flags], { env: { JOBS: 'max', ...process.env } });
+  return run([process.execPath, 'scripts/node_modules/prebuildify/bin.js', ...flags], {
+    env: { JOBS: 'max', ...process.env },
+  });
 }
 
 async function main(names) {
@@ -93,8 +95,13 @@ async function main(names) {
     throw new Error(`The targets are: ${known.join(', ')}`);
   const crossed = names.filter((name) => name in targets);
   const zig = crossed.length > 0 && findZig(crossed);
-  await run([process.execPath, 'scripts/build.mjs']);
-  // A binary from older sources would not speak this facade's protocol.
+  await run([
+    process.execPath,
+    'scripts/build.mjs',
+    'dist',
+    ...(names.includes('host') ? ['scripts'] : []),
+  ]);
+  // A binary left from older sources would be packed, and would then refuse to load.
   if (!names.includes('none')) rmSync('prebuilds', { recursive: true, force: true });
   mkdirSync(WORK, { recursive: true });
   if (names.includes('host')) await buildHost();

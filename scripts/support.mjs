@@ -9,8 +9,8 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 /** Runs a program to its end, with its output on stderr, and throws if it fails. */
 export async function run([command, ...args], options = {}) {
-  // On Windows, npm and npx are batch files.
-  const shell = process.platform === 'win32' && /^np[mx]$/.test(command);
+  // On Windows, npm is a batch file.
+  const shell = process.platform === 'win32' && command === 'npm';
   const [code, signal] = await once(
     spawn(command, args, { stdio: ['ignore', 2, 2], shell, ...options }),
     'exit',

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds the addon with AddressSanitizer and UBSan, and runs the fuzzers, the terminations and the
-# soak on it. Needs a built checkout.   Usage: scripts/test-asan-addon.sh [seconds of soak]
+# soak on it.   Usage: npm run test:asan-addon -- [seconds of soak]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 export DWCAS_PREBUILD=$PWD/build-asan-addon
@@ -16,5 +16,5 @@ sanitized() {
 }
 
 sanitized node -e "require('dwcas'); assert.match(Object.keys(require.cache).join(), /asan-addon/)"
-DWCAS_TEST_SCALE=0.3 sanitized npx vitest run fuzz termination -t 'arbitrary|terminated while'
+DWCAS_TEST_SCALE=0.3 sanitized test/node_modules/.bin/vitest run fuzz termination -t 'arbitrary|terminated while'
 sanitized node test/soak/run.mjs "${1:-15}"

@@ -1,5 +1,5 @@
 // Runs the tests of the installed Piscina against WorkerPool, and fails if one that should pass does
-// not.   Usage: node scripts/test-piscina.mjs [part of a file's name]
+// not.   Usage: npm run test:piscina -- [part of a file's name]
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';

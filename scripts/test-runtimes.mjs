@@ -1,7 +1,7 @@
 // Runs the conformance suite on the prebuilds, two runtimes at a time. Run `npm run package` first.
 // Windows needs wine, musl needs musl, and ARM64 needs qemu-user and libstdc++6-arm64-cross.
 //
-// Usage: node scripts/test-runtimes.mjs [--brief] [--split] [runtime...]
+// Usage: npm run test:runtimes -- [--brief] [--split] [runtime...]
 // With --split, the runtimes take alternate cases between them. With --brief, they take only
 // one algorithm or scope of each class, and few of the cases that start processes.
 import { mkdirSync, openSync, readFileSync } from 'node:fs';

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Builds the addon with DWCAS_TESTING, which counts each algorithm's special paths, can refuse memory,
-# and lets a blocked thread sleep for an hour, so that a lost wake-up is a hang. Needs a built checkout.
+# and lets a blocked thread sleep for an hour, so that a lost wake-up is a hang.
+# Usage: npm run test:testing-build
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -8,7 +9,7 @@ flags='-O1 -DDWCAS_TESTING'
 
 # Through cmake-js, which tests that way of building too.
 export DWCAS_PREBUILD=$PWD/build-testing-x64
-CMAKE_BUILD_PARALLEL_LEVEL=2 npx cmake-js build -O "$DWCAS_PREBUILD/build" --CDCMAKE_CXX_FLAGS_RELEASE="$flags" >/dev/null
+CMAKE_BUILD_PARALLEL_LEVEL=2 scripts/node_modules/.bin/cmake-js build -O "$DWCAS_PREBUILD/build" --CDCMAKE_CXX_FLAGS_RELEASE="$flags" >/dev/null
 node test/testing-build/paths.mjs
 node test/testing-build/commits.mjs
 # A worker that sleeps so long cannot be terminated, and between processes sleeps are always short.

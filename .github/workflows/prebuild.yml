@@ -9,6 +9,11 @@ on:
 permissions:
   contents: read
 
+# PowerShell, the default on Windows, would swallow the `--` of `npm run`.
+defaults:
+  run:
+    shell: bash
+
 jobs:
   native:
     strategy:
@@ -35,7 +40,7 @@ jobs:
           version: 0.11.0
       - run: npm test
       - run: npm run soak -- 30
-      - run: node scripts/package.mjs ${{ matrix.targets }}
+      - run: npm run package -- ${{ matrix.targets }}
       - run: node test/conformance/standalone.mjs
         env:
           PREBUILDS_ONLY: "1"
@@ -57,7 +62,7 @@ jobs:
           pattern: prebuilds-*
           path: prebuilds
           merge-multiple: true
-      - run: node scripts/package.mjs none
+      - run: npm run package -- none
       - uses: actions/upload-artifact@v4
         with:
           name: tarball

@@ -1,6 +1,5 @@
 // Seeded sequences of keys, and how often a cache hits on them.
 import { SharedCache } from 'dwcas';
-import { LRUCache } from 'lru-cache';
 
 function random() {
   let state = 0x2545f491;
@@ -49,8 +48,11 @@ function hitRatio(cache, trace) {
   return hits / trace.length;
 }
 
-/** Each cache starts empty, holds `max` entries, and stores every key that it misses. */
-export function hitRatios(trace, max) {
+/**
+ * Each cache starts empty, holds `max` entries, and stores every key that it misses. The caller
+ * supplies lru-cache's class, so that a test can use this without the benchmarks' packages.
+ */
+export function hitRatios(trace, max, LRUCache) {
   const cache = new SharedCache({ max });
   const ratios = { ours: hitRatio(cache, trace), lru: hitRatio(new LRUCache({ max }), trace) };
   cache.dispose();

@@ -1,5 +1,5 @@
 // Loads the HTTP example on loopback with wrk, beside the same service on two other pools.
-// Usage: node bench/http/run.mjs [rounds] [seconds]
+// Usage: npm run bench:http -- [rounds] [seconds]
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';

@@ -5,6 +5,7 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { LRUCache } from 'lru-cache';
 import { hitRatios, withScans, withShifts, zipf } from '../caches/traces.mjs';
 import { raceRows } from '../race.mjs';
 import { startRedis } from '../redis.mjs';
@@ -100,7 +101,7 @@ function measureHits({ only, progress }) {
     return [100, 1000, 10_000].flatMap((max) => {
       const form = `${max.toLocaleString('en-US')} entries`;
       if (!only.test(`${name}: ${form}`)) return [];
-      const { ours, lru } = hitRatios(make(max), max);
+      const { ours, lru } = hitRatios(make(max), max, LRUCache);
       return { name, form, value: 100 * ours, peer: 100 * lru, ratio: ours / lru };
     });
   });

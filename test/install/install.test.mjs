@@ -30,18 +30,18 @@ const onlyNode = join(scratch, 'bin');
 mkdirSync(onlyNode);
 for (const name of ['node', 'npm']) symlinkSync(which(name), join(onlyNode, name));
 
-function newApp(PATH) {
+function newApp(PATH, env) {
   const options = {
     cwd: mkdtempSync(join(scratch, 'app-')),
-    env: { ...process.env, PATH, JOBS: 'max' },
+    env: { ...process.env, PATH, ...env },
   };
   writeFileSync(join(options.cwd, 'package.json'), '{}');
   copyFileSync('test/install/app.mjs', join(options.cwd, 'app.mjs'));
   return options;
 }
 
-function install(source, flags, PATH) {
-  const options = newApp(PATH);
+function install(source, flags, PATH, env) {
+  const options = newApp(PATH, env);
   run(['npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...flags, source], options);
   return options;
 }
@@ -54,7 +54,7 @@ function expectMainJob(node, options, instruction = 'cmpxchg16b', file = 'app.mj
 const blocks = [...readFileSync('docs/installing.md', 'utf8').matchAll(/^```\w+\n(.*?)^```/gms)];
 const recipe = (start) => blocks.find(([, text]) => text.startsWith(start))[1];
 const writeRecipe = (file, { cwd }) => writeFileSync(join(cwd, file), recipe(`// ${file}`));
-const tools = `${resolve('node_modules/.bin')}:${process.env.PATH}`;
+const tools = `${resolve('test/install/node_modules/.bin')}:${process.env.PATH}`;
 const shell = (script, options) =>
   run([which('sh'), '-ec', script], { ...options, env: { ...options.env, PATH: tools } });
 
@@ -87,7 +87,7 @@ describe('the tarball, with no scripts and no compiler', () => {
     writeRecipe('webpack.config.js', app);
     const bundle = (changes) =>
       shell(
-        `node -e 'require(${JSON.stringify(resolve('node_modules/webpack'))})(
+        `node -e 'require(${JSON.stringify(resolve('test/install/node_modules/webpack'))})(
           { ...require("./webpack.config.js"), ${changes} },
           (_error, stats) => assert.match(stats.toString("errors-warnings"), /successfully/))'`,
         app,
@@ -156,7 +156,7 @@ it('installs with a pnpm that fails over ignored builds', () => {
   expectMainJob(['node'], add(`${recipe('pnpm add')}rm -r node_modules; pnpm install`));
 });
 
-it('builds from source when installed from a git URL', { timeout: 600_000 }, () => {
+it('builds from source, once, when installed from a git URL', { timeout: 600_000 }, () => {
   const repository = join(scratch, 'dwcas.git');
   const git = (...args) =>
     run([
@@ -172,13 +172,20 @@ it('builds from source when installed from a git URL', { timeout: 600_000 }, () 
   run(['git', 'init', '--bare', repository]);
   git('add', '--all');
   git('commit', '--message=This checkout');
-  const app = install(`git+file://${repository}`, [], process.env.PATH);
+  const [CXX, log] = [join(scratch, 'logging-c++'), join(scratch, 'compiled')];
+  writeFileSync(CXX, `#!/bin/sh\necho "$@" >>${log}\nexec ${process.env.CXX ?? 'g++'} "$@"`, {
+    mode: 0o755,
+  });
+  const app = install(`git+file://${repository}`, [], process.env.PATH, { CXX });
+  const compiled = readFileSync(log, 'utf8').match(/\S+\.cc\b/g);
+  expect(compiled).toEqual([...new Set(compiled)]);
   expect(existsSync(join(app.cwd, 'node_modules/dwcas/build/Release/dwcas.node'))).toBe(true);
   expectMainJob(['node'], app);
 });
 
-it.each([['publint', 'run', '--strict'], ['attw']])('passes %s', (...command) => {
-  const { status, stdout, stderr } = spawnSync('npx', [...command, tarball], { encoding: 'utf8' });
+it.each([['publint', 'run', '--strict'], ['attw']])('passes %s', (tool, ...args) => {
+  const options = { encoding: 'utf8', env: { ...process.env, PATH: tools } };
+  const { status, stdout, stderr } = spawnSync(tool, [...args, tarball], options);
   expect(status, stdout + stderr).toBe(0);
 });
 

@@ -1,9 +1,10 @@
 // Further installed copies of the built package, in a folder that the test file removes.
-import { execFile, execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { appendFileSync, cpSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { writeStamp } from '../../scripts/build/stamp.mjs';
 
 export const BINARY = 'build/Release/dwcas.node';
 
@@ -13,12 +14,12 @@ export const removeCopies = () => rmSync(scratch, { recursive: true });
 /** Returns the copy's folder. With `edited`, it is stamped as if that source file had changed. */
 export function installCopy({ edited } = {}) {
   const root = mkdtempSync(join(scratch, 'copy-'));
-  const sources = edited ? ['lib', 'native', 'scripts'] : [];
+  const sources = edited ? ['lib', 'native'] : [];
   for (const part of ['package.json', 'dist', BINARY, ...sources])
     cpSync(part, join(root, part), { recursive: true });
   if (edited) {
     appendFileSync(join(root, edited), '// Changed.\n');
-    execFileSync(process.execPath, [join(root, 'scripts/stamp.mjs')]);
+    writeStamp(root);
   }
   return root;
 }

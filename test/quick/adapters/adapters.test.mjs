@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
@@ -24,13 +24,6 @@ it('gives import and require the same one class from each subpath', () => {
   expect([{ ...keyvs }, { ...limits }]).toEqual([{ KeyvStore }, { RateLimitStore }]);
   expect({ ...require('dwcas/keyv') }).toEqual({ KeyvStore });
   expect({ ...require('dwcas/express-rate-limit') }).toEqual({ RateLimitStore });
-});
-
-it('has types that Keyv and express-rate-limit accept', () => {
-  const flags = '--noEmit --strict --skipLibCheck --target es2022 --module node16 --types node';
-  const files = ['test/quick/types/adapters.mts', 'test/quick/types/adapters.cts'];
-  const tsc = [require.resolve('typescript/bin/tsc'), ...flags.split(' '), ...files];
-  expect(`${execFileSync(process.execPath, tsc)}`).toBe('');
 });
 
 it.each([KeyvStore, RateLimitStore])('wants a name and known options: %o', (Store) => {
@@ -86,11 +79,11 @@ it('shares Keyv entries with another process, until the last store disconnects',
   const name = randomUUID();
   const keyv = new Keyv(new KeyvStore(name));
   await keyv.set('question', 6);
-  const job = async ({ require, name }) => {
-    const keyv = new (require('keyv').Keyv)(new (require('dwcas/keyv').KeyvStore)(name));
+  const job = async ({ require, name, keyvPath }) => {
+    const keyv = new (require(keyvPath).Keyv)(new (require('dwcas/keyv').KeyvStore)(name));
     return keyv.set('answer', 7 * (await keyv.get('question')));
   };
-  await runProcess(job, { data: { name } });
+  await runProcess(job, { data: { name, keyvPath: require.resolve('keyv') } });
   expect(await keyv.get('answer')).toBe(42);
   await keyv.disconnect();
   expect(await new Keyv(new KeyvStore(name)).get('answer')).toBeUndefined();

@@ -1,4 +1,5 @@
 // What the conformance cases cannot show of SharedCache: processes, memory and hit ratios.
+import { LRUCache } from 'lru-cache';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { hitRatios, withScans, zipf } from '../../../bench/caches/traces.mjs';
 import { SharedCache } from '../../../dist/index.mjs';
@@ -115,7 +116,7 @@ it.each([0.6, 0.9, 1.2])('hits more often than LRU on Zipf %f, also with scans',
   const trace = zipf({ keys: 20_000, skew, length: 100_000 });
   for (const max of [100, 2000]) {
     for (const keys of [trace, withScans(trace, 2 * max)]) {
-      const { ours, lru } = hitRatios(keys, max);
+      const { ours, lru } = hitRatios(keys, max, LRUCache);
       expect(ours).toBeGreaterThan(lru);
     }
   }

@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import ts from 'typescript';
+import { transformSync } from 'esbuild';
 import { expect, it } from 'vitest';
 import * as dwcas from '../../../dist/index.mjs';
 
@@ -11,13 +11,15 @@ const within = (folder, ending) =>
   readdirSync(folder, { recursive: true })
     .filter((name) => name.endsWith(ending))
     .map((name) => join(folder, name));
-const pages = ['README.md', ...within('docs', '.md')];
+const pages = ['README.md', 'CONTRIBUTING.md', 'CHANGELOG.md', ...within('docs', '.md')];
 
-mkdirSync('build-examples', { recursive: true });
+// Under test/, where the code finds the packages that it imports.
+const SCRATCH = 'test/quick/package/build-docs';
+mkdirSync(SCRATCH, { recursive: true });
 
-function check(code) {
-  writeFileSync('build-examples/block.mjs', code);
-  const printed = execFileSync(process.execPath, ['build-examples/block.mjs'], { timeout: 60_000 });
+function check(code, compiled = code) {
+  writeFileSync(`${SCRATCH}/block.mjs`, compiled);
+  const printed = execFileSync(process.execPath, [`${SCRATCH}/block.mjs`], { timeout: 60_000 });
   const expected = [...code.matchAll(/\/\/ prints (.*)/g)].map(([, line]) => `${line}\n`);
   expect(`${printed}`).toBe(expected.join(''));
 }
@@ -30,7 +32,7 @@ it.each(withCode)('runs the code in %s', (page) => {
   for (const [, code] of read(page).matchAll(/^```js\n(.*?)^```/gms)) {
     const name = /^\/\/ (\w+\.mjs)\n/.exec(code)?.[1];
     if (name === undefined) check(code);
-    else writeFileSync(`build-examples/${name}`, code);
+    else writeFileSync(`${SCRATCH}/${name}`, code);
   }
 });
 
@@ -49,9 +51,7 @@ it.each([...new Set([...classes, ...examples.keys()])])('runs the example of %s'
   const imports = /^import .* 'dwcas/m.test(code)
     ? ''
     : `import { ${Object.keys(dwcas)} } from 'dwcas';\n`;
-  check(
-    ts.transpile(imports + code, { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 }),
-  );
+  check(code, transformSync(imports + code, { loader: 'ts', target: 'es2022' }).code);
 });
 
 it.each(pages)('has no dead link in %s', (page) => {
