@@ -3,6 +3,7 @@
 // The seed fixes every choice, though not the timing.
 //
 // Usage: npm run soak -- [seconds] [seed]
+import '../support/checks.mjs';
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';

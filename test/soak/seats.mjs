@@ -1,4 +1,5 @@
 // Fills every seat of one object, which takes too many threads for `npm test`.
+import '../support/checks.mjs';
 import assert from 'node:assert/strict';
 import { Latch } from '../../dist/index.mjs';
 import { eventually, fork } from '../support/processes.mjs';

@@ -5,7 +5,7 @@ import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { deserialize, serialize } from 'node:v8';
 
-const script = fileURLToPath(new URL('./child.mjs', import.meta.url));
+const script = fileURLToPath(new URL('./child.cjs', import.meta.url));
 // An emulated runtime cannot start itself.
 const runtime = JSON.parse(process.env.DWCAS_TEST_RUNTIME ?? 'null') ?? [process.execPath];
 

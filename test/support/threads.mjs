@@ -6,6 +6,7 @@ import { Worker } from 'node:worker_threads';
 import { fork } from './processes.mjs';
 
 export const entry = fileURLToPath(new URL('../../dist/index.js', import.meta.url));
+const loader = fileURLToPath(new URL('./dwcas.cjs', import.meta.url));
 
 /** Scales a count down for slow machines, such as an emulator. */
 export const scaled = (count) => Math.ceil(count * Number(process.env.DWCAS_TEST_SCALE ?? 1));
@@ -22,7 +23,7 @@ export function spawn(job, data = {}, options = {}) {
   if (shares.length > 0 && shares.every(({ file }) => file)) return fork(job, data);
   const worker = new Worker(
     `const { parentPort, workerData } = require('node:worker_threads');
-     const dwcas = require(${JSON.stringify(entry)});
+     const dwcas = require(${JSON.stringify(loader)});
      const { handle } = workerData;
      const shared = handle && dwcas[handle.dwcas].from(handle);
      const say = () => parentPort.postMessage({});

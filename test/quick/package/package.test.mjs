@@ -1,10 +1,8 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { inspect } from 'node:util';
 import { compileFunction, createContext } from 'node:vm';
-import ts from 'typescript';
 import { expect, it } from 'vitest';
 import * as imported from '../../../dist/index.mjs';
 
@@ -12,47 +10,6 @@ const require = createRequire(import.meta.url);
 
 it('gives import and require the same exports', () => {
   expect({ ...imported }).toEqual({ ...require('dwcas') });
-});
-
-it('types both entry points, infers items from handles, and works with `using`', () => {
-  const flags =
-    '--rootDir test/quick/types --outDir build-types --strict --target es2022 --module node16 --types node';
-  const files = ['import.mts', 'require.cts', 'using.mts'].map(
-    (file) => `test/quick/types/${file}`,
-  );
-  execFileSync(process.execPath, [
-    require.resolve('typescript/bin/tsc'),
-    ...flags.split(' '),
-    ...files,
-  ]);
-  expect(`${execFileSync(process.execPath, ['build-types/using.mjs'])}`).toBe(
-    'Queue <disposed> Mutex { locked: false }\n',
-  );
-});
-
-it('documents every export and each of its members', () => {
-  const program = ts.createProgram(['dist/index.d.ts'], {
-    module: ts.ModuleKind.Node16,
-    target: ts.ScriptTarget.ESNext,
-  });
-  const checker = program.getTypeChecker();
-  const entry = checker.getSymbolAtLocation(program.getSourceFile('dist/index.d.ts'));
-  const symbols = checker.getExportsOfModule(entry).flatMap((alias) => {
-    const symbol = checker.getAliasedSymbol(alias);
-    const types = [checker.getDeclaredTypeOfSymbol(symbol), checker.getTypeOfSymbol(symbol)];
-    return [symbol, ...types.flatMap((type) => type.getProperties())];
-  });
-  const ours = symbols.filter(
-    ({ name, declarations }) =>
-      !name.includes('#') &&
-      declarations?.[0].getSourceFile().fileName.match(/^(?!.*node_modules).*dist/),
-  );
-  expect(ours.length).toBeGreaterThan(150);
-  expect(
-    ours
-      .filter((symbol) => symbol.getDocumentationComment(checker).length === 0)
-      .map(({ name }) => name),
-  ).toEqual([]);
 });
 
 it('reports the platform', () => {

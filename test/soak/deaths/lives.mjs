@@ -37,7 +37,10 @@ export function prepare(folder, threads, hear) {
   // Starting takes most of a short life, and one file loads much sooner than many.
   const script = join(folder, 'worker.cjs');
   buildSync({ entryPoints: [here('worker.cjs')], bundle: true, platform: 'node', outfile: script });
-  const env = { DWCAS_PREBUILD: process.env.DWCAS_PREBUILD ?? here('../../..') };
+  const env = {
+    DWCAS_CHECKS: process.env.DWCAS_CHECKS,
+    DWCAS_PREBUILD: process.env.DWCAS_PREBUILD ?? here('../../..'),
+  };
   return async (data) => {
     const life = (threads ? startThread : startProcess)(script, JSON.stringify(data), env, hear);
     await life.ready;

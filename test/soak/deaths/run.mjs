@@ -3,6 +3,7 @@
 // accounted for. With --threads they are worker threads, which are terminated.
 //
 // Usage: npm run soak:deaths -- [--threads] [kills]
+import '../../support/checks.mjs';
 import assert from 'node:assert/strict';
 import { closeSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
