@@ -51,11 +51,7 @@ function place(built, file) {
 
 async function crossBuild(zig, name) {
   const [triple, file, ...linked] = targets[name];
-  const sources = ['calls', 'objects', 'processes', 'threads', 'os'].flatMap((folder) =>
-    readdirSync(`native/${folder}`)
-      .filter((source) => source.endsWith('.cc'))
-      .map((source) => `native/${folder}/${source}`),
-  );
+  const sources = readdirSync('native/units').map((source) => `native/units/${source}`);
   if (name === 'win32-x64') {
     await run([
       zig,
@@ -74,8 +70,7 @@ async function crossBuild(zig, name) {
   await run([
     ...[zig, 'c++', '-target', triple, '-shared', '-o', built],
     ...'-std=c++20 -O3 -s -fvisibility=hidden -fno-plt -DNAPI_VERSION=8 -DNOMINMAX'.split(' '),
-    ...['-DNAPI_DISABLE_CPP_EXCEPTIONS', '-DNODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS'],
-    ...['-Inative', '-Inode_modules/node-addon-api', `-I${HEADERS}/include`, ...sources, ...linked],
+    ...['-Inative', `-I${HEADERS}/include`, ...sources, ...linked],
   ]);
   place(built, file);
 }

@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 export DWCAS_PREBUILD=$PWD/build-asan-addon
 
 cmake -S . -B "$DWCAS_PREBUILD/build/Release" -DCMAKE_JS_INC="$PWD/node_modules/node-api-headers/include" \
-  -DCMAKE_CXX_FLAGS='-O1 -fsanitize=address,undefined -fno-sanitize-recover=all' >/dev/null
+  -DCMAKE_CXX_FLAGS='-O1 -DDWCAS_ASSERTIONS -fsanitize=address,undefined -fno-sanitize-recover=all' >/dev/null
 cmake --build "$DWCAS_PREBUILD/build/Release" -j 2 >/dev/null
 
 # Node itself leaks at exit.

@@ -1,4 +1,4 @@
-// What this copy was built from. scripts/stamp.mjs writes the module.
+// What this copy was built from. scripts/build/stamp.mjs writes the module.
 
 /** The package's version. */
 export declare const version: string;

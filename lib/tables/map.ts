@@ -8,7 +8,7 @@ import { type Staged, stage } from '../values/pack.js';
 import { type Key, loadKey } from './keys.js';
 import { lookUp } from './lookup.js';
 import { Mapping } from './mapping.js';
-import { ABSENT, type SetOptions, tableClass, type Version, writeFailure } from './table.js';
+import { ABSENT, put, type SetOptions, tableClass, type Version, writeFailure } from './table.js';
 
 const { native, result } = bridge;
 
@@ -60,13 +60,13 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Mapping<'Shared
 
   /** Stores a copy of `value`. Past `maxBytes` it throws `ERR_OUT_OF_MEMORY` and changes nothing. */
   set(key: K, value: V): this {
-    this.put(key, this.#stage(value), undefined);
+    put(this.#attachment, key, this.#stage(value), undefined);
     return this;
   }
 
   /** Stores a copy of `value` if the key has none, atomically. Returns whether it stored. */
   setIfAbsent(key: K, value: V): boolean {
-    return this.put(key, this.#stage(value), ABSENT);
+    return put(this.#attachment, key, this.#stage(value), ABSENT);
   }
 
   /**
@@ -78,7 +78,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Mapping<'Shared
     for (;;) {
       const version = { ...ABSENT };
       const next = change(this.#lookUp(key, version));
-      if (this.put(key, this.#stage(next), version)) return next;
+      if (put(this.#attachment, key, this.#stage(next), version)) return next;
     }
   }
 

@@ -1,8 +1,9 @@
 import { checkFunction } from '../arguments.js';
 import { Structure } from '../bridge/generated/constants.js';
-import type { Handle } from '../objects/attachment.js';
+import { attachmentOf } from '../objects/attached.js';
+import type { Attachment, Handle } from '../objects/attachment.js';
 import type { Key } from './keys.js';
-import { ABSENT, type SetOptions, Table, tableClass } from './table.js';
+import { ABSENT, put, type SetOptions, Table, tableClass } from './table.js';
 
 /** Names a {@link SortedSet} to another thread. */
 export type SortedSetHandle<K extends Key = Key> = Handle<'SortedSet', K>;
@@ -14,9 +15,11 @@ const sorted = tableClass('SortedSet', Structure.SortedList, ['maxBytes']);
 const hashed = tableClass('SharedSet', Structure.HashTable, ['maxBytes']);
 
 abstract class KeySet<Kind extends string, K extends Key> extends Table<Kind, K, K> {
+  readonly #attachment: Attachment = attachmentOf(this);
+
   /** Adds the key, and returns whether it was new. Throws `ERR_OUT_OF_MEMORY` past `maxBytes`. */
   add(key: K): boolean {
-    return this.put(key, 0, ABSENT);
+    return put(this.#attachment, key, 0, ABSENT);
   }
 
   /** Yields the keys, as a `Set`'s `values` does. */

@@ -53,6 +53,22 @@ export function writeFailure({ member, valueLimit }: Attachment, status: Status)
   return new DwcasError('ERR_OUT_OF_MEMORY', `The ${kind} is full: maxBytes is ${maxBytes}`);
 }
 
+/** Stores a value. False if the key's entry is not the `expected` one. */
+export function put(
+  attachment: Attachment,
+  key: Key,
+  staged: Staged,
+  expected: Version | undefined,
+): boolean {
+  const { slot } = attachment;
+  const status =
+    expected === undefined
+      ? native.put(slot, loadKey(key), load(staged))
+      : native.putIfUnchanged(slot, loadKey(key), load(staged), expected.entry, expected.life);
+  if (status === Status.Ok || status === Status.Mismatch) return status === Status.Ok;
+  throw writeFailure(attachment, status);
+}
+
 /** What sets and maps have in common. Every operation on one key is linearizable and lock-free. */
 export abstract class Table<Name extends string, K extends Key, T> extends Attached<Name, T> {
   readonly #attachment: Attachment = attachmentOf(this);
@@ -88,17 +104,6 @@ export abstract class Table<Name extends string, K extends Key, T> extends Attac
     for (let key = this.#after(new Uint8Array(0)); key !== undefined; key = this.#after(key)) {
       if (!isClaimKey(key)) yield decodeKey(key) as K;
     }
-  }
-
-  /** @internal False if the key's entry is not the `expected` one. */
-  protected put(key: K, staged: Staged, expected: Version | undefined): boolean {
-    const { slot } = this.#attachment;
-    const status =
-      expected === undefined
-        ? native.put(slot, loadKey(key), load(staged))
-        : native.putIfUnchanged(slot, loadKey(key), load(staged), expected.entry, expected.life);
-    if (status === Status.Ok || status === Status.Mismatch) return status === Status.Ok;
-    throw writeFailure(this.#attachment, status);
   }
 
   /** @internal */

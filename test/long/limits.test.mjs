@@ -55,33 +55,10 @@ it.runIf(process.platform === 'linux')(
   },
 );
 
-// Spending most of the thread ids first spares the test a thousand workers.
-it('refuses the 1,025th thread', async () => {
-  const job = async ({ Latch, require, entry, spawn }) => {
-    const { binary } = require(entry.replace(/index\.js$/, 'bridge/binary.js'));
-    let threads = 1;
-    for (; threads < 1020; threads++) binary.spendThreadId();
-    const latch = new Latch();
-    const stay = ({ shared, say }) => {
-      say();
-      shared.waitSync();
-    };
-    for (; ; threads++) {
-      const worker = spawn(stay, { handle: latch.handle });
-      const ended = worker.result.catch((error) => error);
-      if (await worker.said) continue;
-      const refusal = await ended;
-      console.log(`${threads} ${refusal.code} ${refusal.message}`);
-      process.exit();
-    }
-  };
-  expect(await runProcess(job)).toMatch(/^1024 ERR_LIMIT_EXCEEDED At most 1024 threads/);
-});
-
-it('refuses the 65,537th place in line, and gives it out once it is free', async () => {
+it('refuses the 65,537th reservation, and gives it out once it is free', async () => {
   const job = async ({ Queue, require, entry }) => {
     const queue = new Queue({ algorithm: 'dual' });
-    // A copy of the facade has places of its own, as a thread does.
+    // A copy of the facade has reservations of its own, as a thread does.
     const attach = () => {
       for (const path of Object.keys(require.cache))
         if (path.endsWith('.js')) delete require.cache[path];

@@ -83,9 +83,13 @@ it.each([
   [
     'of another protocol',
     (copy) =>
-      writeFileSync(join(copy, 'dist/bridge/protocol.js'), '\nexports.Word.Slot = 9;', {
-        flag: 'a',
-      }),
+      writeFileSync(
+        join(copy, 'dist/bridge/generated/constants.js'),
+        '\nexports.PROTOCOL_DIGEST = "";',
+        {
+          flag: 'a',
+        },
+      ),
     'was not built for',
   ],
 ])('advises building from source if the binary is %s', (_how, spoil, cause) => {
@@ -159,7 +163,7 @@ describe.runIf(process.platform === 'linux')('where external buffers are refused
       }
     };
     const script = `(${job})(require(process.argv[1]), require(process.argv[2]))`;
-    const connection = join(root, 'dist/bridge/addon.js');
+    const connection = join(root, 'dist/bridge/connection.js');
     expect(node(['--expose-gc', '-p', script, root, connection], env)).toBe('ERR_DISPOSED');
   });
 });

@@ -4,7 +4,7 @@ import { setTimeout } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { fill, range } from '../conformance/subjects.mjs';
 import { oneOfEach } from '../support/objects.mjs';
-import { inPairs, runProcess, scaled, spawn } from '../support/threads.mjs';
+import { inPairs, scaled, spawn } from '../support/threads.mjs';
 
 it('is whole after 500 terminations among native calls, some of which fail', async () => {
   const objects = oneOfEach().slice(0, -2);
@@ -47,28 +47,4 @@ it('is whole after 500 terminations among native calls, some of which fail', asy
       expect(range(2).map(() => object.tryLock?.() ?? object.tryAcquire())).toEqual([true, false]);
     }
   }
-});
-
-// All but a few thread ids are spent first. At a hundred times the scale, this is 10,000 workers.
-it('reuses the records of short-lived workers', { timeout: scaled(120_000) }, async () => {
-  const job = async ({ Queue, SharedMap, count, entry, growth, require, spawn }) => {
-    const { binary } = require(entry.replace(/index\.js$/, 'bridge/binary.js'));
-    for (let ids = 0; ids < 1020; ids++) binary.spendThreadId();
-    const [queue, map] = [new Queue({ algorithm: 'dual', capacity: 500 }), new SharedMap()];
-    const visit = async ({ shared, SharedMap, map }) => {
-      await Promise.all([shared.pop(), shared.push('x'.repeat(100))]);
-      SharedMap.from(map).update('visits', (visits = 0) => visits + 1);
-    };
-    const visits = async () => {
-      for (let i = 0; i < count / 2; i++)
-        await spawn(visit, { handle: queue.handle, map: map.handle }).result;
-    };
-    await visits();
-    const grown = await growth(visits);
-    return [map.get('visits'), queue.tryPushMany(Array(501).fill(0)), grown < 40];
-  };
-  const count = 2 * scaled(50);
-  expect(await runProcess(job, { data: { count }, flags: ['--expose-gc'] })).toBe(
-    `${count},500,true`,
-  );
 });

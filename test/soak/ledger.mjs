@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 
 const SERIALS = 1 << 21;
-const SEATS = 16;
+const SLOTS = 16;
 const Push = { Tried: 1, Accepted: 2, Refused: 3 };
 
 /** The most items that one call of a consumer takes. */
@@ -37,13 +37,13 @@ function serialOf(item) {
 }
 
 export class Ledger {
-  constructor(buffer = new SharedArrayBuffer(2 * SERIALS + 4 * (2 + SEATS))) {
+  constructor(buffer = new SharedArrayBuffer(2 * SERIALS + 4 * (2 + SLOTS))) {
     this.buffer = buffer;
     this.pushes = new Uint8Array(buffer, 0, SERIALS);
     this.arrivals = new Uint8Array(buffer, SERIALS, SERIALS);
     this.state = new Int32Array(buffer, 2 * SERIALS, 2);
-    /** By seat: items that native code has handed to the worker and that it has yet to record. */
-    this.held = new Int32Array(buffer, 2 * SERIALS + 8, SEATS);
+    /** By slot: items that native code has handed to the worker and that it has yet to record. */
+    this.held = new Int32Array(buffer, 2 * SERIALS + 8, SLOTS);
   }
 
   get stopped() {
@@ -64,9 +64,9 @@ export class Ledger {
     this.pushes[serial] = accepted ? Push.Accepted : Push.Refused;
   }
 
-  record(item, seat) {
+  record(item, slot) {
     Atomics.add(this.arrivals, serialOf(item), 1);
-    this.held[seat]--;
+    this.held[slot]--;
   }
 
   /** Checks the epoch and starts a new one. `excused` items were in the hands of killed workers. */

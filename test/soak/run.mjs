@@ -38,16 +38,16 @@ function add(counts) {
   for (const [name, count] of Object.entries(counts)) totals[name] += count;
 }
 
-function hire(seat) {
-  const workerData = { seat, seed: below(2 ** 31), buffer: ledger.buffer };
+function hire(slot) {
+  const workerData = { slot, seed: below(2 ** 31), buffer: ledger.buffer };
   return new Worker(new URL('./worker.mjs', import.meta.url), { workerData });
 }
 
 const crew = range(CREW).map(hire);
 
-function order(seat, message) {
-  crew[seat].postMessage(message);
-  return once(crew[seat], 'message').then(([counts]) => add(counts));
+function order(slot, message) {
+  crew[slot].postMessage(message);
+  return once(crew[slot], 'message').then(([counts]) => add(counts));
 }
 
 // A container lives on from epoch to epoch until one closes it.
@@ -64,18 +64,18 @@ async function epoch(subject) {
   const { handle } = container;
   const closes = below(3) === 0;
   const consumers = subject.oneConsumer ? 1 : 1 + below(CREW - 1);
-  const work = (seat) => order(seat, { job: 'work', handle, closes, produces: seat >= consumers });
+  const work = (slot) => order(slot, { job: 'work', handle, closes, produces: slot >= consumers });
   const working = range(CREW).map(work);
   let excused = 0;
   for (let kills = below(5); kills > 0; kills--) {
     await setTimeout(20 + below(150));
-    const seat = below(CREW);
-    await crew[seat].terminate();
-    assert.ok(ledger.held[seat] <= 2 * BATCH, 'A worker held more than its calls could have taken');
-    excused += Math.max(0, Atomics.exchange(ledger.held, seat, 0));
+    const slot = below(CREW);
+    await crew[slot].terminate();
+    assert.ok(ledger.held[slot] <= 2 * BATCH, 'A worker held more than its calls could have taken');
+    excused += Math.max(0, Atomics.exchange(ledger.held, slot, 0));
     totals.kills++;
-    crew[seat] = hire(seat);
-    working[seat] = work(seat);
+    crew[slot] = hire(slot);
+    working[slot] = work(slot);
   }
   await setTimeout(20 + below(150));
   if (closes) container.close();

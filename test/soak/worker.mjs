@@ -4,11 +4,12 @@ import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
 import { Queue, Stack, select, selectSync } from '../../dist/index.mjs';
+import { readProtocol } from '../../scripts/protocol/model.mjs';
 import { fill } from '../conformance/subjects.mjs';
 import { seeded } from '../support/random.mjs';
 import { BATCH, itemOf, Ledger } from './ledger.mjs';
 
-const { seat, seed, buffer } = workerData;
+const { slot, seed, buffer } = workerData;
 const ledger = new Ledger(buffer);
 const { below, pick } = seeded(seed);
 const counts = { timeouts: 0, aborts: 0, disposals: 0 };
@@ -18,21 +19,23 @@ let ending;
 // Counts each item as native code hands it over. A thread is stopped only at a call or a loop, so
 // never between the two. A waiter that is killed therefore has no excuse for losing anything.
 const require = createRequire(import.meta.url);
-const { addon, words } = require('../../dist/bridge/addon.js');
-const { Status, Word } = require('../../dist/bridge/protocol.js');
+const { addon, words } = require('../../dist/bridge/connection.js');
+const { Header, Status } = require('../../dist/bridge/generated/constants.js');
 const { popNumbers } = addon;
 const { held } = ledger;
-for (const name of ['pop', 'popInMode']) {
+for (const name of ['pop', 'popWith', 'popTaken', 'popBytes']) {
   const pop = addon[name];
   addon[name] = (room) => {
     const text = pop(room);
-    if (words[Word.Status] === Status.Ok) held[seat]++;
+    if (words[Header.Status] === Status.Ok) held[slot]++;
     return text;
   };
 }
+const { calls } = await readProtocol();
+const poppedAt = calls.find(({ name }) => name === 'popNumbers').results[0].offset / 4;
 addon.popNumbers = () => {
   popNumbers();
-  held[seat] += words[Word.Count];
+  held[slot] += words[poppedAt];
 };
 
 const attach = (handle) => ({ Queue, Stack })[handle.dwcas].from(handle);
@@ -94,7 +97,7 @@ async function produce() {
 }
 
 async function consume() {
-  for (const item of [(await pick(pops)()) ?? []].flat()) ledger.record(item, seat);
+  for (const item of [(await pick(pops)()) ?? []].flat()) ledger.record(item, slot);
 }
 
 async function repeat(step) {
@@ -121,13 +124,13 @@ const jobs = {
     const watch = setInterval(() => ledger.stopped && controller.abort('aborted'), 10);
     await Promise.all([0, 1].map(() => repeat(produces ? produce : consume)));
     clearInterval(watch);
-    assert.equal(held[seat], 0, 'A live worker took an item that it never saw');
+    assert.equal(held[slot], 0, 'A live worker took an item that it never saw');
   },
 
   audit({ maxBytes }) {
     const { size, closed, capacity } = shared;
     const left = shared.tryPopMany(Infinity);
-    for (const item of left) ledger.record(item, seat);
+    for (const item of left) ledger.record(item, slot);
     assert.equal(left.length, size);
     if (closed) return;
     assert.ok(shared.tryPush(new Uint8Array(maxBytes)), 'Bytes have leaked');

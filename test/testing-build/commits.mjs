@@ -5,7 +5,7 @@ import { FreeList, Mutex, Semaphore } from '../../dist/index.mjs';
 import { fill, machineSubjects, range, subjects } from '../conformance/subjects.mjs';
 import { tables } from '../conformance/tables.mjs';
 
-const { addon } = createRequire(import.meta.url)('../../dist/bridge/addon.js');
+const { binary } = createRequire(import.meta.url)('../../dist/bridge/binary.js');
 
 let refusals = 0;
 
@@ -14,7 +14,7 @@ async function starve(make, use, check) {
   for (let allowed = 0, refused = true; refused; allowed++) {
     const done = [];
     let object;
-    addon.limitCommits(allowed);
+    binary.limitCommits(allowed);
     try {
       object = make();
       await use(object, done);
@@ -23,7 +23,7 @@ async function starve(make, use, check) {
       assert.equal(error.code, 'ERR_OUT_OF_MEMORY', error.stack);
       refusals++;
     }
-    addon.limitCommits(-1);
+    binary.limitCommits(-1);
     if (object !== undefined) check(object, done);
     object?.dispose();
   }

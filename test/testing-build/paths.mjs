@@ -14,7 +14,7 @@ import {
 import { range } from '../conformance/subjects.mjs';
 import { spawn } from '../support/threads.mjs';
 
-const { addon } = createRequire(import.meta.url)('../../dist/bridge/addon.js');
+const { binary } = createRequire(import.meta.url)('../../dist/bridge/binary.js');
 const PATIENCE_MILLISECONDS = 120_000;
 
 function inAndOut(container, item = 1) {
@@ -99,12 +99,12 @@ const cases = [
 ];
 
 for (const [path, exercise] of platform.arch === 'arm64' ? exclusives : cases) {
-  const before = addon.paths()[path];
-  for (const end = Date.now() + PATIENCE_MILLISECONDS; addon.paths()[path] === before; ) {
+  const before = binary.paths()[path];
+  for (const end = Date.now() + PATIENCE_MILLISECONDS; binary.paths()[path] === before; ) {
     assert.ok(Date.now() < end, `${path} is never reached`);
     await exercise();
   }
-  console.log(`${path}: ${addon.paths()[path] - before}`);
+  console.log(`${path}: ${binary.paths()[path] - before}`);
 }
 
 // Counting wake-ups needs no clock: waking every idle loop would take six for each push.
@@ -121,9 +121,9 @@ if (platform.arch === 'x64') {
   // A loaded machine makes loops seem busy, and then they rightly ask for every wake-up.
   for (const end = Date.now() + PATIENCE_MILLISECONDS; fewest >= 2; ) {
     assert.ok(Date.now() < end, `A push wakes ${fewest} idle loops`);
-    const before = addon.paths().LoopWoken;
+    const before = binary.paths().LoopWoken;
     for (const n of range(100)) await setTimeout(1, queue.tryPush(n) && done.popSync());
-    fewest = Math.min(fewest, (addon.paths().LoopWoken - before) / 100);
+    fewest = Math.min(fewest, (binary.paths().LoopWoken - before) / 100);
   }
   queue.close();
   console.log(`Loops woken for each push: ${fewest}`);

@@ -8,12 +8,6 @@ import { scaled } from '../../support/threads.mjs';
 import { isDeliberate } from './deliberate.mjs';
 import { garbage } from './garbage.mjs';
 
-// Protected methods, which the declarations leave out and which trust their callers. They are called
-// all the same, since they must not crash, but any TypeError or RangeError will do.
-const UNCHECKED = ['put'];
-const isExcused = (error, name) =>
-  UNCHECKED.includes(name) && (error instanceof TypeError || error instanceof RangeError);
-
 function membersOf(object) {
   const names = [];
   for (
@@ -28,8 +22,8 @@ function membersOf(object) {
 it('answers arbitrary calls of the public API with a result or a deliberate error', async () => {
   const { pick } = seeded(2);
   const accidents = new Set();
-  const note = (error, name) => {
-    if (!isDeliberate(error) && !isExcused(error, name)) accidents.add(error.stack);
+  const note = (error) => {
+    if (!isDeliberate(error)) accidents.add(error.stack);
   };
   for (let round = 0; round < scaled(40); round++) {
     const objects = oneOfEach();
@@ -46,10 +40,10 @@ it('answers arbitrary calls of the public API with a result or a deliberate erro
       try {
         const result =
           name === 'prototype' ? new target(...args) : target[name]?.call?.(target, ...args);
-        if (result instanceof Promise) result.catch((error) => note(error, name));
+        if (result instanceof Promise) result.catch(note);
         if (typeof target === 'function' && result) objects.push(result);
       } catch (error) {
-        note(error, name);
+        note(error);
       }
     }
     for (const object of objects) object.dispose();

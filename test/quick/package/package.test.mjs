@@ -18,15 +18,13 @@ it('reports the platform', () => {
   expect(instructions[process.arch]).toContain(imported.platform.instruction);
 });
 
-it('agrees with native code on the protocol', () => {
-  const named = (group) =>
-    Object.fromEntries(Object.entries(group).filter(([key]) => !/^\d/.test(key)));
-  const declared = Object.entries(require('../../../dist/bridge/protocol.js')).map(
-    ([name, group]) => [name, named(group)],
-  );
-  expect(Object.fromEntries(declared)).toEqual(
-    require('../../../dist/bridge/binary.js').binary.protocol,
-  );
+it('has no function for tests in its binary', () => {
+  const { binary } = require('../../../dist/bridge/binary.js');
+  expect(
+    Object.keys(binary)
+      .filter((name) => typeof binary[name] === 'function')
+      .sort(),
+  ).toEqual(['connect', 'otherOwnerOfName', 'otherOwnerOfToken', 'registerCopy']);
 });
 
 /** Loads the facade into a realm of its own, as Jest does. Built-in modules and the binary are shared. */

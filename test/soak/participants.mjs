@@ -1,4 +1,4 @@
-// Fills every seat of one object, which takes too many threads for `npm test`.
+// Attaches as many threads to one object as it allows, which takes too many threads for `npm test`.
 import '../support/checks.mjs';
 import assert from 'node:assert/strict';
 import { Latch } from '../../dist/index.mjs';
@@ -13,21 +13,21 @@ async function crowdIn({ handle, say }) {
   const source = `const { workerData: [path, handle], parentPort } = require('node:worker_threads');
     try {
       require(path).Latch.from(handle);
-      parentPort.on('message', () => {}).postMessage('seated');
+      parentPort.on('message', () => {}).postMessage('attached');
     } catch (error) {
       parentPort.postMessage(error.code);
     }`;
   const options = { eval: true, workerData: [require.resolve('../../dist'), handle] };
-  for (let seated = 0; ; seated++) {
+  for (let attached = 0; ; attached++) {
     const [answer] = await once(new Worker(source, options), 'message');
-    if (answer !== 'seated') return say([seated, answer]);
+    if (answer !== 'attached') return say([attached, answer]);
   }
 }
 
-// The two main threads have a seat each.
+// The two main threads have a id each.
 const crowd = fork(crowdIn, { handle });
 assert.deepEqual(await crowd.said, [254, 'ERR_LIMIT_EXCEEDED']);
 await crowd.terminate();
 await eventually(() => fork(({ shared }) => shared.signal(), { handle }).result);
 await latch.wait();
-console.log('The 257th thread was refused, and the seats of the dead came back');
+console.log('The 257th thread was refused, and the ids of the dead came back');
