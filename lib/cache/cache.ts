@@ -191,7 +191,8 @@ export class SharedCache<K extends Key = Key, V = unknown> extends Mapping<'Shar
   /** The counts since the cache was created. */
   get stats(): CacheStats {
     native.cacheStats(this.#attachment.liveSlot);
-    return { ...result.cacheStats };
+    const { hits, misses, evictions } = result.cacheStats;
+    return { hits, misses, evictions };
   }
 
   /** @internal */

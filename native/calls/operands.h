@@ -69,16 +69,20 @@ struct RoomOperand : ArgumentOperand {
   }
 };
 
+// Here and in ValueOperand, no field has its address taken. The fields then stay in registers,
+// where a copy of two at once from the stack would have to wait for both their stores.
 struct KeyOperand : ArgumentOperand {
   std::span<const std::byte> bytes;
 
-  bool read(Call& call, const napi_value* argument) {
+  DWCAS_ALWAYS_INLINE bool read(Call& call, const napi_value* argument) {
     const size_t length = call.exchange().key_length;
     bytes = call.exchange().key;
-    if (length > bytes.size() &&
-        !(js::read_array(call.env, *argument, napi_uint8_array, bytes) && length <= bytes.size())) {
-      return false;
+    if (length > bytes.size()) {
+      std::span<const std::byte> given;
+      if (!js::read_array(call.env, *argument, napi_uint8_array, given)) return false;
+      bytes = given;
     }
+    if (length > bytes.size()) return false;
     bytes = bytes.first(length);
     return true;
   }
@@ -108,7 +112,7 @@ struct ValueOperand : ArgumentOperand {
   Item item{};
   std::span<const std::byte> payload;
 
-  bool read(Call& call, const napi_value* argument) {
+  DWCAS_ALWAYS_INLINE bool read(Call& call, const napi_value* argument) {
     Exchange& exchange = call.exchange();
     item = {exchange.bits, exchange.tag};
     if (item.tag < kFirstPayloadTag) return true;
@@ -121,7 +125,10 @@ struct ValueOperand : ArgumentOperand {
       return true;
     }
     if (is_at(exchange, PayloadPlace::kBytesArgument)) {
-      return js::read_array(call.env, *argument, napi_uint8_array, payload);
+      std::span<const std::byte> given;
+      if (!js::read_array(call.env, *argument, napi_uint8_array, given)) return false;
+      payload = given;
+      return true;
     }
     payload = is_at(exchange, PayloadPlace::kEncoderArea) ? exchange.encoder : exchange.data;
     if (exchange.length > payload.size()) return false;

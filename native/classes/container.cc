@@ -6,10 +6,6 @@
 namespace dwcas {
 namespace {
 
-auto popping_from(ContainerMember& container) {
-  return [&container](PopRequest& request) { return container.pop(request); };
-}
-
 // Pushes the first of the records, and removes it from them. The format is in lib/values/batch.ts.
 Status push_record(ContainerMember& container, std::span<const std::byte>& records, bool waiting) {
   struct {
@@ -80,11 +76,13 @@ Status calls::PushNumbers::run(Call& /*call*/, ContainerMember& container,
 }
 
 Status calls::Pop::run(Call& call, ContainerMember& container) {
-  return pop_to_data_area(call, {readable_items(false), {}}, popping_from(container));
+  PopRequest request{readable_items(false), {}};
+  return pop_to_data_area(call, request, [&] { return container.pop(request); });
 }
 
 Status calls::PopWith::run(Call& call, ContainerMember& container, const RoomOperand& room) {
-  return pop_to_room(call, room, {readable_items(has_codec), {}, waiting}, popping_from(container));
+  PopRequest request{readable_items(has_codec), {}, waiting};
+  return pop_to_room(call, room, request, [&] { return container.pop(request); });
 }
 
 Status calls::PopBytes::run(Call& call, ContainerMember& container, const BytesOperand& target) {

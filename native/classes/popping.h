@@ -37,30 +37,31 @@ DWCAS_ALWAYS_INLINE Status describe_item(Call& call, const PopRequest& request, 
   return status;
 }
 
-// Pops through `pop(request)` into the data area. A long byte array is left for a second call,
-// which copies it straight into its result.
+// Calls `pop()` with the request aimed at the data area. A long byte array is left for a second
+// call, which copies it straight into its result.
 template <class Pop>
-DWCAS_ALWAYS_INLINE Status pop_to_data_area(Call& call, PopRequest request, Pop pop) {
+DWCAS_ALWAYS_INLINE Status pop_to_data_area(Call& call, PopRequest& request, Pop pop) {
   std::byte* data = call.exchange().data.data();
   request.to = {data, data};
   request.wanted.longest = kMaxBriefPayload;
-  const Status status = describe_item(call, request, pop(request));
+  const Status status = describe_item(call, request, pop());
   if (status != Status::kNeedsRoom || !fits_data_area(request.item.tag, call.exchange().length)) {
     return status;
   }
   request.wanted.longest = kDataAreaBytes;
-  return describe_item(call, request, pop(request));
+  return describe_item(call, request, pop());
 }
 
-// Pops through `pop(request)`. If the caller gave room, a payload that is not brief goes there.
+// The same, but if the caller gave room, a payload that is not brief goes there.
 template <class Pop>
-Status pop_to_room(Call& call, const RoomOperand& room, PopRequest request, Pop pop) {
+DWCAS_ALWAYS_INLINE Status pop_to_room(Call& call, const RoomOperand& room, PopRequest& request,
+                                       Pop pop) {
   std::span<std::byte> bytes;
   if (!room.find(call, bytes)) return pop_to_data_area(call, request, pop);
   request.to = {call.exchange().data.data(), bytes.data()};
   request.wanted.longest =
       static_cast<uint32_t>(std::clamp<size_t>(bytes.size(), kMaxBriefPayload, kMaxPayloadBytes));
-  return describe_item(call, request, pop(request));
+  return describe_item(call, request, pop());
 }
 
 }  // namespace dwcas

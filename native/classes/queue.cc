@@ -38,9 +38,9 @@ Plan plan_reversing(const ObjectSpec& spec) { return plan_linked_queue<Reversing
 
 Status calls::Lease::run(Call& call, LeasingMember& queue, const RoomOperand& room) {
   LeasingMember::Lease lease{};
+  PopRequest request{readable_items(has_codec), {}};
   const Status status =
-      pop_to_room(call, room, {readable_items(has_codec), {}},
-                  [&](PopRequest& request) { return queue.lease(request, holder, lease); });
+      pop_to_room(call, room, request, [&] { return queue.lease(request, holder, lease); });
   result = {lease.slot, lease.deliveries};
   return status;
 }

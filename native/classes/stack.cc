@@ -80,8 +80,8 @@ Status calls::TakeAll::run(Call& /*call*/, StackMember& stack) {
 }
 
 Status calls::PopTaken::run(Call& call, StackMember& stack, const RoomOperand& room) {
-  return pop_to_room(call, room, {kAnything, {}},
-                     [&](PopRequest& request) { return stack.pop_taken(request); });
+  PopRequest request{kAnything, {}};
+  return pop_to_room(call, room, request, [&] { return stack.pop_taken(request); });
 }
 
 void export_stacks(const Exports& exports) { exports.add(calls::Stacks{}); }

@@ -120,7 +120,7 @@ class Entries {
   }
 
   // Reads an entry. The result may mix two lives, so the caller must validate it afterwards.
-  [[nodiscard]] EntryView view(Ref ref) const {
+  [[nodiscard]] DWCAS_ALWAYS_INLINE EntryView view(Ref ref) const {
     const uint64_t stamp = pool_[ref].content.load_high();
     return {{ref, stamp >> kLifeShift},
             {pool_[ref].content.load_low(),

@@ -144,7 +144,7 @@ function getters(call) {
       .filter((item) => item.isField)
       .map((item) => getter(item.name, typeOf(item), element(item))),
   ];
-  return lines.length > 0 && [`  ${call.name}: {`, lines, '  },'];
+  return lines.length > 0 && [`  ${call.name}: inheriting({`, lines, '  }),'];
 }
 
 function calls({ calls }) {
@@ -169,6 +169,9 @@ function calls({ calls }) {
     'export const native = {',
     calls.map((call, index) => [index > 0 && '', wrapper(call)]),
     '};',
+    '',
+    '// V8 keeps a literal with getters as a dictionary, but compiles in the getters of a prototype.',
+    'const inheriting = <T extends object>(getters: T): T => Object.create(getters);',
     '',
     comment('What each call gave. Another call overwrites it, so it must be read straight away.'),
     'export const result = {',

@@ -743,42 +743,45 @@ export const native = {
   },
 };
 
+// V8 keeps a literal with getters as a dictionary, but compiles in the getters of a prototype.
+const inheriting = <T extends object>(getters: T): T => Object.create(getters);
+
 /** What each call gave. Another call overwrites it, so it must be read straight away. */
 export const result = {
-  wide: {
+  wide: inheriting({
     get low(): bigint {
       return unsigneds[9];
     },
     get high(): bigint {
       return unsigneds[10];
     },
-  },
-  cacheGet: {
+  }),
+  cacheGet: inheriting({
     get status(): CacheGetStatus {
       return words[Header.Status];
     },
-  },
-  cacheAdd: {
+  }),
+  cacheAdd: inheriting({
     get sum(): number {
       return floats[6];
     },
-  },
-  timeLeft: {
+  }),
+  timeLeft: inheriting({
     get milliseconds(): number {
       return floats[4];
     },
-  },
-  loadsEnded: {
+  }),
+  loadsEnded: inheriting({
     get count(): number {
       return words[8];
     },
-  },
-  purge: {
+  }),
+  purge: inheriting({
     get milliseconds(): number {
       return floats[5];
     },
-  },
-  cacheStats: {
+  }),
+  cacheStats: inheriting({
     get hits(): number {
       return floats[4];
     },
@@ -788,51 +791,51 @@ export const result = {
     get evictions(): number {
       return floats[6];
     },
-  },
-  pushRecords: {
+  }),
+  pushRecords: inheriting({
     get pushed(): number {
       return words[12];
     },
     get end(): number {
       return floats[7];
     },
-  },
-  pushNumbers: {
+  }),
+  pushNumbers: inheriting({
     get pushed(): number {
       return words[8];
     },
-  },
-  pop: {
+  }),
+  pop: inheriting({
     get status(): PopStatus {
       return words[Header.Status];
     },
-  },
-  popWith: {
+  }),
+  popWith: inheriting({
     get status(): PopWithStatus {
       return words[Header.Status];
     },
-  },
-  popNumbers: {
+  }),
+  popNumbers: inheriting({
     get popped(): number {
       return words[10];
     },
-  },
-  size: {
+  }),
+  size: inheriting({
     get items(): number {
       return words[8];
     },
-  },
-  acquireNumber: {
+  }),
+  acquireNumber: inheriting({
     get number(): number {
       return words[8];
     },
-  },
-  available: {
+  }),
+  available: inheriting({
     get permits(): number {
       return words[8];
     },
-  },
-  open: {
+  }),
+  open: inheriting({
     get status(): OpenStatus {
       return words[Header.Status];
     },
@@ -842,8 +845,8 @@ export const result = {
     get wakeKey(): number {
       return words[13];
     },
-  },
-  find: {
+  }),
+  find: inheriting({
     get status(): FindStatus {
       return words[Header.Status];
     },
@@ -853,8 +856,8 @@ export const result = {
     get wakeKey(): number {
       return words[9];
     },
-  },
-  openFile: {
+  }),
+  openFile: inheriting({
     get status(): OpenFileStatus {
       return words[Header.Status];
     },
@@ -864,8 +867,8 @@ export const result = {
     get wakeKey(): number {
       return words[13];
     },
-  },
-  findFile: {
+  }),
+  findFile: inheriting({
     get status(): FindFileStatus {
       return words[Header.Status];
     },
@@ -875,13 +878,13 @@ export const result = {
     get wakeKey(): number {
       return words[9];
     },
-  },
-  token: {
+  }),
+  token: inheriting({
     get status(): TokenStatus {
       return words[Header.Status];
     },
-  },
-  lease: {
+  }),
+  lease: inheriting({
     get status(): LeaseStatus {
       return words[Header.Status];
     },
@@ -891,18 +894,18 @@ export const result = {
     get deliveries(): number {
       return words[11];
     },
-  },
-  popTaken: {
+  }),
+  popTaken: inheriting({
     get status(): PopTakenStatus {
       return words[Header.Status];
     },
-  },
-  countKeys: {
+  }),
+  countKeys: inheriting({
     get keys(): number {
       return words[8];
     },
-  },
-  get: {
+  }),
+  get: inheriting({
     get status(): GetStatus {
       return words[Header.Status];
     },
@@ -912,15 +915,15 @@ export const result = {
     get life(): number {
       return floats[5];
     },
-  },
-  add: {
+  }),
+  add: inheriting({
     get sum(): number {
       return floats[5];
     },
-  },
-  now: {
+  }),
+  now: inheriting({
     get milliseconds(): number {
       return floats[4];
     },
-  },
+  }),
 };
