@@ -40,6 +40,9 @@ export async function runCompiler(command) {
   try {
     await runQuietly(command, { env: { JOBS: process.env.JOBS ?? `${jobs()}` } });
   } catch (error) {
+    if (/Killed|SIGKILL/.test(error.message))
+      error.message +=
+        '\nThe compiler was killed. It needs about 600 MiB of memory for each job; try JOBS=1';
     const missing = missingTools(error.message);
     if (missing.length === 0) throw error;
     throw new Error(`dwcas cannot be compiled without ${missing.join(' and ')}. ${CURE}`);

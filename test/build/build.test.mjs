@@ -73,6 +73,17 @@ describe('the addon', () => {
     for (const _ of [1, 2]) expect(project.build()).toEqual(failed(/wrong\.cc.*on purpose/));
   });
 
+  it('says what to do if the compiler is killed, as for want of memory', () => {
+    const project = built();
+    project.write('killed', '#!/bin/sh\n[ "$1" = -o ] || exec g++ "$@"\nkill -KILL $$', {
+      mode: 0o755,
+    });
+    project.write('native/first.cc', 'extern const char first[] = "next text";');
+    expect(project.run('build', [], { CXX: project.path('killed') })).toEqual(
+      failed(/memory.*JOBS=1/),
+    );
+  });
+
   it('loses the code of a deleted source', () => {
     const project = built();
     project.write('native/second.cc', 'extern const char second[] = "second text";');
