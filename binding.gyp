@@ -24,7 +24,9 @@
         "VCCLCompilerTool": { "ExceptionHandling": 1, "AdditionalOptions": ["/std:c++20", "/utf-8"] }
       },
       "conditions": [
-        ["OS=='win'", { "libraries": ["synchronization.lib"] }],
+        # Node's own settings define _HAS_EXCEPTIONS=0, under which MSVC's std::bad_alloc is another
+        # class than the one that `new` throws.
+        ["OS=='win'", { "libraries": ["synchronization.lib"], "defines!": ["_HAS_EXCEPTIONS=0"] }],
         ["OS=='linux'", { "libraries": ["-ldl"] }]
       ]
     }

@@ -1,12 +1,7 @@
 export { type Platform, platform } from './bridge/binary.js';
-export {
-  type CacheStats,
-  SharedCache,
-  type SharedCacheHandle,
-  type SharedCacheOptions,
-  type TtlOptions,
-} from './cache/cache.js';
-export type { Lease } from './containers/leases.js';
+export { type CacheStats, SharedCache, type SharedCacheHandle } from './cache/cache.js';
+export type { SharedCacheOptions, TtlOptions } from './cache/options.js';
+export type { Lease, NackOptions } from './containers/leases.js';
 export {
   Queue,
   type QueueAlgorithm,
@@ -31,7 +26,7 @@ export { Latch, type LatchHandle } from './locks/latch.js';
 export { Mutex, type MutexGuard, type MutexHandle, type MutexOptions } from './locks/mutex.js';
 export { Semaphore, type SemaphoreHandle, type SemaphoreOptions } from './locks/semaphore.js';
 export type { Handle } from './objects/attachment.js';
-export type { ScopeOptions } from './objects/object-class.js';
+export type { OpenOptions, ScopeOptions } from './objects/object-class.js';
 export type { RunOptions, WorkerPoolOptions } from './pool/options.js';
 export { WorkerPool } from './pool/pool.js';
 export type { TimeSummary, WorkerPoolHistogram } from './pool/timing.js';

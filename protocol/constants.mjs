@@ -63,14 +63,6 @@ export const enumerations = {
     'What a waiter waits for.',
     { Take: 'An item, a lock or a permit.', Give: 'Room for an item.' },
   ],
-  Touch: [
-    'What a read of a cache does besides reading.',
-    {
-      Peek: 'Nothing.',
-      Use: 'It counts as a use of the entry, and in the statistics.',
-      Renew: "It counts as a use, and starts the entry's time to live again.",
-    },
-  ],
   WideOperation: [
     'An operation of Atomics128.',
     {
@@ -89,12 +81,16 @@ export const enumerations = {
 export const limits = {
   Threads: [1024, 'Threads of one process that use the addon at once.'],
   Participants: [256, 'Threads, of all processes, that use one shared file at once.'],
+  DirectoryThreads: [
+    4096,
+    'Threads, of all processes, that use the files of one directory at once.',
+  ],
   Capacity: [2 ** 30, 'Items in a container, slots in a free list, or entries in a cache.'],
   BudgetBytes: [2 ** 36, 'The option maxBytes.'],
   PayloadBytes: [2 ** 30, 'Bytes in one value.'],
   Permits: [2 ** 31 - 1, 'Permits of a semaphore.'],
   Leases: [65_536, 'Open leases of one queue.'],
-  Ttl: [2 ** 40 - 1, 'Milliseconds of a time to live.'],
+  Ttl: [2 ** 40 - 1, 'Milliseconds of a time to live, or of a delay.'],
   Reservations: [65_536, 'Calls that wait in order on one object.'],
   ReservationsPerThread: [1024, 'Reservations of one thread. Its further calls get these in turn.'],
   NativeText: [2 ** 14 - 1, 'Code units of a string that native code converts by itself.'],

@@ -8,5 +8,5 @@ import { isFresh, perform } from './build/step.mjs';
 await report(async () => {
   if (!isFresh(library))
     await showProgress([library.title], (track) => track(library.title, perform(library)));
-  writeStamp('.');
+  writeStamp();
 });

@@ -1,9 +1,10 @@
 // The cache behind an adapter.
 import { checkOptions, outOfRange, wrongType } from '../arguments.js';
 import { Limit } from '../bridge/generated/constants.js';
-import { SharedCache, type SharedCacheOptions } from '../cache/cache.js';
+import { SharedCache } from '../cache/cache.js';
+import type { SharedCacheOptions } from '../cache/options.js';
 
-/** A store's options are a cache's, except that `scope` is `'machine'` by default. */
+/** A store's options are a cache's, except that `scope` is `'machine'` by default. The latest store's apply. */
 export type StoreOptions = Pick<
   SharedCacheOptions<unknown>,
   'max' | 'maxBytes' | 'scope' | 'directory'
@@ -22,7 +23,13 @@ export function openStore<V>(
   if (name === '') throw outOfRange('name', 'at least 1 character long', name);
   checkOptions(options, ['max', 'maxBytes', 'scope', 'directory']);
   const { max, maxBytes, scope = 'machine', directory } = options ?? {};
-  return SharedCache.open(`${adapter}:${name}`, { max, maxBytes, scope, directory });
+  return SharedCache.open(`${adapter}:${name}`, {
+    max,
+    maxBytes,
+    scope,
+    directory,
+    reconfigure: true,
+  });
 }
 
 /** @internal Clamps a time to live to a cache's range. It avoids 0, which a cache takes as for ever. */

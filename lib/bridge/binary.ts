@@ -1,8 +1,8 @@
 // Loads the native binary, and introduces it to any other copies in the process.
 import { DwcasError } from '../errors.js';
 import { loadFailure } from './advice.js';
-import { PROTOCOL_DIGEST, Status } from './generated/constants.js';
-import { digest, version } from './stamp.js';
+import { LAYOUT, PROTOCOL_DIGEST, Status } from './generated/constants.js';
+import { version } from './stamp.js';
 
 /** What dwcas runs on. */
 export interface Platform {
@@ -15,7 +15,7 @@ export interface Platform {
 interface Binary extends Platform {
   readonly supported: boolean;
   readonly protocol: string;
-  registerCopy(digest: string, label: string): Status;
+  registerCopy(layout: string, label: string): Status;
   connect(listener: (changed: string) => void, useLibuv: boolean): unknown;
   /** The label of the incompatible copy that has an object of that name, if there is one. */
   otherOwnerOfName(name: string): string | undefined;
@@ -24,7 +24,7 @@ interface Binary extends Platform {
 }
 
 function registerCopy(loaded: Binary, file: string): void {
-  const status = loaded.registerCopy(digest, `dwcas ${version} at ${file}`);
+  const status = loaded.registerCopy(`layout ${LAYOUT}`, `dwcas ${version} at ${file}`);
   if (status === Status.Incompatible) {
     throw new DwcasError(
       'ERR_INCOMPATIBLE_VERSION',

@@ -7,7 +7,7 @@ import { version } from './stamp.js';
 function incompatible(subject: string, owner: string): DwcasError {
   return new DwcasError(
     'ERR_INCOMPATIBLE_VERSION',
-    `${subject} belongs to ${owner}. This copy (${version}) was built from other sources, so the ` +
+    `${subject} belongs to ${owner}. This copy (${version}) has another layout, so the ` +
       'two cannot share objects. Install one version; "npm ls dwcas" shows who needs each',
   );
 }

@@ -1,17 +1,9 @@
-import {
-  checkBoolean,
-  checkFinite,
-  checkFunction,
-  checkInteger,
-  checkOptions,
-  outOfRange,
-  wrongType,
-} from '../arguments.js';
-import { Limit, Status, Structure, Touch } from '../bridge/generated/constants.js';
+import { checkFinite, checkFunction, checkOptions, wrongType } from '../arguments.js';
+import { Status } from '../bridge/generated/constants.js';
 import * as bridge from '../bridge/index.js';
 import { attachmentOf } from '../objects/attached.js';
 import type { Attachment, Handle } from '../objects/attachment.js';
-import { ObjectClass, type ScopeOptions } from '../objects/object-class.js';
+import type { OpenOptions } from '../objects/object-class.js';
 import { type Key, loadKey } from '../tables/keys.js';
 import { lookUpCached } from '../tables/lookup.js';
 import { Mapping } from '../tables/mapping.js';
@@ -20,25 +12,10 @@ import type { AttachOptions, Codec } from '../values/codec.js';
 import { load, stage } from '../values/pack.js';
 import { readWaitOptions, type WaitOptions } from '../waiting/options.js';
 import { fetchMissing } from './fetch.js';
+import { caches, checkTtl, readTtl, type SharedCacheOptions, type TtlOptions } from './options.js';
 import { Purger } from './purger.js';
 
 const { native, result } = bridge;
-
-/** How long an entry lasts. */
-export interface TtlOptions {
-  /** Milliseconds until it expires, or 0 for never. The default is the cache's own, or else never. */
-  ttl?: number | undefined;
-}
-
-/** Options of a {@link SharedCache}. */
-export interface SharedCacheOptions<V> extends TtlOptions, AttachOptions<V>, ScopeOptions {
-  /** The most entries that it holds. By default, only `maxBytes` limits them. */
-  max?: number | undefined;
-  /** The most bytes of entries: by default 32 MiB or, with `max`, 1 KiB for each and at least 256 MiB. */
-  maxBytes?: number | undefined;
-  /** Whether `get` and `fetch` start an entry's time to live again. */
-  updateAgeOnGet?: boolean | undefined;
-}
 
 /** What a {@link SharedCache} has done, on all threads together. */
 export interface CacheStats {
@@ -53,34 +30,6 @@ export interface CacheStats {
 /** Names a {@link SharedCache} to another thread. */
 export type SharedCacheHandle<K extends Key = Key, V = unknown> = Handle<'SharedCache', [K, V]>;
 
-const MIB = 2 ** 20;
-
-function checkTtl(ttl: unknown): number {
-  if (typeof ttl !== 'number') throw wrongType('ttl', 'a number', ttl);
-  if (ttl === Infinity) return 0;
-  if (!(ttl >= 0 && ttl <= Limit.Ttl))
-    throw outOfRange('ttl', `0 to ${Limit.Ttl} milliseconds`, ttl);
-  return Math.ceil(ttl);
-}
-
-const TTL = ['ttl'] as const;
-const NO_OPTIONS: TtlOptions = {};
-const OPTIONS = ['max', 'maxBytes', 'ttl', 'updateAgeOnGet', 'codec'];
-
-const objects = new ObjectClass(
-  'SharedCache',
-  OPTIONS,
-  ({ max, maxBytes, ttl = 0, updateAgeOnGet = false }) => {
-    const count = max === undefined ? Limit.Capacity : checkInteger('max', max, 1, Limit.Capacity);
-    const usual =
-      max === undefined ? 32 * MIB : Math.min(Math.max(1024 * count, 256 * MIB), Limit.BudgetBytes);
-    const limit = checkInteger('maxBytes', maxBytes ?? usual, 1, Limit.BudgetBytes);
-    const renews = checkBoolean('updateAgeOnGet', updateAgeOnGet);
-    const settings = { max: count, maxBytes: limit, ttl: checkTtl(ttl), updateAgeOnGet: renews };
-    return { settings, structure: Structure.Cache, count, limit };
-  },
-);
-
 /**
  * A lock-free map that evicts its least used entries instead of filling up, and whose entries can expire.
  *
@@ -93,14 +42,10 @@ export class SharedCache<K extends Key = Key, V = unknown> extends Mapping<'Shar
   readonly #attachment: Attachment = attachmentOf(this);
   readonly #codec = this.#attachment.codec as Codec<V> | undefined;
   readonly #limit: number = this.#attachment.valueLimit;
-  readonly #ttl = this.#attachment.member.settings.ttl as number;
-  readonly #touch: Touch = this.#attachment.member.settings.updateAgeOnGet
-    ? Touch.Renew
-    : Touch.Use;
   #purger: Purger | undefined;
 
   constructor(options?: SharedCacheOptions<V>) {
-    super(objects.create(options));
+    super(caches.create(options));
   }
 
   /** Attaches this thread to the cache that `handle` names. */
@@ -108,33 +53,34 @@ export class SharedCache<K extends Key = Key, V = unknown> extends Mapping<'Shar
     handle: SharedCacheHandle<K, V>,
     options?: AttachOptions<V>,
   ): SharedCache<K, V> {
-    return new SharedCache<K, V>(objects.from(handle, options) as never);
+    return new SharedCache<K, V>(caches.from(handle, options) as never);
   }
 
   /** Attaches to the cache of that name in its scope, creating it if need be, atomically. */
   static open<K extends Key = Key, V = unknown>(
     name: string,
-    options?: SharedCacheOptions<V>,
+    options?: SharedCacheOptions<V> & OpenOptions,
   ): SharedCache<K, V> {
-    return new SharedCache<K, V>(objects.open(name, options) as never);
+    return new SharedCache<K, V>(caches.open(name, options) as never);
   }
 
   /** A copy of the key's value, or undefined if it has none or that has expired. */
   get(key: K): V | undefined {
-    return lookUpCached(this.#attachment, key, this.#touch) as V | undefined;
+    return lookUpCached(this.#attachment, key, false) as V | undefined;
   }
 
   /** A copy of the key's value, without counting as a use of the entry or in the stats. */
   peek(key: K): V | undefined {
-    return lookUpCached(this.#attachment, key, Touch.Peek) as V | undefined;
+    return lookUpCached(this.#attachment, key, true) as V | undefined;
   }
 
   /** Stores a copy of `value`, evicting as many entries as that takes. */
   set(key: K, value: V, options?: TtlOptions): this {
-    const ttl = this.#readTtl(options);
+    const ttl = readTtl(options);
     const staged = stage(value, this.#codec, this.#limit);
     const status = native.cacheSet(this.#attachment.slot, loadKey(key), load(staged), ttl);
     if (status !== Status.Ok) throw writeFailure(this.#attachment, status);
+    if (result.cacheSet.expires) this.#startPurging();
     return this;
   }
 
@@ -145,9 +91,13 @@ export class SharedCache<K extends Key = Key, V = unknown> extends Mapping<'Shar
    */
   increment(key: K, by = 1, options?: TtlOptions): number {
     checkFinite('by', by);
-    const ttl = this.#readTtl(options);
+    const ttl = readTtl(options);
     const status = native.cacheAdd(this.#attachment.slot, loadKey(key), by, ttl);
-    if (status === Status.Ok) return result.cacheAdd.sum;
+    if (status === Status.Ok) {
+      const { sum } = result.cacheAdd;
+      if (result.cacheAdd.expires) this.#startPurging();
+      return sum;
+    }
     if (status !== Status.NotANumber) throw writeFailure(this.#attachment, status);
     throw wrongType("The key's value", 'a number', this.peek(key));
   }
@@ -200,13 +150,8 @@ export class SharedCache<K extends Key = Key, V = unknown> extends Mapping<'Shar
     return this.peek(key);
   }
 
-  #readTtl(options: unknown): number {
-    const { ttl } = options === undefined ? NO_OPTIONS : checkOptions(options, TTL);
-    const lasting = ttl === undefined ? this.#ttl : checkTtl(ttl);
-    if (lasting !== 0) {
-      this.#purger ??= new Purger(this.#attachment);
-      this.#purger.start();
-    }
-    return lasting;
+  #startPurging(): void {
+    this.#purger ??= new Purger(this.#attachment);
+    this.#purger.start();
   }
 }

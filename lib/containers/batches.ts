@@ -25,7 +25,11 @@ export async function pushMany<T>(
   const list = attachment.member.givers;
   try {
     const limits = readWaitOptions(options);
-    await list.wait(attachment, producer.startBatch(values, progress, true), limits);
+    await list.wait(
+      attachment,
+      producer.startBatch(values, progress, true, limits.timeout),
+      limits,
+    );
   } catch (error) {
     throw withCount(error, progress.pushed);
   }
@@ -41,7 +45,7 @@ export function pushManySync<T>(
   const progress = { pushed: 0 };
   try {
     const timeout = readBlockOptions(options);
-    const attempt = producer.startBatch(values, progress, false);
+    const attempt = producer.startBatch(values, progress, false, timeout);
     if (attempt(false) === MISS) block(attachment.member.givers.asArray, attempt, timeout);
   } catch (error) {
     throw withCount(error, progress.pushed);

@@ -1,12 +1,23 @@
 // Items that stay on record until they are acknowledged.
 
-import { Status } from '../bridge/generated/constants.js';
+import { types } from 'node:util';
+import { checkOptions, outOfRange, wrongType } from '../arguments.js';
+import { Limit, Status } from '../bridge/generated/constants.js';
 import * as bridge from '../bridge/index.js';
 import type { Attachment } from '../objects/attachment.js';
 import type { Attempt } from '../waiting/options.js';
 import { type Consumer, missed, orWait, Take } from './consumer.js';
 
 const { header, native, result } = bridge;
+
+/** Options of {@link Lease.nack}. */
+export interface NackOptions {
+  /**
+   * Milliseconds until the item can be delivered again. Meanwhile it counts as an open lease, and
+   * other items flow. The delay holds even if this thread or process ends.
+   */
+  delay?: number | undefined;
+}
 
 /**
  * One delivery of an item. Unless it is acknowledged, the item is delivered again: after `nack`,
@@ -19,11 +30,20 @@ export interface Lease<T> extends Disposable {
   readonly deliveries: number;
   /** Removes the item for good. After the first `ack` or `nack`, neither does anything. */
   ack(): void;
-  /** Gives the item back, to be delivered ahead of newer ones. */
-  nack(): void;
+  /** Gives the item back, to be delivered ahead of newer ones once any `delay` has passed. */
+  nack(options?: NackOptions): void;
 }
 
 const holders = { last: 0 };
+
+function readDelay(options: unknown): number {
+  // An error is no options, as when `nack` is the handler of a rejection.
+  if (options === undefined || types.isNativeError(options) || options instanceof Error) return 0;
+  const { delay = 0 } = checkOptions(options, ['delay']);
+  if (typeof delay !== 'number') throw wrongType('delay', 'a number', delay);
+  if (delay >= 0 && delay <= Limit.Ttl) return delay;
+  throw outOfRange('delay', `0 to ${Limit.Ttl} milliseconds`, delay);
+}
 
 class OpenLease<T> implements Lease<T> {
   value: T;
@@ -53,10 +73,11 @@ class OpenLease<T> implements Lease<T> {
     this.#id = 0;
   }
 
-  nack(): void {
+  nack(options?: NackOptions): void {
+    const delay = readDelay(options);
     // Disposing the attachment has given the item back already.
     if (this.#id === 0 || this.#attachment.slot === 0) return;
-    native.giveBack(this.#attachment.slot, this.#id);
+    native.giveBack(this.#attachment.slot, this.#id, delay);
     this.#id = 0;
   }
 

@@ -21,16 +21,20 @@ const { numbers } = bridge.dataArea;
 
 const DONE: Promise<void> = Promise.resolve();
 
+// A push gives way to an earlier one even when the container is empty, but only if it can outwait one
+// whose thread is busy. That takes about 100 ms; see native/sync/channel.h.
+const isPatient = (timeout: number): boolean => timeout >= 500;
+
 function sendNumber(slot: number, value: number): Status {
   header.setNumber(Tag.Number, value);
   return native.pushScalar(slot);
 }
 
-function send(slot: number, staged: Staged, waiting: boolean): Status {
+function send(slot: number, staged: Staged, waiting: boolean, patient: boolean): Status {
   const payload = load(staged);
   return header.tag() < Tag.Latin1
     ? native.pushScalar(slot)
-    : native.pushPayload(slot, payload, waiting);
+    : native.pushPayload(slot, payload, waiting, patient);
 }
 
 function lengthOf(values: readonly unknown[] | Float64Array): number {
@@ -57,25 +61,28 @@ export class Producer<T> {
   }
 
   tryPush(value: T): boolean {
-    return this.#send(this.#stage(value));
+    return this.#send(this.#stage(value), false, 0);
   }
 
   push(value: T, limits: WaitLimits): Promise<void> {
     const staged = this.#stage(value);
     const list = this.attachment.member.givers;
     // A pause delays the promises of later pushes, but not their items.
-    if (list.length === (list.pause === undefined ? 0 : 1) && this.#send(staged)) {
+    if (
+      list.length === (list.pause === undefined ? 0 : 1) &&
+      this.#send(staged, false, limits.timeout)
+    ) {
       return list.pause ?? (turnIsOverdue() ? list.startPause() : DONE);
     }
     this.attachment.checkLive();
     if (weigh(staged) > this.limit) throw tooLarge(this.limit);
-    return list.wait(this.attachment, this.#attempt(keep(staged)), limits);
+    return list.wait(this.attachment, this.#attempt(keep(staged), limits.timeout), limits);
   }
 
   pushSync(value: T, timeout: number): void {
     const staged = this.#stage(value);
-    if (!this.#send(staged))
-      block(this.attachment.member.givers.asArray, this.#attempt(staged), timeout);
+    if (!this.#send(staged, false, timeout))
+      block(this.attachment.member.givers.asArray, this.#attempt(staged, timeout), timeout);
   }
 
   tryPushMany(values: readonly T[] | Float64Array): number {
@@ -84,7 +91,7 @@ export class Producer<T> {
     if (!Array.isArray(values) && this.codec === undefined)
       return this.#sendNumbers(values as Float64Array, length);
     const batch = stageBatch(values as readonly T[], length, this.codec, this.limit, this.maxBytes);
-    return this.#sendBatch(batch, false);
+    return this.#sendBatch(batch, false, 0);
   }
 
   /**
@@ -95,6 +102,7 @@ export class Producer<T> {
     values: readonly T[] | Float64Array,
     progress: { pushed: number },
     kept: boolean,
+    timeout: number,
   ): Attempt<undefined> {
     const length = lengthOf(values);
     if (length > MAX_ELEMENTS) throw overLimit(`A batch can have at most ${MAX_ELEMENTS} values`);
@@ -103,7 +111,7 @@ export class Producer<T> {
     const batch = stageBatch(values as readonly T[], length, this.codec, this.limit, Infinity);
     if (kept) batch.bytes = Buffer.from(batch.bytes);
     return (waiting) => {
-      progress.pushed += this.#sendBatch(batch, waiting);
+      progress.pushed += this.#sendBatch(batch, waiting, timeout);
       if (progress.pushed === length) return undefined;
       this.#accepted(header.status());
       return MISS;
@@ -116,15 +124,17 @@ export class Producer<T> {
       : stage(value, this.codec, this.limit);
   }
 
-  #send(staged: Staged, waiting = false): boolean {
+  #send(staged: Staged, waiting: boolean, timeout: number): boolean {
     const { slot } = this.attachment;
     return this.#accepted(
-      typeof staged === 'number' ? sendNumber(slot, staged) : send(slot, staged, waiting),
+      typeof staged === 'number'
+        ? sendNumber(slot, staged)
+        : send(slot, staged, waiting, isPatient(timeout)),
     );
   }
 
-  #attempt(staged: Staged): Attempt<undefined> {
-    return (waiting) => (this.#send(staged, waiting) ? undefined : MISS);
+  #attempt(staged: Staged, timeout: number): Attempt<undefined> {
+    return (waiting) => (this.#send(staged, waiting, timeout) ? undefined : MISS);
   }
 
   #accepted(status: Status): boolean {
@@ -135,8 +145,14 @@ export class Producer<T> {
     throw status === Status.TooLarge ? tooLarge(this.limit) : failure(status);
   }
 
-  #sendBatch(batch: Batch, waiting: boolean): number {
-    const status = native.pushRecords(this.attachment.liveSlot, batch.bytes, batch.start, waiting);
+  #sendBatch(batch: Batch, waiting: boolean, timeout: number): number {
+    const status = native.pushRecords(
+      this.attachment.liveSlot,
+      batch.bytes,
+      batch.start,
+      waiting,
+      isPatient(timeout),
+    );
     batch.start = result.pushRecords.end;
     return this.#stoppedAt(result.pushRecords.pushed, status);
   }

@@ -1,7 +1,7 @@
 import { Structure } from '../bridge/generated/constants.js';
 import { attachmentOf } from '../objects/attached.js';
 import type { Handle } from '../objects/attachment.js';
-import type { ScopeOptions } from '../objects/object-class.js';
+import type { OpenOptions, ScopeOptions } from '../objects/object-class.js';
 import type { AttachOptions } from '../values/codec.js';
 import { type BlockOptions, readBlockOptions, type WaitOptions } from '../waiting/options.js';
 import { Container, consumerOf } from './container.js';
@@ -57,7 +57,7 @@ export class Queue<T = unknown> extends Container<'Queue', T, QueueAlgorithm> {
   }
 
   /** Attaches to the queue of that name in its scope, creating it if need be, atomically. */
-  static open<T = unknown>(name: string, options?: QueueOptions<T>): Queue<T> {
+  static open<T = unknown>(name: string, options?: QueueOptions<T> & OpenOptions): Queue<T> {
     return new Queue<T>(objects.open(name, options) as never);
   }
 

@@ -1,5 +1,6 @@
 import { Structure } from '../bridge/generated/constants.js';
 import type { Handle } from '../objects/attachment.js';
+import type { OpenOptions } from '../objects/object-class.js';
 import type { AttachOptions } from '../values/codec.js';
 import { Container } from './container.js';
 import { type ContainerOptions, containerClass } from './options.js';
@@ -40,7 +41,7 @@ export class Stack<T = unknown> extends Container<'Stack', T, StackAlgorithm> {
   }
 
   /** Attaches to the process's stack of that name, creating it if need be, atomically. */
-  static open<T = unknown>(name: string, options?: StackOptions<T>): Stack<T> {
+  static open<T = unknown>(name: string, options?: StackOptions<T> & OpenOptions): Stack<T> {
     return new Stack<T>(objects.open(name, options) as never);
   }
 

@@ -1,7 +1,7 @@
 import { Structure } from '../bridge/generated/constants.js';
 import { Attached } from '../objects/attached.js';
 import type { Handle } from '../objects/attachment.js';
-import { ObjectClass, type ScopeOptions } from '../objects/object-class.js';
+import { ObjectClass, type OpenOptions, type ScopeOptions } from '../objects/object-class.js';
 import type { BlockOptions, WaitOptions } from '../waiting/options.js';
 import { Acquirer } from './acquirer.js';
 
@@ -39,7 +39,7 @@ export class Latch extends Attached<'Latch'> {
   }
 
   /** Attaches to the latch of that name in its scope, creating it if need be, atomically. */
-  static open(name: string, options?: ScopeOptions): Latch {
+  static open(name: string, options?: ScopeOptions & OpenOptions): Latch {
     return new Latch(objects.open(name, options) as never);
   }
 

@@ -5,7 +5,7 @@ import { failure } from '../bridge/status.js';
 import { Attached } from '../objects/attached.js';
 import type { Handle } from '../objects/attachment.js';
 import type { Member } from '../objects/member.js';
-import { ObjectClass, type ScopeOptions } from '../objects/object-class.js';
+import { ObjectClass, type OpenOptions, type ScopeOptions } from '../objects/object-class.js';
 import { type BlockOptions, MISS, type WaitOptions } from '../waiting/options.js';
 import { Acquirer } from './acquirer.js';
 
@@ -77,7 +77,7 @@ export class Mutex extends Attached<'Mutex'> {
   }
 
   /** Attaches to the mutex of that name in its scope, creating it if need be, atomically. */
-  static open(name: string, options?: MutexOptions): Mutex {
+  static open(name: string, options?: MutexOptions & OpenOptions): Mutex {
     return new Mutex(objects.open(name, options) as never);
   }
 

@@ -4,7 +4,7 @@ import { native } from '../bridge/index.js';
 import { DwcasError } from '../errors.js';
 import { Attached } from '../objects/attached.js';
 import type { Handle } from '../objects/attachment.js';
-import { ObjectClass, type ScopeOptions } from '../objects/object-class.js';
+import { ObjectClass, type OpenOptions, type ScopeOptions } from '../objects/object-class.js';
 import { type BlockOptions, MISS, type WaitOptions } from '../waiting/options.js';
 import { Acquirer } from './acquirer.js';
 
@@ -55,7 +55,7 @@ export class Semaphore extends Attached<'Semaphore'> {
   }
 
   /** Attaches to the semaphore of that name in its scope, creating it if need be, atomically. */
-  static open(name: string, permits: number, options?: SemaphoreOptions): Semaphore {
+  static open(name: string, permits: number, options?: SemaphoreOptions & OpenOptions): Semaphore {
     return new Semaphore(0, objects.open(name, options, { permits }) as never);
   }
 

@@ -1,14 +1,14 @@
-// Where the objects that processes share have their files.
+// The files of the objects that processes share: their names, their removal, and their errors.
 import { createHash, randomBytes } from 'node:crypto';
-import { accessSync, constants, existsSync, lstatSync, mkdirSync, readdirSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { outOfRange, wrongType } from '../arguments.js';
-import { Limit, Status } from '../bridge/generated/constants.js';
+import { existsSync, readdirSync } from 'node:fs';
+import { join, toNamespacedPath } from 'node:path';
+import { LAYOUT, Limit, Status } from '../bridge/generated/constants.js';
 import { native } from '../bridge/index.js';
 import { failure } from '../bridge/status.js';
 import { DwcasError, overLimit } from '../errors.js';
-import { now } from '../waiting/loop.js';
+import { now, serveOnNotice } from '../waiting/loop.js';
+import { warn } from '../warnings.js';
+import { checkDirectory, directoryFor, inDirectory, unusable } from './directory.js';
 
 export interface Place {
   readonly directory: string;
@@ -17,74 +17,37 @@ export interface Place {
 
 // A file that is still being built has its object's token after the dot.
 const FILE = /^dwcas-[0-9a-f]{40}(\.[0-9a-f-]{36})?$/;
+
+// Tidying opens every file, so it is repeated less often as there are more.
 const MILLISECONDS_BETWEEN_TIDYINGS = 1000;
+const MILLISECONDS_MORE_FOR_EACH_FILE = 10;
 
-const tidied = { directory: '', at: 0 };
+const tidied = { directory: '', until: 0 };
 
-function unusable(path: string, reason: string, cause?: unknown): DwcasError {
-  return new DwcasError('ERR_UNUSABLE_PATH', `Cannot use ${path}. ${reason}`, { cause });
-}
+const fileNamed = (id: Buffer): string => `dwcas-${id.toString('hex', 0, 20)}`;
 
-function defaultDirectory(): string {
-  const inMemory = process.platform === 'linux' && existsSync('/dev/shm');
-  const directory = join(
-    inMemory ? '/dev/shm' : tmpdir(),
-    `dwcas-${process.geteuid?.() ?? 'user'}`,
-  );
-  try {
-    mkdirSync(directory, 0o700);
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EEXIST')
-      throw unusable(directory, (error as Error).message, error);
-  }
-  return directory;
-}
-
-// Returns why the folder is unsafe, if it is. Whoever could put a file there could
-// make this process read and write anything in its memory.
-function problemWith(directory: string): string | undefined {
-  const stats = lstatSync(directory);
-  if (stats.isSymbolicLink()) return 'It is a symbolic link';
-  if (!stats.isDirectory()) return 'It is not a directory';
-  accessSync(directory, constants.R_OK | constants.W_OK);
-  if (process.permission?.has('fs.write', directory) === false)
-    return 'The permission model forbids writing there';
-  if (process.geteuid === undefined) return undefined;
-  if (stats.uid !== process.geteuid()) return 'Another user owns it';
-  if ((stats.mode & 0o022) !== 0) return 'Others can write to it';
-  return (stats.mode & 0o200) === 0 ? 'It is read-only' : undefined;
-}
-
-function checkDirectory(directory: string): void {
-  let problem: string | undefined;
-  try {
-    problem = problemWith(directory);
-  } catch (error) {
-    throw unusable(directory, (error as Error).message, error);
-  }
-  if (problem !== undefined) throw unusable(directory, problem);
-}
+// A long path works on Windows only with a prefix.
+const nativePath = (directory: string, file: string): string =>
+  toNamespacedPath(join(directory, file));
 
 // Removes the files of objects whose processes were all killed, which nobody may open again.
 function tidy(directory: string): void {
-  if (directory === tidied.directory && now() - tidied.at < MILLISECONDS_BETWEEN_TIDYINGS) return;
-  for (const file of readdirSync(directory)) {
+  if (directory === tidied.directory && now() < tidied.until) return;
+  const files = inDirectory(directory, () => readdirSync(directory));
+  for (const file of files) {
     const match = FILE.exec(file);
-    if (match !== null) native.removeIfEnded(join(directory, file), match[1] !== undefined);
+    if (match !== null) native.removeIfEnded(nativePath(directory, file), match[1] !== undefined);
   }
-  Object.assign(tidied, { directory, at: now() });
+  const pause = MILLISECONDS_BETWEEN_TIDYINGS + files.length * MILLISECONDS_MORE_FOR_EACH_FILE;
+  Object.assign(tidied, { directory, until: now() + pause });
 }
 
 /** The place of the object with that name or, if it is empty, of a new one. */
 export function placeFor(option: unknown, name: string): Place {
-  const given = option ?? (process.env.DWCAS_DIRECTORY || defaultDirectory());
-  if (typeof given !== 'string') throw wrongType('directory', 'a string', given);
-  if (given === '' || given.includes('\0')) throw outOfRange('directory', 'a path', given);
-  const directory = resolve(given);
-  checkDirectory(directory);
+  const directory = directoryFor(option);
   tidy(directory);
   const id = name === '' ? randomBytes(20) : createHash('sha256').update(name, 'utf16le').digest();
-  return { directory, file: `dwcas-${id.toString('hex', 0, 20)}` };
+  return { directory, file: fileNamed(id) };
 }
 
 /** The place that a handle gives, or undefined if that is no place. */
@@ -94,23 +57,40 @@ export function placeIn({
 }: Partial<Record<keyof Place, unknown>>): Place | undefined {
   if (typeof file !== 'string' || !FILE.test(file)) return undefined;
   if (typeof directory !== 'string' || !existsSync(directory)) return undefined;
-  const place = { directory: resolve(directory), file };
-  checkDirectory(place.directory);
-  return place;
+  return { directory: checkDirectory(directory), file };
 }
 
 export function pathOf({ directory, file }: Place): string {
-  return join(directory, file);
+  return nativePath(directory, file);
 }
+
+/** The file through which the directory's processes wake each other. Each layout has its own. */
+export function doorbellsOf({ directory }: Place): string {
+  // An odd number of bytes is hashed, so no object's name gives the same file.
+  const id = createHash('sha256').update(`${LAYOUT}`, 'utf16le').update('d').digest();
+  return nativePath(directory, fileNamed(id));
+}
+
+serveOnNotice(() => {
+  const paths = new Set((native.takeRemovedPaths() ?? '').split('\0').slice(0, -1));
+  for (const path of paths) {
+    warn(
+      'DWCAS_FILE_REMOVED',
+      `${path} was removed while in use. Processes that start from now on may not share objects ` +
+        'with this one, or may be slow to wake it. Restart all that use the directory, and keep ' +
+        "cleaners such as systemd's RemoveIPC away from it",
+    );
+  }
+});
 
 /** The error for a file that did not open. */
 export function fileFailure(status: Status, place: Place, reason: string | undefined): Error {
-  const path = pathOf(place);
+  const path = join(place.directory, place.file);
   switch (status) {
     case Status.Incompatible:
       return new DwcasError(
         'ERR_INCOMPATIBLE_VERSION',
-        `${path} is in use by another version of dwcas. Stop its processes, or use another name or directory`,
+        `${path} is in use by a version of dwcas with another layout than ${LAYOUT}. Stop its processes, or use another name or directory`,
       );
     case Status.UnusableFile:
       return unusable(path, `${reason}`);
@@ -120,12 +100,14 @@ export function fileFailure(status: Status, place: Place, reason: string | undef
       return new DwcasError('ERR_UNSUPPORTED_PLATFORM', `Cannot share ${path}. ${reason}`);
     case Status.TooManyThreads:
       return overLimit(
-        `At most ${Limit.Participants} threads can use one object between processes`,
+        reason === 'directory'
+          ? `At most ${Limit.DirectoryThreads} threads can use the objects of one directory`
+          : `At most ${Limit.Participants} threads can use one object between processes`,
       );
     case Status.OutOfMemory:
       return new DwcasError(
         'ERR_OUT_OF_MEMORY',
-        `No room for ${path}. ${reason ?? 'The system refused a thread'}`,
+        `No room for ${path}. ${reason ?? 'The system refused memory'}`,
       );
     default:
       return failure(status);

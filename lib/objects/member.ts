@@ -7,7 +7,7 @@ import { native, result } from '../bridge/index.js';
 import { failure } from '../bridge/status.js';
 import { DwcasError } from '../errors.js';
 import { WaitList } from '../waiting/wait-list.js';
-import { fileFailure, type Place, pathOf } from './files.js';
+import { doorbellsOf, fileFailure, type Place, pathOf } from './files.js';
 
 /** An object's class, and its options with the defaults filled in. */
 export interface Settings {
@@ -21,6 +21,7 @@ export interface ObjectSpec {
   readonly structure: Structure;
   readonly count: number;
   readonly limit: number;
+  readonly extra?: number;
   /** Only if processes cannot share the structure: what to use between them instead. */
   readonly instead?: string | undefined;
 }
@@ -34,10 +35,18 @@ interface Attaching {
 // Members whose object has a name or a handle, by slot. Being here keeps them from the collector.
 const pinned = new Map<number, Member>();
 
+// The token is for the doorbells' file, in case that has to be created.
+const filesAt = (place: Place): [path: string, doorbells: string, token: string] => [
+  pathOf(place),
+  doorbellsOf(place),
+  randomUUID(),
+];
+
 export class Member {
   slot = 0;
   /** How a ring of the doorbell names the object. */
   wakeKey = 0;
+  /** As it was created. A cache's may have changed since. */
   settings: Settings = { kind: '' };
   readonly takers: WaitList = new WaitList(this, Side.Take);
   readonly givers: WaitList = new WaitList(this, Side.Give);
@@ -53,13 +62,13 @@ export class Member {
   static open(kind: string, spec: ObjectSpec, name: string, place: Place | undefined): Member {
     const member = new Member();
     member.place = place;
-    const { structure, count, limit } = spec;
+    const sizes = [spec.structure, spec.count, spec.limit, spec.extra ?? 0] as const;
     const settings = JSON.stringify({ kind, ...spec.settings });
     const token = randomUUID();
     const reply =
       place === undefined
-        ? native.open(member, token, name, settings, structure, count, limit)
-        : native.openFile(member, token, pathOf(place), settings, structure, count, limit);
+        ? native.open(member, token, name, settings, ...sizes)
+        : native.openFile(member, token, ...filesAt(place), settings, ...sizes);
     const outcome = place === undefined ? result.open : result.openFile;
     const { status } = outcome;
     if (status === Status.Ok) return member.#attach(outcome, reply as string, name !== '');
@@ -78,7 +87,7 @@ export class Member {
     const reply =
       place === undefined
         ? native.find(member, token)
-        : native.findFile(member, token, pathOf(place));
+        : native.findFile(member, token, ...filesAt(place));
     const outcome = place === undefined ? result.find : result.findFile;
     const { status } = outcome;
     if (status === Status.Ok) return member.#attach(outcome, reply as string, true);

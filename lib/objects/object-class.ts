@@ -1,10 +1,11 @@
 // A class of shared object, and the three ways to attach to one: `new`, `open` and `from`.
-import { checkOptions, describe, outOfRange, wrongType } from '../arguments.js';
+import { checkBoolean, checkOptions, describe, outOfRange, wrongType } from '../arguments.js';
 import { DwcasError } from '../errors.js';
 import { checkCodec } from '../values/codec.js';
 import { Attachment } from './attachment.js';
 import { placeFor, placeIn } from './files.js';
 import { Member, type ObjectSpec } from './member.js';
+import { type LiveOptions, reconcile } from './reconcile.js';
 
 /** Options whose names have been checked, beside any positional arguments. */
 export type Given = Partial<Record<string, unknown>>;
@@ -20,6 +21,15 @@ export interface ScopeOptions {
   directory?: string | undefined;
 }
 
+/** What `open` takes, besides the options of its class. */
+export interface OpenOptions {
+  /**
+   * Whether to attach even if the object exists with other options, as it may during a deploy. Those
+   * that can change do, for everyone. The rest stay as they are, with a process warning.
+   */
+  reconfigure?: boolean | undefined;
+}
+
 const MAX_NAME_LENGTH = 4096;
 
 // Every check comes before the member is made, so that a bad argument leaves nothing attached.
@@ -29,6 +39,7 @@ export class ObjectClass {
     private readonly name: string,
     private readonly options: readonly string[],
     private readonly plan: (given: Given) => ObjectSpec,
+    private readonly live?: LiveOptions,
   ) {}
 
   /** `from` and `open` pass their result to a constructor, in place of options. */
@@ -38,24 +49,23 @@ export class ObjectClass {
     return new Attachment(checkCodec(given.codec), this.#join(given, this.plan(given), ''));
   }
 
-  /** Only the options that are given must match those of an existing object. */
   open(name: unknown, options: unknown, positional?: Given): Attachment {
-    const given = this.#read(options, positional);
+    const given = this.#read(options, positional, ['reconfigure']);
     const codec = checkCodec(given.codec);
     const spec = this.plan(given);
+    const { reconfigure: asked = false } = given;
+    const reconfigure = checkBoolean('reconfigure', asked);
     if (typeof name !== 'string') throw wrongType('name', 'a string', name);
     if (name === '' || name.length > MAX_NAME_LENGTH) {
       throw outOfRange('name', `1 to ${MAX_NAME_LENGTH} characters long`, name);
     }
     const member = this.#join(given, spec, name);
-    for (const [option, wanted] of Object.entries({ kind: this.name, ...spec.settings })) {
-      const actual = member.settings[option];
-      if (actual === wanted || (option !== 'kind' && given[option] === undefined)) continue;
+    try {
+      const request = { name, kind: this.name, wanted: spec.settings, given, reconfigure };
+      reconcile(member, this.live, request);
+    } catch (error) {
       member.release();
-      throw new DwcasError(
-        'ERR_OPTIONS_CONFLICT',
-        `${describe(name)} exists with ${option} ${actual}, not ${wanted}`,
-      );
+      throw error;
     }
     return new Attachment(codec, member);
   }
@@ -94,8 +104,8 @@ export class ObjectClass {
     return Member.open(this.name, spec, name, placeFor(directory, name));
   }
 
-  #read(options: unknown, positional: Given | undefined): Given {
-    const known = [...this.options, 'scope', 'directory'];
+  #read(options: unknown, positional: Given | undefined, more: string[] = []): Given {
+    const known = [...this.options, 'scope', 'directory', ...more];
     const checked = checkOptions(options, known);
     return { ...Object.fromEntries(known.map((key) => [key, checked[key]])), ...positional };
   }

@@ -44,7 +44,7 @@ export class QueueEnd<T> {
 
   /** False if there is no room. */
   send(value: EncodedValue): boolean {
-    const status = native.pushPayload(this.attachment.slot, load(value), false);
+    const status = native.pushPayload(this.attachment.slot, load(value), false, false);
     if (status === Status.Ok || status === Status.Full) return status === Status.Ok;
     throw failure(status);
   }

@@ -5,7 +5,7 @@ import { failure } from '../bridge/status.js';
 import { DwcasError } from '../errors.js';
 import { Attached, attachmentOf } from '../objects/attached.js';
 import type { Attachment, Handle } from '../objects/attachment.js';
-import { ObjectClass } from '../objects/object-class.js';
+import { ObjectClass, type OpenOptions } from '../objects/object-class.js';
 
 /** Names a {@link FreeList} to another thread. */
 export type FreeListHandle = Handle<'FreeList'>;
@@ -43,7 +43,11 @@ export class FreeList extends Attached<'FreeList'> {
   }
 
   /** Attaches to the process's free list of that name, creating it if need be, atomically. */
-  static open(name: string, count: number, options?: { scope?: 'process' | undefined }): FreeList {
+  static open(
+    name: string,
+    count: number,
+    options?: { scope?: 'process' | undefined } & OpenOptions,
+  ): FreeList {
     return new FreeList(0, objects.open(name, options, { count }) as never);
   }
 

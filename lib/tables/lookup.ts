@@ -1,5 +1,5 @@
 // Reading one value of a map or a cache.
-import { Status, Tag, type Touch } from '../bridge/generated/constants.js';
+import { Status, Tag } from '../bridge/generated/constants.js';
 import * as bridge from '../bridge/index.js';
 import { failure } from '../bridge/status.js';
 import type { Attachment } from '../objects/attachment.js';
@@ -37,14 +37,14 @@ export function lookUp({ slot, codec }: Attachment, key: Key, version?: Version)
   return valueFound(codec, text, room);
 }
 
-/** The key's value in a cache. */
-export function lookUpCached({ slot, codec }: Attachment, key: Key, touch: Touch): unknown {
+/** The key's value in a cache. A `peek` does not count as a use. */
+export function lookUpCached({ slot, codec }: Attachment, key: Key, peek: boolean): unknown {
   const longKey = loadKey(key);
   let room: Uint8Array | undefined;
-  let text = native.cacheGet(slot, longKey, room, touch);
+  let text = native.cacheGet(slot, longKey, room, peek);
   while (header.status() === Status.NeedsRoom) {
     room = makeRoom(room);
-    text = native.cacheGet(slot, longKey, room, touch);
+    text = native.cacheGet(slot, longKey, room, peek);
   }
   return wasFound(header.status()) ? valueFound(codec, text, room) : undefined;
 }

@@ -3,6 +3,7 @@ import { Status, Structure } from '../bridge/generated/constants.js';
 import * as bridge from '../bridge/index.js';
 import { attachmentOf } from '../objects/attached.js';
 import type { Attachment, Handle } from '../objects/attachment.js';
+import type { OpenOptions } from '../objects/object-class.js';
 import type { AttachOptions, Codec } from '../values/codec.js';
 import { type Staged, stage } from '../values/pack.js';
 import { type Key, loadKey } from './keys.js';
@@ -48,7 +49,7 @@ export class SharedMap<K extends Key = Key, V = unknown> extends Mapping<'Shared
   /** Attaches to the map of that name in its scope, creating it if need be, atomically. */
   static open<K extends Key = Key, V = unknown>(
     name: string,
-    options?: SharedMapOptions<V>,
+    options?: SharedMapOptions<V> & OpenOptions,
   ): SharedMap<K, V> {
     return new SharedMap<K, V>(objects.open(name, options) as never);
   }

@@ -2,6 +2,7 @@ import { checkFunction } from '../arguments.js';
 import { Structure } from '../bridge/generated/constants.js';
 import { attachmentOf } from '../objects/attached.js';
 import type { Attachment, Handle } from '../objects/attachment.js';
+import type { OpenOptions } from '../objects/object-class.js';
 import type { Key } from './keys.js';
 import { ABSENT, put, type SetOptions, Table, tableClass } from './table.js';
 
@@ -64,7 +65,7 @@ export class SortedSet<K extends Key = Key> extends KeySet<'SortedSet', K> {
   }
 
   /** Attaches to the process's sorted set of that name, creating it if need be, atomically. */
-  static open<K extends Key = Key>(name: string, options?: SetOptions): SortedSet<K> {
+  static open<K extends Key = Key>(name: string, options?: SetOptions & OpenOptions): SortedSet<K> {
     return new SortedSet<K>(sorted.open(name, options) as never);
   }
 }
@@ -87,7 +88,7 @@ export class SharedSet<K extends Key = Key> extends KeySet<'SharedSet', K> {
   }
 
   /** Attaches to the hash set of that name in its scope, creating it if need be, atomically. */
-  static open<K extends Key = Key>(name: string, options?: SetOptions): SharedSet<K> {
+  static open<K extends Key = Key>(name: string, options?: SetOptions & OpenOptions): SharedSet<K> {
     return new SharedSet<K>(hashed.open(name, options) as never);
   }
 }

@@ -34,6 +34,9 @@ const state = {
 
 const byKey: (Servable[] | undefined)[] = [];
 
+// No object has this key. It means that native code has something to report.
+const NOTICE_KEY = 0;
+
 const RESOLVED = Promise.resolve();
 
 function hasAskedForTurn(): boolean {
@@ -61,6 +64,11 @@ export function serveOnChange(key: number, waiter: Servable): void {
   byKey[key] ??= [];
   byKey[key].push(waiter);
   state.awaited++;
+}
+
+/** Runs `serve` whenever native code has something to report, whether or not anything is awaited. */
+export function serveOnNotice(serve: () => void): void {
+  byKey[NOTICE_KEY] = [{ due: false, serve }];
 }
 
 /** Undoes {@link serveOnChange}. `updateLoop` must follow. */

@@ -14,9 +14,10 @@ import { failure } from '../bridge/status.js';
 import { type Servable, serveAfterTurn, serveOnChange, soon, stopServing } from './loop.js';
 import { type Attempt, FOR_EVER, MISS, type WaitLimits } from './options.js';
 import { CallState, Owner, PendingCall } from './pending.js';
+import { RetryTimer } from './retry.js';
 import { Watchers } from './watchers.js';
 
-const { native } = bridge;
+const { native, result } = bridge;
 
 /** The lists that have a queued push. A thread that blocks must suspend them all. */
 export const waitingGivers = new Set<WaitList>();
@@ -40,9 +41,9 @@ class QueuedCall extends PendingCall {
   /** One try. False if it must go on waiting. */
   complete(): boolean {
     try {
-      const result = this.trying(this.attempt, true);
-      if (result === MISS) return false;
-      this.resolve(result);
+      const outcome = this.trying(this.attempt, true);
+      if (outcome === MISS) return false;
+      this.resolve(outcome);
     } catch (error) {
       this.reject(error);
     }
@@ -93,6 +94,7 @@ export class WaitList implements Servable {
   #trying = false;
   /** Few lists ever have a watcher, so this is made on first use. */
   #watchers: Watchers | undefined;
+  #retry: RetryTimer | undefined;
 
   constructor(
     readonly member: { readonly slot: number; readonly wakeKey: number },
@@ -106,7 +108,7 @@ export class WaitList implements Servable {
       if (!call.startWithin(limits)) return;
       if (!late) return this.serve();
       // A dual algorithm's order is that of the calls, so the reservation is not put off.
-      native.arm(this.member.slot, this.side, this.length);
+      this.#arm();
       serveAfterTurn(this);
     });
   }
@@ -127,7 +129,7 @@ export class WaitList implements Servable {
       // An earlier abort listener may have led here, or have kept the abort from this call's own.
       if (call.signal?.aborted && this.withdraw(0)) call.reject(call.signal.reason);
       if (!call.pending || this.#complete(call)) continue;
-      const status = native.arm(this.member.slot, this.side, this.length);
+      const status = this.#arm();
       if (status === Status.Ok) return;
       if (status !== Status.TryAgain) call.reject(failure(status));
     }
@@ -136,7 +138,7 @@ export class WaitList implements Servable {
 
   /** True if the next change will ring the doorbell. After false, the caller must try again first. */
   arm(): boolean {
-    const status = native.arm(this.member.slot, this.side, this.length);
+    const status = this.#arm();
     if (status === Status.Ok || status === Status.TryAgain) return status === Status.Ok;
     throw failure(status);
   }
@@ -198,6 +200,15 @@ export class WaitList implements Servable {
     if (this.length > 0) return;
     stopServing(this.member.wakeKey, this);
     if (this.side === Side.Give) waitingGivers.delete(this);
+  }
+
+  #arm(): Status {
+    const status = native.arm(this.member.slot, this.side, this.length);
+    if (status === Status.Ok && result.arm.retryAfter !== Infinity) {
+      this.#retry ??= new RetryTimer(() => this.rearmAfterTurn());
+      this.#retry.startWithin(result.arm.retryAfter);
+    }
+    return status;
   }
 
   #complete(call: QueuedCall): boolean {

@@ -56,15 +56,15 @@ napi_value connect_client(napi_env env, napi_callback_info info) {
   return serving == nullptr ? status_number(env, Status::kInvalid) : serving->connect(env, info);
 }
 
-// registerCopy(digest, label) returns a Status.
+// registerCopy(layout, label) returns a Status.
 napi_value register_copy(napi_env env, napi_callback_info info) {
   const auto arguments = js::arguments<2>(env, info);
-  std::string digest;
+  std::string layout;
   std::string label;
-  if (!js::read(env, arguments[0], digest) || !js::read(env, arguments[1], label)) {
+  if (!js::read(env, arguments[0], layout) || !js::read(env, arguments[1], label)) {
     return status_number(env, Status::kInvalid);
   }
-  return status_number(env, copies::register_copy(digest, label, guarded<connect_here>));
+  return status_number(env, copies::register_copy(layout, label, guarded<connect_here>));
 }
 
 // Takes a name or a token, and returns the label of the incompatible copy that has it, if any.

@@ -53,8 +53,8 @@ inline uint32_t try_unlink(Pair* top, const void* nodes, uint32_t tags, uint32_t
       "   mov    %w[node], %w[low]\n"
       "   cbz    %w[node], 1f\n"
       "   umaddl %[scratch], %w[node], %w[stride], %[nodes]\n"
-      "   ldp    %w[length], %w[tag], [%[scratch], #4]\n"
-      "   ldr    %w[scratch], [%[scratch], #12]\n"
+      "   ldp    %w[length], %w[tag], [%[scratch], %[length_at]]\n"
+      "   ldr    %w[scratch], [%[scratch], %[link_at]]\n"
       "   cmp    %w[tag], %w[first_sized]\n"
       "   ccmp   %w[length], %w[longest], #0, hs\n"
       "   b.hi   1f\n"
@@ -69,8 +69,9 @@ inline uint32_t try_unlink(Pair* top, const void* nodes, uint32_t tags, uint32_t
       "2:"
       : [low] "=&r"(low), [high] "=&r"(high), [scratch] "=&r"(scratch), [length] "=&r"(length),
         [tag] "=&r"(tag), [node] "=&r"(node), [top] "+Q"(*top)
-      : [nodes] "r"(nodes), [stride] "r"(kUnlinkedNodeBytes), [tags] "r"(tags),
-        [first_sized] "r"(first_sized), [longest] "r"(longest)
+      : [nodes] "r"(nodes), [stride] "r"(UnlinkedNode::kBytes),
+        [length_at] "i"(UnlinkedNode::kLengthAt), [link_at] "i"(UnlinkedNode::kLinkAt),
+        [tags] "r"(tags), [first_sized] "r"(first_sized), [longest] "r"(longest)
       : "cc", "memory");
   return node;
 }

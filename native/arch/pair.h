@@ -12,8 +12,11 @@ struct alignas(16) Pair {
   friend bool operator==(const Pair&, const Pair&) = default;
 };
 
-// The size of a node as try_unlink reads it: 32-bit words, of which the second is a length, the
-// third a tag and the fourth a link.
-inline constexpr uint32_t kUnlinkedNodeBytes = 24;
+// Where try_unlink finds the 32-bit fields of a node.
+struct UnlinkedNode {
+  static constexpr uint32_t kBytes = 24;
+  static constexpr uint32_t kLengthAt = 4;  // The tag comes straight after it.
+  static constexpr uint32_t kLinkAt = 12;
+};
 
 }  // namespace dwcas::arch

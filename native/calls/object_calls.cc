@@ -22,21 +22,35 @@ bool read_limit(double number, uint64_t& limit) {
   return true;
 }
 
+// Any value is safe, so one that is out of range need only be harmless.
+uint64_t read_extra(double number) {
+  return number >= 0 && number < 0x1p53 ? static_cast<uint64_t>(number) : 0;
+}
+
+struct FilePaths {
+  const std::string& object;
+  const std::string& doorbells;
+  const std::string& doorbells_token;
+};
+
 // Unless it may `create`, only the object with the wanted token is found.
 template <class Result>
-Status attach_to_file(Call& call, napi_value owner, const std::string& path, Description wanted,
+Status attach_to_file(Call& call, napi_value owner, const FilePaths& paths, Description wanted,
                       bool create, Result& result) {
-  wanted.digest = copies::serving()->digest;
+  wanted.layout = copies::serving()->layout;
   auto object = std::make_unique<FileObject>(call.client.thread.id());
-  if (const Failure failure = object->open(path, wanted, create)) {
+  const auto report = [&](const Failure& failure) {
     call.returned = js::string(call.env, failure.reason);
     return failure.status;
-  }
+  };
+  if (const Failure failure = object->open(paths.object, wanted, create)) return report(failure);
   const Description& found = object->mapping().description();
   if (!create && found.token != wanted.token) return Status::kNotFound;
   Members& members = call.client.members;
   if (const uint32_t slot = members.slot_of(found.token)) return describe(call, slot, result);
-  if (const Status status = object->take_part(); status != Status::kOk) return status;
+  if (const Failure failure = object->mapping().take_part(paths.doorbells, paths.doorbells_token)) {
+    return report(failure);
+  }
   auto registered = std::make_shared<Registered>();
   registered->in_file = true;
   registered->token = found.token;
@@ -49,7 +63,7 @@ Status attach_to_file(Call& call, napi_value owner, const std::string& path, Des
 
 Status calls::Open::run(Call& call, const ObjectOperand& owner, const StringOperand& token,
                         const Utf16Operand& name, const StringOperand& signature) {
-  ObjectSpec spec{structure, count, 0, token.text, false};
+  ObjectSpec spec{structure, count, 0, read_extra(extra), token.text, false};
   if (!read_limit(limit, spec.limit)) return Status::kInvalid;
   std::shared_ptr<Registered> found;
   const Status status = registry::open(name.text, spec, signature.text, found);
@@ -64,19 +78,35 @@ Status calls::Find::run(Call& call, const ObjectOperand& owner, const StringOper
 }
 
 Status calls::OpenFile::run(Call& call, const ObjectOperand& owner, const StringOperand& token,
-                            const StringOperand& path, const StringOperand& signature) {
-  Description wanted{{}, token.text, signature.text, structure.number, count};
+                            const StringOperand& path, const StringOperand& doorbells,
+                            const StringOperand& doorbells_token, const StringOperand& signature) {
+  Description wanted{{}, token.text, signature.text, structure.number, count, 0, read_extra(extra)};
   if (!read_limit(limit, wanted.limit)) return Status::kInvalid;
-  return attach_to_file(call, owner.object, path.text, std::move(wanted), true, result);
+  return attach_to_file(call, owner.object, {path.text, doorbells.text, doorbells_token.text},
+                        std::move(wanted), true, result);
 }
 
 Status calls::FindFile::run(Call& call, const ObjectOperand& owner, const StringOperand& token,
-                            const StringOperand& path) {
-  return attach_to_file(call, owner.object, path.text, {{}, token.text, {}}, false, result);
+                            const StringOperand& path, const StringOperand& doorbells,
+                            const StringOperand& doorbells_token) {
+  return attach_to_file(call, owner.object, {path.text, doorbells.text, doorbells_token.text},
+                        {{}, token.text, {}}, false, result);
 }
 
 Status calls::RemoveIfEnded::run(Call& /*call*/, const StringOperand& path) {
   Storage::remove_if_ended(path.text, unfinished);
+  return Status::kOk;
+}
+
+Status calls::TakeRemovedPaths::run(Call& call) {
+  const Members& members = call.client.members;
+  std::string paths;
+  for (uint32_t slot = 1; slot < members.slot_limit(); ++slot) {
+    if (members.find(slot) == nullptr) continue;
+    const std::string path = members.registered(slot).object->take_removed_path();
+    if (!path.empty()) paths += path + '\0';
+  }
+  call.returned = js::string(call.env, paths);
   return Status::kOk;
 }
 

@@ -137,9 +137,10 @@ void ThreadState::on_ring() {
   std::array<WakeKey, kMaxWakeKeys> changed;
   size_t count = 0;
   doorbell_->changed().drain([&](WakeKey key) { changed[count++] = key; });
+  const bool notice = count != 0 && changed[0] == kNoticeKey;
   // Last to first, so that none is missed if a listener's work connects or frees a client.
   for (size_t i = clients_.size(); i-- != 0;) {
-    if (i < clients_.size() && clients_[i]->listening)
+    if (i < clients_.size() && (clients_[i]->listening || notice))
       call_listener(*clients_[i], {changed.data(), count});
   }
   napi_close_handle_scope(env_, scope);

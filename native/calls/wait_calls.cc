@@ -2,6 +2,7 @@
 // thread that is terminated while it sleeps has taken nothing.
 #include <algorithm>
 #include <chrono>
+#include <limits>
 
 #include "calls/dispatch.h"
 #include "objects/waiter.h"
@@ -43,6 +44,13 @@ Status expect(Waiter& waiter, Side side, uint32_t takes) {
   return side == Side::kTake ? waiter.expect(takes) : Status::kOk;
 }
 
+// How long the thread may sleep if nobody wakes it.
+double milliseconds_until_retry(Waiter& waiter, Side side) {
+  const uint64_t time = waiter.retry_time(side);
+  if (time == 0) return std::numeric_limits<double>::infinity();
+  return static_cast<double>(time - std::min(time, Machine::now())) / 1000;
+}
+
 // One of the objects that a blocked thread waits on.
 struct Source {
   uint32_t slot;
@@ -61,6 +69,7 @@ Status register_or_sleep(const Client& client, std::span<const Source> sources, 
     if (!direct && !waiter.wakeups.expect_async()) return Status::kOutOfMemory;
     const WaitMode mode = direct ? WaitMode::kBlocked : WaitMode::kAsync;
     ready = waiter.sleeper.prepare(waiter.waiters(side), waiter.caller(), mode) && ready;
+    milliseconds = std::min(milliseconds, milliseconds_until_retry(waiter, side));
   }
   if (!ready) return Status::kOk;
   const auto limit = std::chrono::ceil<nanoseconds>(std::chrono::duration<double, std::milli>(
@@ -90,6 +99,7 @@ Status calls::Arm::run(Call& call, Waiter& waiter) {
   const bool newly_registered = thread.loop_waits().register_waiter(
       thread.doorbell(), waiter.loop_waits[side.number], waiter.waiters(side), waiter.caller(),
       waiter.moved(), side == Side::kTake && waiter.counts_takes());
+  result.retry_after = milliseconds_until_retry(waiter, side);
   // A change that came before the registration has woken nobody.
   return newly_registered ? Status::kTryAgain : Status::kOk;
 }

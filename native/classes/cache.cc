@@ -12,38 +12,42 @@ namespace {
 
 double milliseconds_until(uint64_t deadline) {
   if (deadline == kNever) return std::numeric_limits<double>::infinity();
-  const uint64_t now = MachineClock::now();
+  const uint64_t now = Machine::now();
   return deadline > now ? static_cast<double>(deadline - now) / 1000 : 0;
 }
 
-// The facade refuses a time to live that is out of range, so here that need only be harmless.
-uint64_t whole_ttl(double ttl) {
-  return ttl >= 0 && ttl <= kMaxTtl ? static_cast<uint64_t>(ttl) : 0;
+// The time to live of a write. Anything out of range stands for the cache's own.
+uint64_t ttl_for(CacheMember& cache, double ttl) {
+  return ttl >= 0 && ttl <= kMaxTtl ? static_cast<uint64_t>(ttl) : cache.settings().ttl;
 }
 
 }  // namespace
 
 Plan plan_cache(const ObjectSpec& spec) {
   if (!spec.count_is_capacity()) return nullptr;
-  return for_any_scope<CacheMember>(spec.count, spec.limit, seed_from(spec.token));
+  return for_any_scope<CacheMember>(spec.count, spec.limit, seed_from(spec.token), spec.extra);
 }
 
 Status calls::CacheGet::run(Call& call, CacheMember& cache, const KeyOperand& key,
                             const RoomOperand& room) {
   EntryView found{};
   CallReadTarget target(call, room);
+  const Touch touch = peek ? Touch::kPeek : cache.settings().renews ? Touch::kRenew : Touch::kUse;
   if (!cache.get(Key(key.bytes), touch, found, target)) return Status::kNotFound;
   return target.describe(found.value);
 }
 
 Status calls::CacheSet::run(Call& /*call*/, CacheMember& cache, const KeyOperand& key,
                             const ValueOperand& value) {
-  return cache.set(Key(key.bytes), {value.item, value.payload}, whole_ttl(ttl));
+  const uint64_t lasting = ttl_for(cache, ttl);
+  result.expires = {lasting != 0};
+  return cache.set(Key(key.bytes), {value.item, value.payload}, lasting);
 }
 
 Status calls::CacheAdd::run(Call& /*call*/, CacheMember& cache, const KeyOperand& key) {
-  result.sum = addend;
-  return cache.add(Key(key.bytes), result.sum, whole_ttl(ttl));
+  const uint64_t lasting = ttl_for(cache, ttl);
+  result = {addend, {lasting != 0}};
+  return cache.add(Key(key.bytes), result.sum, lasting);
 }
 
 Status calls::TimeLeft::run(Call& /*call*/, CacheMember& cache, const KeyOperand& key) {
@@ -67,6 +71,18 @@ Status calls::LoadsEnded::run(Call& /*call*/, CacheMember& cache) {
 
 Status calls::Purge::run(Call& /*call*/, CacheMember& cache) {
   result.milliseconds = milliseconds_until(cache.purge(most));
+  return Status::kOk;
+}
+
+Status calls::CacheSettings::run(Call& /*call*/, CacheMember& cache) {
+  const auto [max, ttl, renews] = cache.settings();
+  result = {max, static_cast<double>(ttl), {renews}};
+  return Status::kOk;
+}
+
+Status calls::ReconfigureCache::run(Call& /*call*/, CacheMember& cache) {
+  if (max == 0 || max > kMaxCapacity || !(ttl >= 0 && ttl <= kMaxTtl)) return Status::kInvalid;
+  cache.reconfigure({max, static_cast<uint64_t>(ttl), renews});
   return Status::kOk;
 }
 

@@ -7,17 +7,9 @@
 
 namespace dwcas {
 
-// Microseconds, from 1. It is monotonic, and the same in every process.
-struct MachineClock {
-  static uint64_t now() {
-    const auto time = std::chrono::steady_clock::now().time_since_epoch();
-    return std::chrono::duration_cast<std::chrono::microseconds>(time).count() + 1;
-  }
-};
-
 // The operations are those of Cache, in tables/cache.h, which describes them.
 class CacheMember final
-    : public TableMemberOf<Implements<CacheMember, TableMember>, Cache<Machine, MachineClock>> {
+    : public TableMemberOf<Implements<CacheMember, TableMember>, Cache<Machine, Machine>> {
  public:
   CacheMember(Shared& shared, const Participant& participant)
       : TableMemberOf(shared, participant), waiter_(shared.loads(), participant) {}
@@ -58,6 +50,8 @@ class CacheMember final
     table_.trim();
   }
 
+  CacheSettings settings() { return table_.settings(); }
+  void reconfigure(CacheSettings wanted) { table_.reconfigure(local_, wanted); }
   uint32_t loads_ended() { return table_.loads().ended(); }
   CacheStats stats() { return table_.stats(local_.caller); }
 

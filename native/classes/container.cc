@@ -7,7 +7,8 @@ namespace dwcas {
 namespace {
 
 // Pushes the first of the records, and removes it from them. The format is in lib/values/batch.ts.
-Status push_record(ContainerMember& container, std::span<const std::byte>& records, bool waiting) {
+Status push_record(ContainerMember& container, std::span<const std::byte>& records,
+                   PushRequest request) {
   struct {
     uint32_t tag;
     uint32_t size;
@@ -23,7 +24,7 @@ Status push_record(ContainerMember& container, std::span<const std::byte>& recor
   }
   if (scalar) std::memcpy(&item.bits, rest.data(), sizeof item.bits);
   const Status status = scalar ? container.push(item)
-                               : container.push_bytes(header.tag, rest.first(header.size), waiting);
+                               : container.push_bytes(header.tag, rest.first(header.size), request);
   if (status == Status::kOk) records = rest.subspan(header.size);
   return status;
 }
@@ -53,7 +54,7 @@ Status calls::PushScalar::run(Call& /*call*/, ContainerMember& container,
 Status calls::PushPayload::run(Call& /*call*/, ContainerMember& container,
                                const ValueOperand& value) {
   if (value.item.tag < kFirstPayloadTag) return Status::kInvalid;
-  return container.push_bytes(value.item.tag, value.payload, waiting);
+  return container.push_bytes(value.item.tag, value.payload, {waiting, patient});
 }
 
 Status calls::PushRecords::run(Call& /*call*/, ContainerMember& container,
@@ -62,7 +63,9 @@ Status calls::PushRecords::run(Call& /*call*/, ContainerMember& container,
   std::span<const std::byte> rest = records.bytes.subspan(static_cast<size_t>(start));
   Status status = Status::kOk;
   uint32_t pushed = 0;
-  while (!rest.empty() && (status = push_record(container, rest, waiting)) == Status::kOk) ++pushed;
+  while (!rest.empty() &&
+         (status = push_record(container, rest, {waiting, patient})) == Status::kOk)
+    ++pushed;
   result = {pushed, static_cast<double>(records.bytes.size() - rest.size())};
   return status;
 }

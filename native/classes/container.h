@@ -12,6 +12,12 @@ namespace dwcas {
 
 static_assert(static_cast<uint32_t>(Tag::kCustom) < 1U << kTagBits);
 
+// How a push of a payload stands towards other waiting pushes; see Channel::push_bytes.
+struct PushRequest {
+  bool waiting = false;
+  bool patient = false;
+};
+
 // One pop: what is asked for, and what came of it.
 struct PopRequest {
   Wanted wanted;
@@ -26,7 +32,8 @@ class ContainerMember : public Implements<ContainerMember> {
 
   // Pushes an item that has no payload.
   virtual Status push(Item item) = 0;
-  virtual Status push_bytes(uint32_t tag, std::span<const std::byte> bytes, bool waiting) = 0;
+  virtual Status push_bytes(uint32_t tag, std::span<const std::byte> bytes,
+                            PushRequest request) = 0;
   virtual Status pop(PopRequest& request) = 0;
 
   // Pushes up to `count` doubles, and sets it to how many went in.
@@ -50,8 +57,8 @@ class ContainerMemberOf : public WaitableMember<Interface, Channel<Flavoured>> {
 
   Status push(Item item) final { return shared_.push(local_, item); }
 
-  Status push_bytes(uint32_t tag, std::span<const std::byte> bytes, bool waiting) final {
-    return counted(shared_.push_bytes(local_, tag, bytes, waiting), tag);
+  Status push_bytes(uint32_t tag, std::span<const std::byte> bytes, PushRequest request) final {
+    return counted(shared_.push_bytes(local_, tag, bytes, request.waiting, request.patient), tag);
   }
 
   Status pop(PopRequest& request) override {
@@ -80,6 +87,7 @@ class ContainerMemberOf : public WaitableMember<Interface, Channel<Flavoured>> {
   uint64_t size() final { return shared_.size(local_); }
   uint64_t weight() final { return shared_.payload_bytes() + size() * kBytesPerItem; }
   uint64_t moved() final { return shared_.moved(local_) + 3 * payloads_moved_; }
+  uint64_t retry_time(Side side) final { return shared_.retry_time(local_, side); }
   uint64_t backlog() final { return size(); }
   [[nodiscard]] bool counts_takes() const final { return true; }
 

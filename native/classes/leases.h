@@ -29,9 +29,10 @@ class LeasingMember final
     return Status::kOk;
   }
 
-  Status give_back(Ref slot) {
+  // The `delay` is in microseconds.
+  Status give_back(Ref slot, uint64_t delay) {
     if (!shared_.holds(local_, slot)) return Status::kNotOwner;
-    shared_.give_back(local_, slot);
+    shared_.give_back(local_, slot, delay);
     return Status::kOk;
   }
 

@@ -67,7 +67,10 @@ class RobustLockMember final : public WaitableMember<LockMember, RobustLock<Mach
   using Base::Base;
 
   Status acquire(AcquireRequest request) override {
-    if (request.blocking && shared_.held_by_thread(local_)) return Status::kDeadlock;
+    if (request.blocking) {
+      const uint32_t holder = shared_.holder();
+      if (holder < kMaxParticipants && this->wakeups.is_own_id(holder)) return Status::kDeadlock;
+    }
     return shared_.try_acquire(local_, request.waiting, request.lent);
   }
 

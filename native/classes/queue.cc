@@ -49,7 +49,10 @@ Status calls::Acknowledge::run(Call& /*call*/, LeasingMember& queue) {
   return queue.acknowledge(id);
 }
 
-Status calls::GiveBack::run(Call& /*call*/, LeasingMember& queue) { return queue.give_back(id); }
+Status calls::GiveBack::run(Call& /*call*/, LeasingMember& queue) {
+  if (!(delay >= 0 && delay <= kMaxTtl)) return Status::kInvalid;
+  return queue.give_back(id, static_cast<uint64_t>(delay * 1000));
+}
 
 Status calls::GiveBackAll::run(Call& /*call*/, LeasingMember& queue) {
   queue.give_back_all(holder);

@@ -14,14 +14,19 @@
 //                                  ^  v
 //                                kOrphan
 //
-// An item is delivered again from its slot, since the ring may be full or closed by then. Every
-// operation is lock-free. Looking for orphans, and reporting a close, take time linear in the most
-// leases that have been open at once.
+// An item is delivered again from its slot, since the ring may be full or closed by then. An orphan
+// has a due time, before which nobody may have it. That is in the slot, so it outlasts the thread
+// that set it.
+//
+// Every operation is lock-free. The table has at most an eighth more slots than the most leases
+// that have been open at once, plus a few for each thread. Looking for orphans reads one word for
+// every 64 slots, and reporting a close reads each slot.
 #pragma once
 
 #include <array>
 
 #include "base/assert.h"
+#include "containers/orphan_index.h"
 #include "containers/ring.h"
 #include "memory/bump_allocator.h"
 
@@ -44,11 +49,13 @@ class LeasedRing {
 
     std::array<Ref, kIdleSlotsKept> idle{};
     uint32_t idle_count = 0;
-    Ref cursor = 0;
+    Ref cursor = 0;           // The search for a spare slot starts after this one.
+    uint32_t grow_until = 0;  // Below this size, the table may grow after only a short search.
     // The oldest orphans, newest first, as they were after that many returns.
     std::array<Orphan, kOrphansListed> orphans{};
     uint32_t orphan_count = 0;
     uint64_t returns = 0;
+    uint64_t next_due = 0;  // Of the orphans that were not yet due then, or 0.
     bool more_orphans = false;
     bool lost_race = false;  // For the owner to clear.
   };
@@ -59,10 +66,12 @@ class LeasedRing {
     uint32_t deliveries;
   };
 
-  LeasedRing(Arena& arena, uint32_t capacity, uint32_t max_leases = kMaxLeases)
+  LeasedRing(Arena& arena, uint32_t capacity, uint32_t max_leases = kMaxLeases,
+             uint32_t slots_per_group = 64)
       : ring_(arena, capacity),
         slots_(arena.growing_array<Slot>(size_t{max_leases} + 1)),
         fresh_slots_(arena, max_leases),
+        index_(arena, max_leases, slots_per_group),
         returns_(arena.header<Counter>()),
         backing_(arena.backing()) {}
 
@@ -70,18 +79,19 @@ class LeasedRing {
     return ring_.push(caller, item, [this](uint64_t receipt) { confirm_receipt(receipt); });
   }
 
-  // Leases the oldest orphan, or else the head item. Returns kOk, kEmpty, kUnwanted,
+  // Leases the oldest orphan that is due, or else the head item. Returns kOk, kEmpty, kUnwanted,
   // kTooManyLeases, kOutOfMemory, or kClosed, which says only that nothing is left but what is
   // leased. `holder` is the caller's own name for whoever it leases for.
   Status lease(RingCaller& caller, Local& local, Wanted wanted, uint64_t holder, Lease& lease) {
     Status status = Status::kEmpty;
-    if (local.orphan_count != 0 || local.more_orphans || returns_->load() != local.returns) {
+    if (local.orphan_count != 0 || local.more_orphans || returns_->load() != local.returns ||
+        has_come_due(local)) {
       status = adopt(caller, local, wanted, lease);
     }
     if (status == Status::kEmpty) status = lease_front(caller, local, wanted, lease);
     if (status != Status::kOk) return status;
     Slot& slot = slots_[lease.slot];
-    lease.deliveries = slot.deliveries.get() + 1;
+    lease.deliveries = std::min<uint32_t>(slot.deliveries.get() + 1, INT32_MAX);
     slot.deliveries.set(lease.deliveries);
     slot.holder.set(holder);
     return status;
@@ -97,15 +107,20 @@ class LeasedRing {
   Item acknowledge(RingCaller& caller, Local& local, Ref slot) {
     const Item item = slots_[slot].item();
     const bool kept = local.idle_count < kIdleSlotsKept;
-    if (kept) local.idle[local.idle_count++] = slot;
+    if (kept) {
+      local.idle[local.idle_count++] = slot;
+    } else {
+      local.cursor = std::min(local.cursor, slot - 1);
+    }
     advance(slot, kept ? kIdle : kSpare, caller.id);  // Linearization point.
     return item;
   }
 
-  // Makes an orphan of a lease that the caller holds, so that its item is delivered again.
-  void give_back(Ref slot) {
-    advance(slot, kOrphan, 0);
-    returns_->fetch_add(1);  // Linearization point.
+  // Makes an orphan of a lease that the caller holds, so that its item is delivered again once it
+  // is `due`.
+  void give_back(Ref slot, uint64_t due = kDueAtOnce) {
+    make_orphan(slot, due);
+    returns_->fetch_add(due == kDueAtOnce ? kOneReturn : kOneDelay);  // Linearization point.
   }
 
   // Gives back the caller's leases whose holder `matches`, and says whether there were any.
@@ -114,11 +129,11 @@ class LeasedRing {
     bool any = false;
     for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
       if (!holds(caller, slot) || !matches(slots_[slot].holder.get())) continue;
-      advance(slot, kOrphan, 0);
+      make_orphan(slot, kDueAtOnce);
       any = true;
     }
     // Once, so that another consumer is sure to find the oldest only when all are there.
-    if (any) returns_->fetch_add(1);
+    if (any) returns_->fetch_add(kOneReturn);
     return any;
   }
 
@@ -135,22 +150,28 @@ class LeasedRing {
         confirm_receipt(ring_.receipt_at(slots_[slot].index.get()));
         state = slots_[slot].state.load();  // A push may have confirmed it first.
       }
-      if (is(state, kHeld, id)) advance(slot, kOrphan, 0);
+      if (is(state, kHeld, id)) make_orphan(slot, kDueAtOnce);
+      // The thread may have made this orphan, and died before it noted that.
+      if (phase_of(state) == kOrphan) index_.note(slot, slots_[slot].due.get());
       if (is(state, kIntent, id) || is(state, kIdle, id)) advance(slot, kSpare, 0);
     }
-    returns_->fetch_add(1);
+    returns_->fetch_add(kOneReturn);
   }
 
   // Whether any item is leased, orphaned or about to be leased. Once the ring is closed and
   // drained, false is final, since an item never changes slots.
   [[nodiscard]] bool any_open() const {
-    return count([](uint64_t phase) { return phase >= kIntent; }) != 0;
+    for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
+      if (phase_of(slots_[slot].state.load()) >= kIntent) return true;
+    }
+    return false;
   }
 
-  // Exact at rest. Items that are leased do not count.
+  // Exact at rest. Items that are leased, or not yet due, do not count.
   uint64_t size(const RingCaller& caller) {
-    const auto orphaned = [](uint64_t phase) { return phase == kOrphan; };
-    return ring_.size(caller) + (returns_->load() == 0 ? 0 : count(orphaned));
+    uint64_t orphans = 0;
+    if (returns_->load() != 0) scan_orphans(false, [&](Ref /*slot*/) { ++orphans; });
+    return ring_.size(caller) + orphans;
   }
 
   Ring<M>& ring() { return ring_; }
@@ -179,13 +200,19 @@ class LeasedRing {
   static constexpr uint64_t kOneChange = uint64_t{1} << 17;
   static_assert(kMaxLeases < kOneChange);
 
-  // So many slots in use in a row are taken to mean that a new one is needed.
-  static constexpr uint32_t kLongestSearch = 64;
+  // `returns_` counts orphans that are due at once in its high half, and delayed ones in its low
+  // half. A delayed one cannot be had before those on a consumer's list, so it need not renew that
+  // list.
+  static constexpr uint64_t kOneReturn = uint64_t{1} << 32;
+  static constexpr uint64_t kOneDelay = 1;
+
+  static constexpr uint32_t kShortSearch = 8;
 
   struct alignas(arch::kCacheLine) Slot : ItemNode<M> {
     Counter state;
     Field<M, uint64_t> serial;
     Field<M, uint64_t> holder;
+    Field<M, uint64_t> due;    // Of an orphan.
     Field<M, uint32_t> index;  // Of the cell.
     Field<M, uint32_t> deliveries;
   };
@@ -236,13 +263,24 @@ class LeasedRing {
     }
   }
 
-  template <class Counted>
-  [[nodiscard]] uint32_t count(Counted counted) const {
-    uint32_t total = 0;
-    for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
-      if (counted(phase_of(slots_[slot].state.load()))) ++total;
-    }
-    return total;
+  void make_orphan(Ref slot, uint64_t due) {
+    slots_[slot].due.set(due);
+    advance(slot, kOrphan, 0);
+    index_.note(slot, due);
+  }
+
+  static bool has_come_due(const Local& local) {
+    return local.next_due != 0 && M::now() >= local.next_due;
+  }
+
+  // Calls `visit(slot)` on each orphan that is due. Returns when the next one is, or 0.
+  template <class Visit>
+  uint64_t scan_orphans(bool tidy, Visit visit) {
+    const auto due_of = [this](Ref slot) {
+      return phase_of(slots_[slot].state.load()) == kOrphan ? slots_[slot].due.get() : 0;
+    };
+    return index_.scan(
+        tidy, [this] { return fresh_slots_.used(); }, due_of, visit);
   }
 
   Status lease_front(RingCaller& caller, Local& local, Wanted wanted, Lease& lease) {
@@ -278,10 +316,13 @@ class LeasedRing {
     }
   }
 
+  // The table grows only after a search of all of it has failed. So that filling it takes linear
+  // time, one such search allows it to grow by an eighth.
   DWCAS_NEVER_INLINE Status find_slot(const RingCaller& caller, Local& local) {
     for (bool can_grow = true;;) {
       const uint32_t used = fresh_slots_.used();
-      for (uint32_t left = can_grow ? std::min(used, kLongestSearch) : used; left != 0; --left) {
+      const bool brief = can_grow && used < local.grow_until;
+      for (uint32_t left = brief ? std::min(used, kShortSearch) : used; left != 0; --left) {
         local.cursor = local.cursor % used + 1;
         if (!try_advance(local.cursor, kSpare, kIdle, caller.id)) continue;
         local.idle[local.idle_count++] = local.cursor;
@@ -289,8 +330,10 @@ class LeasedRing {
       }
       if (!can_grow)
         return fresh_slots_.exhausted() ? Status::kTooManyLeases : Status::kOutOfMemory;
-      const Ref fresh = fresh_slots_.allocate(
-          [this](Ref slot) { return backing_->commit(slots_ + slot, sizeof(Slot)); });
+      if (!brief) local.grow_until = used + used / 8;
+      const Ref fresh = fresh_slots_.allocate([this](Ref slot) {
+        return backing_->commit(slots_ + slot, sizeof(Slot)) && index_.commit(*backing_, slot);
+      });
       can_grow = fresh != 0;
       if (can_grow) local.cursor = fresh - 1;
     }
@@ -300,7 +343,11 @@ class LeasedRing {
                                   Lease& lease) {
     for (;;) {
       const uint64_t returns = returns_->load();
-      if (returns != local.returns || (local.orphan_count == 0 && local.more_orphans)) {
+      const bool stale =
+          local.orphan_count != 0
+              ? returns / kOneReturn != local.returns / kOneReturn
+              : returns != local.returns || local.more_orphans || has_come_due(local);
+      if (stale) {
         local.returns = returns;
         list_orphans(local);
       }
@@ -309,7 +356,9 @@ class LeasedRing {
       Counter& word = slots_[lease.slot].state;
       uint64_t state = word.load();
       lease.item = slots_[lease.slot].item();
-      if (phase_of(state) != kOrphan) {
+      // Since it was listed, another consumer may have had it and given it back with a delay.
+      if (phase_of(state) != kOrphan ||
+          !typename OrphanIndex<M>::Now().has_reached(slots_[lease.slot].due.get())) {
         --local.orphan_count;
       } else if (!wanted.accepts(lease.item)) {
         if (word.load() == state) return Status::kUnwanted;
@@ -320,23 +369,22 @@ class LeasedRing {
     }
   }
 
-  void list_orphans(Local& local) const {
+  void list_orphans(Local& local) {
     using Orphan = typename Local::Orphan;
     const auto older = [](const Orphan& a, const Orphan& b) { return a.serial < b.serial; };
     Orphan* const first = local.orphans.data();
     Orphan* end = first;
     local.more_orphans = false;
-    for (Ref slot = 1; slot <= fresh_slots_.used(); ++slot) {
-      if (phase_of(slots_[slot].state.load()) != kOrphan) continue;
+    local.next_due = scan_orphans(true, [&](Ref slot) {
       const Orphan found{slots_[slot].serial.get(), slot};
       if (end == first + kOrphansListed) {
         local.more_orphans = true;
-        if (older(*first, found)) continue;
+        if (older(*first, found)) return;
         std::pop_heap(first, end--, older);
       }
       *end++ = found;
       std::push_heap(first, end, older);
-    }
+    });
     std::sort_heap(first, end, older);
     std::reverse(first, end);
     local.orphan_count = static_cast<uint32_t>(end - first);
@@ -345,7 +393,8 @@ class LeasedRing {
   Ring<M> ring_;
   Slot* slots_;
   BumpAllocator<M> fresh_slots_;
-  Counter* returns_;  // Grows after every item that becomes an orphan.
+  OrphanIndex<M> index_;
+  Counter* returns_;  // Changes after every item that becomes an orphan.
   Backing* backing_;
 };
 

@@ -18,7 +18,7 @@ class LlscStack : public TreiberStack<M> {
 
   Status pop(Caller& caller, Item& item, Wanted wanted) {
     if constexpr (M::kHasExclusives) {
-      static_assert(sizeof(typename Base::Node) == arch::kUnlinkedNodeBytes);
+      static_assert(node_suits_the_assembly());
       for (int tries = 0; tries < kTries && !this->empty(); ++tries) {
         // Linearization point: the store-conditional.
         const Ref node = this->top_.pair().try_unlink(&this->pool_[0], wanted.tags,
@@ -35,6 +35,22 @@ class LlscStack : public TreiberStack<M> {
 
  private:
   static constexpr int kTries = 3;
+
+  // Whether `link` goes in the padding at the end of its base is up to the ABI. Only GCC and Clang
+  // have the assembly, and both support offsetof on such a class.
+#if defined(__GNUC__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Winvalid-offsetof"
+  static constexpr bool node_suits_the_assembly() {
+    using Node = typename Base::Node;
+    using Expected = arch::UnlinkedNode;
+    return sizeof(Node) == Expected::kBytes && offsetof(Node, bits) + 4 == Expected::kLengthAt &&
+           Payload::from_bits(uint64_t{1} << 32).length == 1 &&
+           offsetof(Node, tag) == Expected::kLengthAt + 4 &&
+           offsetof(Node, link) == Expected::kLinkAt;
+  }
+#pragma GCC diagnostic pop
+#endif
 };
 
 }  // namespace dwcas

@@ -27,6 +27,9 @@
 // before that end, from which a search goes forward. Above, the head's hint is one cell behind.
 //
 // An empty cell's value is 0, or else a receipt that its last pop left there; see leases.h.
+//
+// Cells get their memory as the first lap reaches them. No search goes past the tail, so it is
+// enough that a cell is filled only once the one after it has memory.
 #pragma once
 
 #include <algorithm>
@@ -44,7 +47,7 @@ struct Bookmark {
   uint64_t stamp = 0;         // Of an empty cell on this lap.
   uint64_t moved_offset = 0;  // Wraps around.
   uint32_t index = 0;         // The capacity, once the lap is used up.
-  uint32_t end = 0;           // The capacity while the thread has the end to itself, or else 0.
+  uint32_t end = 0;  // How far the fast path may go: 0 unless the thread has the end to itself.
 
   // How many items the thread has moved at this end.
   [[nodiscard]] uint64_t moved() const { return moved_offset + index; }
@@ -62,13 +65,18 @@ class Ring {
  public:
   using OwnCaller = RingCaller;
 
-  // `first_lap` lets tests start where a long-lived ring would be.
-  Ring(Arena& arena, uint32_t capacity, uint64_t first_lap = 0)
-      : cells_(arena.array<Cell>(capacity + kPrefetchCells)),
+  // `first_lap` lets tests start where a long-lived ring would be. `first_cells` have memory from
+  // the start, and must be at least two.
+  Ring(Arena& arena, uint32_t capacity, uint64_t first_lap = 0, uint32_t first_cells = 256)
+      : cells_(arena.growing_array<Cell>(capacity + kPrefetchCells)),
         head_(arena.header<Hint>()),
         tail_(arena.header<Hint>()),
         capacity_(capacity),
-        index_bits_(static_cast<uint32_t>(std::bit_width(capacity - 1))) {
+        index_bits_(static_cast<uint32_t>(std::bit_width(capacity - 1))),
+        first_cells_(first_lap == 0 ? std::min(first_cells, capacity) : capacity),
+        added_cells_(arena.header<Count>()),
+        backing_(arena.backing()) {
+    arena.commit(cells_, first_cells_ * sizeof(Cell));
     if (first_lap == 0 || !arena.backed()) return;
     for (uint32_t i = 0; i < capacity; ++i) cells_[i].overwrite({0, empty_stamp(first_lap)});
     publish(*head_, {first_lap, 0});
@@ -199,11 +207,12 @@ class Ring {
     return (tail.lap - head.lap) * capacity_ + tail.index - head.index;
   }
 
-  // Whether `visit(item)` is true of every cell. An empty one has tag 0, and one that changes
-  // meanwhile may be garbled.
+  // Whether `visit(item)` is true of every cell in use. An empty one has tag 0, and one that
+  // changes meanwhile may be garbled.
   template <class Visit>
   bool all_items(Visit visit) const {
-    for (uint32_t index = 0; index < capacity_; ++index) {
+    const uint32_t cells = first_cells_ + added_cells_->load();
+    for (uint32_t index = 0; index < cells; ++index) {
       const uint64_t stamp = cells_[index].load_high();
       const uint32_t tag = (stamp & kFilled) == 0 ? 0 : stamp & kTagMask;
       if (!visit(Item{cells_[index].load_low(), tag})) return false;
@@ -219,6 +228,7 @@ class Ring {
  private:
   using Cell = typename M::AtomicPair;  // The value, and in the high half the stamp.
   using Hint = typename M::template Atomic<uint64_t>;
+  using Count = typename M::template Atomic<uint32_t>;
 
   static constexpr uint64_t kTagMask = (uint64_t{1} << kTagBits) - 1;
   static constexpr uint64_t kFilled = uint64_t{1} << kTagBits;
@@ -228,6 +238,7 @@ class Ring {
   static constexpr uint32_t kStaleHint = 1;
   static constexpr uint32_t kCellsPerHint = 16;
   static constexpr uint32_t kPrefetchCells = 20;
+  static constexpr uint32_t kMostCellsAdded = 4096;
 
   struct Position {
     uint64_t lap;
@@ -283,10 +294,14 @@ class Ring {
     uint32_t losses = 0;
     for (Position at = marked(mark);; M::back_off(losses++)) {
       const uint64_t stamp = seek_tail(at);
-      mark.end = (stamp & kFilled) == 0 && at == marked(mark) ? capacity_ : 0;
+      mark.end = 0;
       // Linearization point of both refusals: the load.
       if ((stamp & kClosed) != 0) return Status::kClosed;
       if ((stamp & kFilled) != 0) return Status::kFull;
+      const uint32_t limit =
+          at.lap == 0 && first_cells_ != capacity_ ? commit_past(at.index) : capacity_;
+      if (limit == 0) return Status::kOutOfMemory;
+      if (at == marked(mark)) mark.end = limit;
       Cell& cell = cells_[at.index];
       uint64_t receipt = 0;
       if constexpr (!std::is_same_v<OnReceipt, NoReceipts>) {
@@ -297,6 +312,19 @@ class Ring {
       if (!try_fill(cell, stamp, item, receipt)) continue;
       move_past(at, *tail_, mark);
       return Status::kOk;
+    }
+  }
+
+  // Gives memory to the cell after `index`, and some more. Returns the first cell that may not yet
+  // be filled, or 0 if the system has no memory.
+  uint32_t commit_past(uint32_t index) {
+    for (uint32_t added = added_cells_->load();;) {
+      const uint32_t cells = first_cells_ + added;
+      if (cells == capacity_) return capacity_;
+      if (index + 1 < cells) return cells - 1;
+      const uint32_t more = std::min({cells, kMostCellsAdded, capacity_ - cells});
+      if (!backing_->commit(cells_ + cells, more * sizeof(Cell))) return 0;
+      if (added_cells_->compare_exchange_strong(added, added + more)) added += more;
     }
   }
 
@@ -390,6 +418,9 @@ class Ring {
   Hint* tail_;
   uint32_t capacity_;
   uint32_t index_bits_;
+  uint32_t first_cells_;
+  Count* added_cells_;  // How many more than `first_cells_` have memory.
+  Backing* backing_;
 };
 
 }  // namespace dwcas

@@ -80,7 +80,7 @@ static_assert(offsetof(WideSwap, index) == 0);
 using Atomics128 = List<Wide, WideSwap>;
 
 // Reads the key's value, into `room` if it is long. Returns the value if it is a string in the data
-// area.
+// area. A `peek` does not count as a use.
 struct CacheGet {
   static constexpr const char* kName = "cacheGet";
   using Target = CacheMember;
@@ -91,12 +91,12 @@ struct CacheGet {
   static constexpr uint32_t kStatuses = set_of({Status::kOk, Status::kNeedsRoom,
       Status::kNotFound, Status::kDisposed, Status::kInvalid});
 
-  Enumerated<Touch> touch;
+  Flag peek;
 
-  [[nodiscard]] bool is_valid() const { return touch.number < 3; }
+  static bool is_valid() { return true; }
   inline Status run(Call& call, CacheMember& member, const KeyOperand& key, const RoomOperand& room);
 };
-static_assert(offsetof(CacheGet, touch) == 0);
+static_assert(offsetof(CacheGet, peek) == 0);
 
 // Stores the loaded value, evicting as many entries as that takes.
 struct CacheSet {
@@ -110,11 +110,15 @@ struct CacheSet {
       Status::kOutOfMemory, Status::kDisposed, Status::kInvalid});
 
   double ttl;
+  struct alignas(8) {
+    Flag expires;
+  } result;
 
   static bool is_valid() { return true; }
   inline Status run(Call& call, CacheMember& member, const KeyOperand& key, const ValueOperand& value);
 };
 static_assert(offsetof(CacheSet, ttl) == 0);
+static_assert(offsetof(CacheSet, result.expires) == 8);
 
 // Adds to the key's number, or to 0 if it has none. The `ttl` applies only to a new entry.
 struct CacheAdd {
@@ -131,6 +135,7 @@ struct CacheAdd {
   double ttl;
   struct alignas(8) {
     double sum;
+    Flag expires;
   } result;
 
   static bool is_valid() { return true; }
@@ -139,6 +144,7 @@ struct CacheAdd {
 static_assert(offsetof(CacheAdd, addend) == 0);
 static_assert(offsetof(CacheAdd, ttl) == 8);
 static_assert(offsetof(CacheAdd, result.sum) == 16);
+static_assert(offsetof(CacheAdd, result.expires) == 24);
 
 // Says how long the key's entry has to live: Infinity if it never expires, and 0 if there is none.
 struct TimeLeft {
@@ -230,6 +236,51 @@ struct Purge {
 static_assert(offsetof(Purge, most) == 0);
 static_assert(offsetof(Purge, result.milliseconds) == 8);
 
+// Reads the options that can change.
+struct CacheSettings {
+  static constexpr const char* kName = "cacheSettings";
+  using Target = CacheMember;
+  using Operands = List<>;
+  static constexpr bool kGated = false;
+  static constexpr bool kAllocates = false;
+  static constexpr bool kDirect = false;
+  static constexpr uint32_t kStatuses = set_of({Status::kOk, Status::kDisposed});
+
+  struct alignas(8) {
+    uint32_t max;
+    double ttl;
+    Flag renews;
+  } result;
+
+  static bool is_valid() { return true; }
+  inline Status run(Call& call, CacheMember& member);
+};
+static_assert(offsetof(CacheSettings, result.max) == 0);
+static_assert(offsetof(CacheSettings, result.ttl) == 8);
+static_assert(offsetof(CacheSettings, result.renews) == 16);
+
+// Changes those options for every thread, and evicts down to the new maximum.
+struct ReconfigureCache {
+  static constexpr const char* kName = "reconfigureCache";
+  using Target = CacheMember;
+  using Operands = List<>;
+  static constexpr bool kGated = true;
+  static constexpr bool kAllocates = false;
+  static constexpr bool kDirect = false;
+  static constexpr uint32_t kStatuses = set_of({Status::kOk, Status::kDisposed,
+      Status::kInvalid});
+
+  uint32_t max;
+  double ttl;
+  Flag renews;
+
+  static bool is_valid() { return true; }
+  inline Status run(Call& call, CacheMember& member);
+};
+static_assert(offsetof(ReconfigureCache, max) == 0);
+static_assert(offsetof(ReconfigureCache, ttl) == 8);
+static_assert(offsetof(ReconfigureCache, renews) == 16);
+
 // Adds up all threads' statistics.
 struct CacheStats {
   static constexpr const char* kName = "cacheStats";
@@ -254,7 +305,7 @@ static_assert(offsetof(CacheStats, result.misses) == 8);
 static_assert(offsetof(CacheStats, result.evictions) == 16);
 
 using Caches = List<CacheGet, CacheSet, CacheAdd, TimeLeft, Claim, EndClaim, LoadsEnded, Purge,
-    CacheStats>;
+    CacheSettings, ReconfigureCache, CacheStats>;
 
 // Pushes the loaded value, which has no payload.
 struct PushScalar {
@@ -271,7 +322,8 @@ struct PushScalar {
   inline Status run(Call& call, ContainerMember& member, const ScalarOperand& item);
 };
 
-// Pushes the loaded value, which has a payload. A push that is `waiting` will be tried again.
+// Pushes the loaded value, which has a payload. A push that is `waiting` will be tried again. One
+// that is `patient` gives way to an earlier waiter even when the container is empty.
 struct PushPayload {
   static constexpr const char* kName = "pushPayload";
   using Target = ContainerMember;
@@ -283,11 +335,13 @@ struct PushPayload {
       Status::kTooLarge, Status::kOutOfMemory, Status::kDisposed, Status::kInvalid});
 
   Flag waiting;
+  Flag patient;
 
   static bool is_valid() { return true; }
   inline Status run(Call& call, ContainerMember& member, const ValueOperand& item);
 };
 static_assert(offsetof(PushPayload, waiting) == 0);
+static_assert(offsetof(PushPayload, patient) == 4);
 
 // Pushes the records of lib/values/batch.ts, from byte `start` until one is refused.
 struct PushRecords {
@@ -302,6 +356,7 @@ struct PushRecords {
 
   double start;
   Flag waiting;
+  Flag patient;
   struct alignas(8) {
     uint32_t pushed;
     double end;
@@ -312,6 +367,7 @@ struct PushRecords {
 };
 static_assert(offsetof(PushRecords, start) == 0);
 static_assert(offsetof(PushRecords, waiting) == 8);
+static_assert(offsetof(PushRecords, patient) == 12);
 static_assert(offsetof(PushRecords, result.pushed) == 16);
 static_assert(offsetof(PushRecords, result.end) == 24);
 
@@ -598,6 +654,7 @@ struct Open {
   Enumerated<Structure> structure;
   uint32_t count;
   double limit;
+  double extra;
   struct alignas(8) {
     uint32_t slot;
     uint32_t wake_key;
@@ -609,8 +666,9 @@ struct Open {
 static_assert(offsetof(Open, structure) == 0);
 static_assert(offsetof(Open, count) == 4);
 static_assert(offsetof(Open, limit) == 8);
-static_assert(offsetof(Open, result.slot) == 16);
-static_assert(offsetof(Open, result.wake_key) == 20);
+static_assert(offsetof(Open, extra) == 16);
+static_assert(offsetof(Open, result.slot) == 24);
+static_assert(offsetof(Open, result.wake_key) == 28);
 
 // Attaches to this process's object with that token, and returns its signature.
 struct Find {
@@ -639,7 +697,7 @@ static_assert(offsetof(Find, result.wake_key) == 4);
 struct OpenFile {
   static constexpr const char* kName = "openFile";
   using Target = void;
-  using Operands = List<ObjectOperand, StringOperand, StringOperand, StringOperand>;
+  using Operands = List<ObjectOperand, StringOperand, StringOperand, StringOperand, StringOperand, StringOperand>;
   static constexpr bool kGated = false;
   static constexpr bool kAllocates = true;
   static constexpr bool kDirect = false;
@@ -650,26 +708,28 @@ struct OpenFile {
   Enumerated<Structure> structure;
   uint32_t count;
   double limit;
+  double extra;
   struct alignas(8) {
     uint32_t slot;
     uint32_t wake_key;
   } result;
 
   [[nodiscard]] bool is_valid() const { return structure.number < 18; }
-  inline Status run(Call& call, const ObjectOperand& owner, const StringOperand& token, const StringOperand& path, const StringOperand& signature);
+  inline Status run(Call& call, const ObjectOperand& owner, const StringOperand& token, const StringOperand& path, const StringOperand& doorbells, const StringOperand& doorbells_token, const StringOperand& signature);
 };
 static_assert(offsetof(OpenFile, structure) == 0);
 static_assert(offsetof(OpenFile, count) == 4);
 static_assert(offsetof(OpenFile, limit) == 8);
-static_assert(offsetof(OpenFile, result.slot) == 16);
-static_assert(offsetof(OpenFile, result.wake_key) == 20);
+static_assert(offsetof(OpenFile, extra) == 16);
+static_assert(offsetof(OpenFile, result.slot) == 24);
+static_assert(offsetof(OpenFile, result.wake_key) == 28);
 
 // Attaches to the object in a file, if it has that token. Returns the object's signature, or the
 // reason for a failure.
 struct FindFile {
   static constexpr const char* kName = "findFile";
   using Target = void;
-  using Operands = List<ObjectOperand, StringOperand, StringOperand>;
+  using Operands = List<ObjectOperand, StringOperand, StringOperand, StringOperand, StringOperand>;
   static constexpr bool kGated = false;
   static constexpr bool kAllocates = true;
   static constexpr bool kDirect = false;
@@ -683,7 +743,7 @@ struct FindFile {
   } result;
 
   static bool is_valid() { return true; }
-  inline Status run(Call& call, const ObjectOperand& owner, const StringOperand& token, const StringOperand& path);
+  inline Status run(Call& call, const ObjectOperand& owner, const StringOperand& token, const StringOperand& path, const StringOperand& doorbells, const StringOperand& doorbells_token);
 };
 static_assert(offsetof(FindFile, result.slot) == 0);
 static_assert(offsetof(FindFile, result.wake_key) == 4);
@@ -705,6 +765,21 @@ struct RemoveIfEnded {
   inline Status run(Call& call, const StringOperand& path);
 };
 static_assert(offsetof(RemoveIfEnded, unfinished) == 0);
+
+// Returns the paths of the files that have been removed while in use, since the last call. Each
+// ends with a null character.
+struct TakeRemovedPaths {
+  static constexpr const char* kName = "takeRemovedPaths";
+  using Target = void;
+  using Operands = List<>;
+  static constexpr bool kGated = false;
+  static constexpr bool kAllocates = true;
+  static constexpr bool kDirect = false;
+  static constexpr uint32_t kStatuses = set_of({Status::kOk, Status::kOutOfMemory});
+
+  static bool is_valid() { return true; }
+  inline Status run(Call& call);
+};
 
 // Returns the object's token.
 struct Token {
@@ -748,7 +823,8 @@ struct Trim {
   inline Status run(Call& call, Member& member);
 };
 
-using Objects = List<Open, Find, OpenFile, FindFile, RemoveIfEnded, Token, Detach, Trim>;
+using Objects = List<Open, Find, OpenFile, FindFile, RemoveIfEnded, TakeRemovedPaths, Token,
+    Detach, Trim>;
 
 // Leases an item in the name of `holder`. The item comes back as that of `popWith` does.
 struct Lease {
@@ -795,7 +871,7 @@ struct Acknowledge {
 };
 static_assert(offsetof(Acknowledge, id) == 0);
 
-// Ends a lease, so that its item is delivered again.
+// Ends a lease, so that its item is delivered again after `delay` milliseconds.
 struct GiveBack {
   static constexpr const char* kName = "giveBack";
   using Target = LeasingMember;
@@ -804,14 +880,16 @@ struct GiveBack {
   static constexpr bool kAllocates = false;
   static constexpr bool kDirect = false;
   static constexpr uint32_t kStatuses = set_of({Status::kOk, Status::kNotOwner,
-      Status::kDisposed});
+      Status::kDisposed, Status::kInvalid});
 
   uint32_t id;
+  double delay;
 
   static bool is_valid() { return true; }
   inline Status run(Call& call, LeasingMember& member);
 };
 static_assert(offsetof(GiveBack, id) == 0);
+static_assert(offsetof(GiveBack, delay) == 8);
 
 // Gives back every lease of `holder`.
 struct GiveBackAll {
@@ -1012,7 +1090,8 @@ static_assert(offsetof(Add, result.sum) == 8);
 using Tables = List<Has, Remove, NextKey, CountKeys, Get, Put, PutIfUnchanged, Add>;
 
 // Asks for the event loop to be woken when the object changes. `takes` is how many of the thread's
-// calls wait in order. After TryAgain, the caller repeats its operation and arms again.
+// calls wait in order. After TryAgain, the caller repeats its operation and arms again. After Ok,
+// it must also try again in `retryAfter` milliseconds, which is Infinity as a rule.
 struct Arm {
   static constexpr const char* kName = "arm";
   using Target = Waiter;
@@ -1025,12 +1104,16 @@ struct Arm {
 
   Enumerated<Side> side;
   uint32_t takes;
+  struct alignas(8) {
+    double retry_after;
+  } result;
 
   [[nodiscard]] bool is_valid() const { return side.number < 2; }
   inline Status run(Call& call, Waiter& member);
 };
 static_assert(offsetof(Arm, side) == 0);
 static_assert(offsetof(Arm, takes) == 4);
+static_assert(offsetof(Arm, result.retry_after) == 8);
 
 // Spins or sleeps, for at most `milliseconds`, until one of some objects may have changed. The data
 // is a pair of 32-bit words for each: its slot and its `takes`.

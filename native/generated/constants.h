@@ -111,16 +111,6 @@ enum class Side : uint8_t {
   kGive,
 };
 
-// What a read of a cache does besides reading.
-enum class Touch : uint8_t {
-  // Nothing.
-  kPeek,
-  // It counts as a use of the entry, and in the statistics.
-  kUse,
-  // It counts as a use, and starts the entry's time to live again.
-  kRenew,
-};
-
 // An operation of Atomics128.
 enum class WideOperation : uint8_t {
   // Reads the cell.
@@ -167,6 +157,8 @@ enum class Structure : uint8_t {
 inline constexpr uint32_t kMaxThreads = 1024;
 // Threads, of all processes, that use one shared file at once.
 inline constexpr uint32_t kMaxParticipants = 256;
+// Threads, of all processes, that use the files of one directory at once.
+inline constexpr uint32_t kMaxDirectoryThreads = 4096;
 // Items in a container, slots in a free list, or entries in a cache.
 inline constexpr uint32_t kMaxCapacity = 1073741824;
 // The option maxBytes.
@@ -177,7 +169,7 @@ inline constexpr uint32_t kMaxPayloadBytes = 1073741824;
 inline constexpr uint32_t kMaxPermits = 2147483647;
 // Open leases of one queue.
 inline constexpr uint32_t kMaxLeases = 65536;
-// Milliseconds of a time to live.
+// Milliseconds of a time to live, or of a delay.
 inline constexpr uint64_t kMaxTtl = 1099511627775;
 // Calls that wait in order on one object.
 inline constexpr uint32_t kMaxReservations = 65536;

@@ -11,7 +11,7 @@
 namespace dwcas {
 
 // The facade refuses a binary that was generated from another definition.
-inline constexpr const char* kProtocolDigest = "2b71b17a53908050";
+inline constexpr const char* kProtocolDigest = "1-54f7564faaaed53b";
 
 inline constexpr size_t kOperandsAreaBytes = 96;
 inline constexpr size_t kDataAreaBytes = 65536;

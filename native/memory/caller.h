@@ -65,7 +65,7 @@ using CallerOf = typename CallerFor<Algorithm>::Type;
 template <class T>
 class PerThread {
  public:
-  explicit PerThread(Arena& arena) : records_(arena.array<Record>(arena.threads())) {}
+  explicit PerThread(Arena& arena) : records_(arena.per_thread_array<Record>()) {}
 
   T& operator[](uint32_t id) const { return records_[id].value; }
 

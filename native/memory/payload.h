@@ -13,7 +13,7 @@ struct Payload {
   uint32_t length;
 
   [[nodiscard]] uint64_t bits() const { return uint64_t{length} << 32 | first; }
-  static Payload from_bits(uint64_t bits) {
+  static constexpr Payload from_bits(uint64_t bits) {
     return {static_cast<uint32_t>(bits), static_cast<uint32_t>(bits >> 32)};
   }
 };

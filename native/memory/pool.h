@@ -113,8 +113,7 @@ class Pool {
   // Returns the memory of wholly free pages to the OS. That loses their contents, so it is not for
   // blocks whose counts must survive reuse. It hides only a few pages from other threads at a time.
   void trim() {
-    discard_free_pages(inspected_, pages_);
-    discard_free_pages(pages_, inspected_);
+    if (discard_free_pages(inspected_, pages_)) discard_free_pages(pages_, inspected_);
   }
 
   // For a sweep: a mask for each page, of the blocks that are in use.
@@ -231,13 +230,14 @@ class Pool {
 
   // Empties `from`: wholly free pages are discarded, and the others go on `in_use`. Nobody can
   // claim a page that is on no list, so one that is wholly free stays so while it is discarded.
-  void discard_free_pages(FreeList<M>& from, FreeList<M>& in_use) {
+  // False if the backing cannot discard for now. The pages are then left for the next trim().
+  bool discard_free_pages(FreeList<M>& from, FreeList<M>& in_use) {
     const uint32_t at_once = std::clamp(page_count_ / 64, 1U, kMostPagesInspected);
     for (uint32_t rounds = fresh_pages_.used() / at_once + 1; rounds != 0; --rounds) {
       std::array<Ref, kMostPagesInspected> free{};
       size_t count = 0;
       auto chain = from.pop_some(at_once);
-      if (chain.length == 0) return;
+      if (chain.length == 0) break;
       while (chain.length != 0) {
         const Ref page = from.remove_first(chain);
         if (masks_[page].load() == whole_page()) {
@@ -246,13 +246,20 @@ class Pool {
           in_use.push(page);
         }
       }
+      if (count == 0) continue;
+      if (!backing_->begin_discarding()) {
+        while (count != 0) inspected_.push(free[--count]);
+        return false;
+      }
       std::sort(free.begin(), free.begin() + count);
       for (size_t first = 0, end = 0; first < count; first = end) {
         while (end < count && free[end] - free[first] == end - first) ++end;
         backing_->discard(start_of(free[first]), (end - first) * page_bytes());
       }
+      backing_->end_discarding();
       while (count != 0) discarded_.push(free[--count]);
     }
+    return true;
   }
 
   // Publishes the blocks that the thread has freed in its last page, and starts gathering in
@@ -274,7 +281,7 @@ class Pool {
   Mask* masks_;
   PerThread<ThreadCache> caches_;
   FreeList<M> pages_;
-  FreeList<M> inspected_;  // Pages that trim() found partly in use, or a sweep wholly free.
+  FreeList<M> inspected_;  // Pages that trim() did not discard, or a sweep found wholly free.
   FreeList<M> discarded_;  // Pages whose memory trim() has returned to the OS.
   BumpAllocator<M> fresh_pages_;
   Backing* backing_;

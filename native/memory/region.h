@@ -53,6 +53,15 @@ class Arena {
     return start;
   }
 
+  // An array with an element for each thread id. Only the ids that have been given out may be used.
+  template <class T>
+  T* per_thread_array() {
+    T* start = growing_array<T>(threads_);
+    failed_ =
+        failed_ || (base_ != nullptr && !backing_->commit_per_thread(start, sizeof(T), threads_));
+    return start;
+  }
+
   // An array whose owner commits each part before first using it.
   template <class T>
   T* growing_array(size_t count) {

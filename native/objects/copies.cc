@@ -12,7 +12,7 @@ namespace {
 struct Registration {
   std::mutex registering;
   std::mutex names;
-  std::string digest;
+  std::string layout;
   std::string label;
   Copy self{};
   std::atomic<std::atomic<void*>*> anchor{nullptr};
@@ -36,7 +36,7 @@ const Copy* join(std::atomic<void*>& anchor, Copy& self) {
     void* seen = nullptr;
     if (link->compare_exchange_strong(seen, &self)) return &self;
     auto* other = static_cast<Copy*>(seen);
-    if (std::strcmp(other->digest, self.digest) == 0) return other;
+    if (std::strcmp(other->layout, self.layout) == 0) return other;
     link = &other->next;
   }
 }
@@ -45,23 +45,23 @@ template <class Test>
 const Copy* find_incompatible(Test test) {
   const Copy* copy = first();
   for (; copy != nullptr; copy = static_cast<const Copy*>(copy->next.load())) {
-    if (registration().digest != copy->digest && test(*copy)) break;
+    if (registration().layout != copy->layout && test(*copy)) break;
   }
   return copy;
 }
 
 }  // namespace
 
-Status register_copy(const std::string& digest, const std::string& label, napi_callback connect) {
+Status register_copy(const std::string& layout, const std::string& label, napi_callback connect) {
   Registration& own = registration();
   const std::lock_guard lock(own.registering);
-  if (serving() != nullptr) return digest == own.digest ? Status::kOk : Status::kIncompatible;
+  if (serving() != nullptr) return layout == own.layout ? Status::kOk : Status::kIncompatible;
   std::atomic<void*>* anchor = os::find_anchor();
   if (anchor == nullptr) return Status::kOutOfMemory;
 
-  own.digest = digest;
+  own.layout = layout;
   own.label = label;
-  own.self.digest = own.digest.c_str();
+  own.self.layout = own.layout.c_str();
   own.self.label = own.label.c_str();
   own.self.connect = connect;
   own.self.has_name = [](const char16_t* name, size_t length) noexcept {

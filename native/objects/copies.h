@@ -1,10 +1,10 @@
 // The copies of the binary in this process, as npm makes when it nests a package.
 //
-// Copies that were built from the same sources are compatible. The first of them does the work of
+// Copies that have the same layout number are compatible. The first of them does the work of
 // all, so they have one registry and one thread table. Incompatible copies share no object, and
 // ask each other before they give out a name.
 //
-//   os::find_anchor() -> Copy -> Copy -> null       one for each digest, and never removed
+//   os::find_anchor() -> Copy -> Copy -> null       one for each layout, and never removed
 #pragma once
 
 #include <node_api.h>
@@ -19,7 +19,7 @@ namespace dwcas {
 // Other versions, from other compilers, read this. So it is plain data, and can never change.
 struct Copy {
   std::atomic<void*> next;
-  const char* digest;  // Of its sources.
+  const char* layout;  // Copies are compatible if these are equal.
   const char* label;   // How an error describes it.
   napi_callback connect;
   bool (*has_name)(const char16_t* name, size_t length) noexcept;
@@ -32,8 +32,8 @@ struct Copy {
 namespace copies {
 
 // Makes this binary known to the others. Returns kOk, kOutOfMemory if they cannot be found, or
-// kIncompatible if it was registered with another digest.
-Status register_copy(const std::string& digest, const std::string& label, napi_callback connect);
+// kIncompatible if it was registered with another layout.
+Status register_copy(const std::string& layout, const std::string& label, napi_callback connect);
 
 // The copy that does this binary's work, which may be itself. Null until it is registered.
 const Copy* serving();

@@ -16,17 +16,12 @@ class FileObject final : public SharedObject {
   // Maps the file, as Storage::open finds or makes it. Other processes do not yet see the thread.
   Failure open(const std::string& path, const Description& wanted, bool create) {
     return mapping_.open(path, wanted, create, [this](const Description& found) {
-      layout_ = found.structure > UINT8_MAX ? nullptr
-                                            : plan({static_cast<Structure>(found.structure),
-                                                    found.count, found.limit, found.token, true});
+      layout_ = found.structure > UINT8_MAX
+                    ? nullptr
+                    : plan({static_cast<Structure>(found.structure), found.count, found.limit,
+                            found.extra, found.token, true});
       return layout_ ? layout_->recovery() : nullptr;
     });
-  }
-
-  // Makes the thread a participant: kOk, kTooManyThreads or kOutOfMemory.
-  Status take_part() {
-    if (!mapping_.claim_id()) return Status::kTooManyThreads;
-    return mapping_.start_watching() ? Status::kOk : Status::kOutOfMemory;
   }
 
   std::unique_ptr<Member> join(uint32_t /*thread*/) override {
@@ -35,7 +30,9 @@ class FileObject final : public SharedObject {
 
   [[nodiscard]] WakeKey wake_key() const override { return mapping_.key(); }
 
-  FileMapping& mapping() { return mapping_; }
+  std::string take_removed_path() override { return mapping_.take_removed_path(); }
+
+  WatchedMapping& mapping() { return mapping_; }
 
  private:
   Plan layout_;  // It is destroyed last, since the mapping uses it to give up what the thread held.

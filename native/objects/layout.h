@@ -14,11 +14,12 @@
 
 namespace dwcas {
 
-// The meaning of the two sizes depends on the structure.
+// The meaning of the numbers depends on the structure.
 struct ObjectSpec {
   Structure structure;
   uint32_t count;          // Capacity, permits, spinners, slots or entries.
   uint64_t limit;          // Payload bytes, or the most permits. It is at most kMaxBudgetBytes.
+  uint64_t extra;          // For a cache, its time to live and whether reads renew that.
   std::string_view token;  // Random, so it can seed a hash.
   bool between_processes;
 
@@ -91,10 +92,8 @@ class RecoverableLayoutOf final : public LayoutOf<ConcreteMember, Arguments...>,
   void wake_all(const Caller& caller) override { structure_->wake_all(caller); }
 
   void drop_stalled_waiters(const Caller& caller) override {
-    structure_->drop_stalled_waiters(caller, stall_records_);
+    structure_->drop_stalled_waiters(caller);
   }
-
-  std::array<uint8_t, kMaxParticipants> stall_records_{};
 };
 
 // The plan of a structure that only the threads of one process can share.

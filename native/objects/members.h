@@ -28,6 +28,9 @@ class Members {
     return known == slot_of_.end() ? 0 : known->second;
   }
 
+  // Every slot that is in use is below this.
+  [[nodiscard]] uint32_t slot_limit() const { return static_cast<uint32_t>(slots_.size()); }
+
   void detach(uint32_t slot);
 
   // Detaches every member whose owner has been collected. Returns whether none is left.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <string>
 
 #include "objects/member.h"
 
@@ -18,6 +19,9 @@ class SharedObject {
   virtual std::unique_ptr<Member> join(uint32_t thread) = 0;
 
   [[nodiscard]] virtual WakeKey wake_key() const = 0;
+
+  // The path of a file that has been removed while the object was using it, once. Otherwise empty.
+  virtual std::string take_removed_path() { return {}; }
 };
 
 }  // namespace dwcas

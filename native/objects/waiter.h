@@ -29,6 +29,10 @@ class Waiter {
   // How many items the thread has pushed and popped. One with a payload counts as four.
   virtual uint64_t moved() { return 0; }
 
+  // After a try has failed: the Machine::now() at which to try again even if nobody wakes the
+  // thread, or 0.
+  virtual uint64_t retry_time(Side /*side*/) { return 0; }
+
   // How many items are waiting to be taken.
   virtual uint64_t backlog() { return 0; }
 

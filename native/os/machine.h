@@ -19,6 +19,12 @@ struct Machine {
   // Whether AtomicPair::try_unlink exists.
   static constexpr bool kHasExclusives = arch::kHasExclusives;
 
+  // Microseconds, from 1. The clock is monotonic, and the same in every process.
+  static uint64_t now() {
+    const auto time = std::chrono::steady_clock::now().time_since_epoch();
+    return std::chrono::duration_cast<std::chrono::microseconds>(time).count() + 1;
+  }
+
   static void pause() { arch::pause(); }
 
   // After a lost race. While the loser stays away, the winner has the cache line for a run of

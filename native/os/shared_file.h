@@ -35,7 +35,7 @@ class SharedFile {
   // The most that read_header() and write_header() can move.
   static constexpr size_t kHeaderBytes = 4096;
   // The most words that can be slept on.
-  static constexpr uint32_t kSignals = 512;
+  static constexpr uint32_t kSignals = 4096;
 
   enum class Lock : uint8_t { kShared, kExclusive };
 
@@ -65,7 +65,10 @@ class SharedFile {
   // False if someone has cut the file short, so that touching the memory would be fatal.
   virtual bool is_whole() = 0;
   // Takes now the page faults that reading all of the memory would. Nobody may discard meanwhile.
-  virtual void warm() {}
+  virtual void map_in_all() {}
+  // Takes the memory out of this process's resident set. Its contents stay, and any thread may use
+  // it.
+  virtual void map_out_all() {}
 
   // Backs mapped bytes with memory. It must succeed before they are first touched.
   virtual bool commit(void* start, size_t bytes) = 0;

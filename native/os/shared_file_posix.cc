@@ -9,6 +9,9 @@
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
+#if defined(__linux__)
+#include <sys/ioctl.h>
+#endif
 
 #include <algorithm>
 #include <cerrno>
@@ -30,7 +33,28 @@ constexpr int kSetLock = 90;  // F_OFD_SETLK, which older SDKs keep private.
 constexpr int kSetLock = F_OFD_SETLK;
 #endif
 
-constexpr off_t kMemoryOffset = off_t{64} << 10;  // The largest page size.
+constexpr off_t kLargestPage = off_t{64} << 10;
+constexpr off_t kMemoryOffset = kLargestPage;
+
+off_t round_down(off_t offset, off_t unit) { return offset / unit * unit; }
+off_t round_up(off_t offset, off_t unit) { return round_down(offset + unit - 1, unit); }
+
+// Space that has been set aside must cover whatever a write to the mapping needs.
+void prepare_for_reserving([[maybe_unused]] int file, [[maybe_unused]] bool fresh) {
+#if defined(__linux__)
+  // Read-ahead makes page cache folios that reach beyond the reserved pages, and a write needs disk
+  // blocks for a whole folio.
+  posix_fadvise(file, 0, 0, POSIX_FADV_RANDOM);
+  // btrfs needs a new block for each rewrite, unless copy-on-write is turned off while the file is
+  // empty. Other file systems refuse or ignore this. The numbers are from <linux/fs.h>, which musl
+  // systems do not install by default.
+  constexpr long kNoCopyOnWrite = 0x00800000;
+  long flags = 0;
+  if (!fresh || ioctl(file, _IOR('f', 1, long), &flags) != 0) return;
+  flags |= kNoCopyOnWrite;
+  ioctl(file, _IOW('f', 2, long), &flags);
+#endif
+}
 
 FileError error_of(int code) {
   const bool no_space = code == ENOSPC || code == EDQUOT || code == ENOMEM || code == EFBIG;
@@ -57,6 +81,7 @@ class PosixFile final : public SharedFile {
     if (identity_.st_uid != geteuid()) return {Kind::kRefused, "Another user owns it"};
     if ((identity_.st_mode & (S_IWGRP | S_IWOTH)) != 0)
       return {Kind::kRefused, "Others can write to it"};
+    prepare_for_reserving(file_, create);
     if (set_lock(0, F_UNLCK)) return {};
     if (create) remove();
     return {Kind::kUnsupported, "This system has no locks on open file descriptions"};
@@ -105,6 +130,7 @@ class PosixFile final : public SharedFile {
     madvise(mapped, bytes, MADV_DONTFORK);
     madvise(mapped, bytes, MADV_DONTDUMP);  // A core dump would fill in every hole.
     madvise(mapped, bytes, MADV_NOHUGEPAGE);
+    madvise(mapped, bytes, MADV_RANDOM);  // No read-ahead; see prepare_for_reserving().
 #endif
     start = start_ = static_cast<std::byte*>(mapped);
     if (!fresh || commit(start, 1) || errno != EOPNOTSUPP) return {};
@@ -116,10 +142,8 @@ class PosixFile final : public SharedFile {
     return fstat(file_, &now) == 0 && now.st_size >= file_size();
   }
 
-  void warm() override {
-    constexpr blkcnt_t kFewBlocks = 8192;
-    struct stat now {};
-    if (fstat(file_, &now) != 0 || now.st_blocks < kFewBlocks) return;
+  void map_in_all() override {
+    if (is_small()) return;
     const off_t page = getpagesize();
     for (off_t at = kMemoryOffset; (at = lseek(file_, at, SEEK_DATA)) >= 0 && at < file_size();) {
       const off_t end = std::min(lseek(file_, at, SEEK_HOLE), file_size());
@@ -129,12 +153,19 @@ class PosixFile final : public SharedFile {
     }
   }
 
-  // Touching a hole on a full file system, even to read it, raises SIGBUS.
+  void map_out_all() override {
+    if (!is_small()) madvise(start_, bytes_, MADV_DONTNEED);
+  }
+
+  // Touching a hole on a full file system, even to read it, raises SIGBUS. A page may span several
+  // disk blocks, and needs them all.
   bool commit([[maybe_unused]] void* start, size_t bytes) override {
     if (bytes == 0) return true;
 #if defined(__linux__)
-    while (fallocate(file_, FALLOC_FL_KEEP_SIZE, offset_of(start), static_cast<off_t>(bytes)) !=
-           0) {
+    const off_t first = round_down(offset_of(start), getpagesize());
+    const off_t end = round_up(offset_of(start) + static_cast<off_t>(bytes), getpagesize());
+    // The file has its full size already. gVisor refuses every flag here.
+    while (fallocate(file_, 0, first, end - first) != 0) {
       if (errno != EINTR) return false;
     }
     return true;
@@ -148,9 +179,9 @@ class PosixFile final : public SharedFile {
   }
 
   void discard(void* start, size_t bytes) override {
-    const off_t page = getpagesize();
-    const off_t first = (offset_of(start) + page - 1) / page * page;
-    const off_t length = (offset_of(start) + static_cast<off_t>(bytes)) / page * page - first;
+    const off_t first = round_up(offset_of(start), getpagesize());
+    const off_t length =
+        round_down(offset_of(start) + static_cast<off_t>(bytes), getpagesize()) - first;
     if (length <= 0) return;
 #if defined(__linux__)
     fallocate(file_, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, first, length);
@@ -168,7 +199,16 @@ class PosixFile final : public SharedFile {
   void wake(uint32_t /*signal*/, std::atomic<uint32_t>& word) override { wake_shared(word); }
 
  private:
-  [[nodiscard]] off_t file_size() const { return kMemoryOffset + static_cast<off_t>(bytes_); }
+  [[nodiscard]] off_t file_size() const {
+    return kMemoryOffset + round_up(static_cast<off_t>(bytes_), kLargestPage);
+  }
+
+  // Whether it uses under 4 MiB.
+  [[nodiscard]] bool is_small() const {
+    struct stat now {};
+    return fstat(file_, &now) != 0 || now.st_blocks < 8192;
+  }
+
   off_t offset_of(void* at) const { return kMemoryOffset + (static_cast<std::byte*>(at) - start_); }
 
   bool set_lock(uint32_t number, short type) const {

@@ -1,6 +1,11 @@
 // Shared files on Windows. The file holds only the header and the locks, since a mapped file cannot
 // be deleted. The memory is a named section, all of which counts against the system's commit limit
 // from the start. WaitOnAddress does not cross processes, so each word has a named event.
+//
+// A service and a terminal are in different sessions, each with a namespace of its own. Anyone may
+// create an event in the global namespace, but only a privileged process may create a section
+// there. So the others create it in their own session's, and record in the file which session that
+// is.
 #if defined(_WIN32)
 
 #include <windows.h>
@@ -118,14 +123,10 @@ class WindowsFile final : public SharedFile {
   }
 
   FileError map(size_t bytes, const std::string& token, bool fresh, std::byte*& start) override {
-    name_ = L"Local\\dwcas-" + widen(token);
-    section_ = fresh ? CreateFileMappingW(INVALID_HANDLE_VALUE, nullptr, PAGE_READWRITE,
-                                          static_cast<DWORD>(bytes >> 32),
-                                          static_cast<DWORD>(bytes), name_.c_str())
-                     : OpenFileMappingW(FILE_MAP_WRITE, FALSE, name_.c_str());
-    // A dead process's locks may outlast its sections for a moment.
-    if (section_ == nullptr && !fresh) return {Kind::kRace, "It belongs to another logon session"};
-    if (section_ != nullptr) start_ = MapViewOfFile(section_, FILE_MAP_WRITE, 0, 0, bytes);
+    name_ = L"Global\\dwcas-" + widen(token);
+    const FileError error = fresh ? create_section(bytes, token) : open_section(token);
+    if (error) return error;
+    start_ = MapViewOfFile(section_, FILE_MAP_WRITE, 0, 0, bytes);
     start = static_cast<std::byte*>(start_);
     return start_ == nullptr ? last_error() : FileError{};
   }
@@ -152,6 +153,41 @@ class WindowsFile final : public SharedFile {
     at.Offset = low;
     at.OffsetHigh = high;
     return at;
+  }
+
+  static DWORD own_session() {
+    DWORD session = 0;
+    ProcessIdToSessionId(GetCurrentProcessId(), &session);
+    return session;
+  }
+
+  FileError create_section(size_t bytes, const std::string& token) {
+    const DWORD session = own_session();
+    OVERLAPPED at = place(kHeaderBytes, 0);
+    DWORD moved = 0;
+    if (WriteFile(file_, &session, sizeof session, &moved, &at) == 0) return last_error();
+    for (const std::wstring& name : {name_, L"Local\\dwcas-" + widen(token)}) {
+      section_ = CreateFileMappingW(INVALID_HANDLE_VALUE, nullptr, PAGE_READWRITE,
+                                    static_cast<DWORD>(bytes >> 32), static_cast<DWORD>(bytes),
+                                    name.c_str());
+      if (section_ != nullptr || GetLastError() != ERROR_ACCESS_DENIED) break;
+    }
+    return section_ == nullptr ? last_error() : FileError{};
+  }
+
+  FileError open_section(const std::string& token) {
+    DWORD session = 0;
+    OVERLAPPED at = place(kHeaderBytes, 0);
+    DWORD moved = 0;
+    ReadFile(file_, &session, sizeof session, &moved, &at);
+    const std::wstring scope =
+        session == own_session() ? L"Local" : L"Session\\" + std::to_wstring(session);
+    for (const std::wstring& name : {name_, scope + L"\\dwcas-" + widen(token)}) {
+      section_ = OpenFileMappingW(FILE_MAP_WRITE, FALSE, name.c_str());
+      if (section_ != nullptr) return {};
+    }
+    // A dead process's locks may outlast its sections for a moment.
+    return {Kind::kRace, "Its memory belongs to a process that this one may not reach"};
   }
 
   HANDLE event(uint32_t signal) {

@@ -18,7 +18,7 @@ inline constexpr bool kEnabled = false;
 #define DWCAS_PATHS(X)                                                                       \
   X(RingShortCut) X(TailHelped) X(HandOver) X(GiveBack) X(Filler) X(LastItemUnlinked)        \
   X(Reversal) X(Elimination) X(ExclusivePop) X(TaggedSwap) X(TokenShortCut) X(SpinnerWaited) \
-  X(SentinelLinked) X(FingerUsed) X(LoopWoken) X(LoopPolled) X(Sweep)
+  X(SentinelLinked) X(FingerUsed) X(LoopWoken) X(LoopPolled) X(Sweep) X(SweepCalledOff)
 // clang-format on
 
 enum class Path : uint8_t {

@@ -6,12 +6,40 @@
 
 #include <mutex>
 #include <optional>
+#include <vector>
 
 #include "memory/backing.h"
 #include "processes/reaper.h"
 #include "threads/wakeups.h"
 
 namespace dwcas {
+
+// What a Parker in a shared file sleeps with.
+struct FileSignal {
+  os::SharedFile& file;
+  uint32_t number;
+
+  void sleep(std::atomic<uint32_t>& word, uint32_t expected, std::chrono::nanoseconds limit) const {
+    file.sleep(number, word, expected, limit);
+  }
+
+  void wake(std::atomic<uint32_t>& word) const { file.wake(number, word); }
+};
+
+// Wakes the event loops of other processes. See doorbell_file.h.
+class RemoteDoorbells {
+ public:
+  virtual ~RemoteDoorbells() = default;
+
+  // What others must ring to tell this thread that the object with that key has changed.
+  [[nodiscard]] virtual uint64_t address_for(WakeKey key) const = 0;
+
+  // Wait-free, apart from one system call. Any number is safe to pass.
+  virtual void ring(uint64_t address) = 0;
+
+  // Ends the attachment to the doorbells' file, and removes that if it was the last.
+  virtual void release_file() = 0;
+};
 
 class FileMapping : public Wakeups, public SweepGate, Backing {
  public:
@@ -28,47 +56,57 @@ class FileMapping : public Wakeups, public SweepGate, Backing {
   // unless it may `create`, returns kNotFound.
   Failure open(const std::string& path, const Description& wanted, bool create, const Plan& plan);
 
-  // Makes the thread a participant, once open() has succeeded. False if every id is taken.
-  bool claim_id();
+  // Makes the thread a participant, once open() has succeeded. It fails with kTooManyThreads or
+  // kOutOfMemory.
+  Failure claim_id(std::shared_ptr<RemoteDoorbells> doorbells);
 
   [[nodiscard]] const Description& description() const { return storage_.description(); }
   [[nodiscard]] uint32_t id() const { return id_; }
 
-  // Reaps dead participants, and sweeps if need be. Any thread may call it, and it does nothing
-  // while another is recovering through this mapping.
-  void recover();
-  // Takes the turn from waiters whose process is stopped. Any thread may call it, and it does
-  // nothing while another is recovering through this mapping.
-  void drop_stalled_waiters();
-  // Ends the attachment, and removes the file if it was the last. Any thread may call it.
-  void release_file() { storage_.release(); }
+  // Takes the turn from waiters whose process is stopped. If `probing`, it first reaps dead
+  // participants and sweeps if need be, and returns whether it found any. Any thread may call it,
+  // and it does nothing while another is at work through this mapping.
+  bool maintain(bool probing);
+
+  // Ends the attachments, and removes each file if that was its last. Any thread may call it.
+  void release_files();
 
   void wake(uint32_t id, WaitMode mode) override;
   void sleep(uint32_t id, std::chrono::nanoseconds limit) override;
   [[nodiscard]] bool is_in_process() const override { return false; }
 
  protected:
-  // Sleeps until this participant's event loop is to be woken. Only its forwarder may call it.
-  void park_forwarder();
-  // Ends the forwarder's sleep, whether or not it has been signalled.
-  void force_wake_forwarder();
+  Storage& storage() { return storage_; }
 
  private:
+  struct PerThreadArray {
+    std::byte* start;
+    size_t stride;
+  };
+
   os::FileError map_layout(os::SharedFile& file, bool fresh);
+  bool commit_ids_up_to(uint32_t id);
   bool try_claim(uint32_t id);
+  void recover();
   bool wait_for_readers();
 
   bool commit(void* start, size_t bytes) override;
+  bool commit_per_thread(void* start, size_t stride, uint32_t threads) override;
+  bool begin_discarding() override;
   void discard(void* start, size_t bytes) override;
+  void end_discarding() override;
   void wait_for_sweep() override;
 
   Storage storage_;
   os::SharedFile* file_ = nullptr;
   ParticipantTable* participants_ = nullptr;
   Recovery* recovery_ = nullptr;
+  std::shared_ptr<RemoteDoorbells> doorbells_;
+  std::vector<PerThreadArray> per_thread_;
   uint32_t id_ = kMaxParticipants;
   std::mutex recovering_;
   std::optional<Reaper> reaper_;
+  StuckThread stuck_reader_;
 };
 
 }  // namespace dwcas

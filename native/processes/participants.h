@@ -27,7 +27,8 @@ struct ParticipantTable {
     alignas(arch::kFalseSharingRange) std::atomic<uint32_t> crossings;
     alignas(arch::kCacheLine) std::atomic<State> state;
     Parker<Machine> parker;
-    Parker<Machine> forwarder_parker;  // For the helper thread that wakes its event loop.
+    std::atomic<uint64_t> doorbell;  // What to ring to wake its event loop; see doorbell_file.h.
+    std::atomic<bool> discarding;    // It is inside the gate only to return memory to the OS.
 
     [[nodiscard]] bool is_inside() const { return crossings.load() % 2 != 0; }
 
@@ -45,7 +46,19 @@ struct ParticipantTable {
 
   alignas(arch::kFalseSharingRange) std::atomic<uint64_t> sweep;
   std::atomic<uint32_t> high_water;
+  std::atomic<uint32_t> called_off;  // How many sweeps in a row have been.
+  // Only those below `high_water` have memory behind them.
   std::array<Record, kMaxParticipants> records;
+};
+
+// A thread that would not leave the gate, so that nobody need wait for it a second time.
+struct StuckThread {
+  uint32_t id = 0;
+  uint32_t crossings = 0;
+
+  [[nodiscard]] bool is_still_inside(const ParticipantTable& participants) const {
+    return participants.records[id].is_still_inside(crossings);
+  }
 };
 
 // Keeps a sweep and ordinary calls apart. A thread must be inside the gate while it touches a Pool,

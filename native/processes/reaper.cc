@@ -17,30 +17,43 @@ constexpr std::chrono::milliseconds kLongestWait{20};
 
 }  // namespace
 
-void Reaper::recover() {
-  for (uint32_t id = 0; id < participants_.high_water.load(); ++id) reap_if_dead(id);
-  if (!needs_sweep() || !file_.try_lock(kSweepLock, Lock::kExclusive)) return;
-  if (needs_sweep()) sweep();
-  file_.unlock(kSweepLock);
+bool Reaper::recover() {
+  bool reaped = false;
+  for (uint32_t id = 0; id < participants_.high_water.load(); ++id) {
+    reaped = reap_if_dead(id) || reaped;
+  }
+  // The dead may have taken an event loop out of a WaitSet, and not yet have rung its doorbell.
+  for (uint32_t id = 0; reaped && id < participants_.high_water.load(); ++id) {
+    if (participants_.records[id].state.load() == State::kTaken) {
+      caller_.threads->wake(id, WaitMode::kAsync);
+    }
+  }
+  if (needs_sweep() && file_.try_lock(kSweepLock, Lock::kExclusive)) {
+    if (needs_sweep()) sweep();
+    file_.unlock(kSweepLock);
+  }
+  return reaped;
 }
 
 // The state changes last, so a reaper that dies leaves the participant for another to reap.
-void Reaper::reap_if_dead(uint32_t id) {
+bool Reaper::reap_if_dead(uint32_t id) {
   ParticipantTable::Record& record = participants_.records[id];
   if (id == caller_.id || record.state.load() != State::kTaken ||
       !file_.try_lock(lock_of(id), Lock::kExclusive)) {
-    return;
+    return false;
   }
-  if (record.state.load() == State::kTaken) {
+  const bool dead = record.state.load() == State::kTaken;
+  if (dead) {
     recovery_.reap(caller_, id);
     record.state.store(record.is_inside() ? State::kQuarantined : State::kFree);
   }
   file_.unlock(lock_of(id));
+  return dead;
 }
 
 bool Reaper::needs_sweep() {
   if (participants_.sweep.load() != 0) return true;
-  if (participants_.records[stuck_id_].is_still_inside(stuck_crossings_)) return false;
+  if (stuck_.is_still_inside(participants_)) return false;
   for (uint32_t id = 0; id < participants_.high_water.load(); ++id) {
     if (participants_.records[id].state.load() == State::kQuarantined) return true;
   }
@@ -50,7 +63,13 @@ bool Reaper::needs_sweep() {
 void Reaper::sweep() {
   // Take the page faults before closing the gate. In a process that has not touched the pages yet,
   // they would be most of the others' wait.
-  if (participants_.sweep.load() == 0) file_.warm();
+  if (participants_.sweep.load() == 0) file_.map_in_all();
+  if (try_sweep()) recovery_.wake_all(caller_);
+  // Every page that was touched counts in this process's RSS, by which a supervisor may restart it.
+  file_.map_out_all();
+}
+
+bool Reaper::try_sweep() {
   // If a sweeper died in kWriting, no thread has entered since, and none may until a sweep ends.
   word_ = participants_.sweep.load();
   const bool resumed = word_ % ParticipantTable::kHeartbeat == ParticipantTable::kWriting;
@@ -62,7 +81,7 @@ void Reaper::sweep() {
   }
   if (!swept) {
     if (word_ % ParticipantTable::kHeartbeat == ParticipantTable::kMarking) advance(0);
-    return;
+    return false;
   }
   DWCAS_ASSERT(word_ % ParticipantTable::kHeartbeat == ParticipantTable::kWriting,
                "a sweep succeeds only after begin_writing()");
@@ -73,8 +92,9 @@ void Reaper::sweep() {
     if (record.is_inside()) record.crossings.fetch_add(1);
     record.state.store(State::kFree);
   }
+  participants_.called_off.store(0);
   participants_.sweep.store(0);
-  recovery_.wake_all(caller_);
+  return true;
 }
 
 bool Reaper::wait_for_all_to_leave() {
@@ -86,8 +106,7 @@ bool Reaper::wait_for_all_to_leave() {
     while (record.is_still_inside(crossings)) {
       if (!heartbeat()) return false;
       if (Clock::now() > deadline) {
-        stuck_id_ = id;
-        stuck_crossings_ = crossings;
+        stuck_ = {id, crossings};
         return false;
       }
       reap_if_dead(id);

@@ -29,13 +29,15 @@ class Reaper final : Sweep {
   Reaper(os::SharedFile& file, ParticipantTable& participants, Recovery& recovery, Caller caller)
       : file_(file), participants_(participants), recovery_(recovery), caller_(caller) {}
 
-  // Reaps the dead, and sweeps if that is needed and nobody else is doing so.
-  void recover();
+  // Reaps the dead, and sweeps if that is needed and nobody else is doing so. Returns whether
+  // it reaped any.
+  bool recover();
 
  private:
-  void reap_if_dead(uint32_t id);
+  bool reap_if_dead(uint32_t id);
   bool needs_sweep();
   void sweep();
+  bool try_sweep();
   bool wait_for_all_to_leave();
   bool begin_writing() override;
   bool heartbeat() override;
@@ -46,9 +48,7 @@ class Reaper final : Sweep {
   Recovery& recovery_;
   Caller caller_;
   uint64_t word_ = 0;  // What it last wrote to ParticipantTable::sweep.
-  // The thread that would not leave the gate last time, and its count then.
-  uint32_t stuck_id_ = 0;
-  uint32_t stuck_crossings_ = 0;
+  StuckThread stuck_;
 };
 
 }  // namespace dwcas

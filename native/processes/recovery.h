@@ -2,7 +2,6 @@
 #pragma once
 
 #include <concepts>
-#include <span>
 
 #include "memory/caller.h"
 #include "memory/sweep.h"
@@ -13,9 +12,9 @@ namespace dwcas {
 // nothing to do, so that a misspelled or mistyped one cannot silently turn recovery off.
 template <class Structure>
 concept Recoverable = requires(Structure& structure, const Caller& caller, Caller& sweeper,
-                               uint32_t id, std::span<uint8_t> stall_records, Sweep& sweep) {
+                               uint32_t id, Sweep& sweep) {
   { structure.reap(caller, id) } -> std::same_as<void>;
-  { structure.drop_stalled_waiters(caller, stall_records) } -> std::same_as<void>;
+  { structure.drop_stalled_waiters(caller) } -> std::same_as<void>;
   { structure.sweep(sweeper, sweep) } -> std::same_as<bool>;
   { structure.wake_all(caller) } -> std::same_as<void>;
 };

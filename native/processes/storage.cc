@@ -22,11 +22,12 @@ constexpr std::chrono::seconds kOpenTimeout{3};
 
 struct Header {
   Magic magic;
-  std::array<char, 72> digest;  // In the same place in every version.
+  std::array<char, 72> layout;  // In the same place in every version.
   std::array<char, 48> token;
   uint32_t structure;
   uint32_t count;
   uint64_t limit;
+  uint64_t extra;
   std::array<char, 1024> signature;
   uint64_t checksum;
 };
@@ -77,6 +78,7 @@ Failure failure_of(const FileError& error) {
 
 Failure Storage::open(const std::string& path, const Description& wanted, bool create,
                       const MapLayout& map_layout) {
+  path_ = path;
   const auto deadline = std::chrono::steady_clock::now() + kOpenTimeout;
   for (int tries = 0;; ++tries) {
     Failure failure;
@@ -110,22 +112,23 @@ FileError Storage::attach(const Description& wanted, const MapLayout& map_layout
   attached_ = file_->try_lock(kAttachedLock, Lock::kShared);
   if (!attached_ || !file_->is_named()) return {Kind::kRace, {}};
   if (read_start(*file_, header, offsetof(Header, token)) &&
-      text_of(header.digest) != wanted.digest) {
+      text_of(header.layout) != wanted.layout) {
     failure.status = Status::kIncompatible;
     return {Kind::kRefused, {}};
   }
   if (!read_start(*file_, header, sizeof header) || header.checksum != checksum_of(header)) {
     return {Kind::kRefused, "It is damaged, or has been cut short"};
   }
-  description_ = {wanted.digest,    text_of(header.token), text_of(header.signature),
-                  header.structure, header.count,          header.limit};
+  description_ = {wanted.layout,    text_of(header.token), text_of(header.signature),
+                  header.structure, header.count,          header.limit,
+                  header.extra};
   return map_layout(*file_, description_, false);
 }
 
 FileError Storage::build(const std::string& path, const Description& wanted,
                          const MapLayout& map_layout) {
-  Header header{kMagic, {}, {}, wanted.structure, wanted.count, wanted.limit, {}, 0};
-  if (!set_text(header.digest, wanted.digest) || !set_text(header.token, wanted.token) ||
+  Header header{kMagic, {}, {}, wanted.structure, wanted.count, wanted.limit, wanted.extra, {}, 0};
+  if (!set_text(header.layout, wanted.layout) || !set_text(header.token, wanted.token) ||
       !set_text(header.signature, wanted.signature)) {
     return {Kind::kRefused, "Its description is too long"};
   }

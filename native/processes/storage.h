@@ -16,12 +16,13 @@ namespace dwcas {
 
 // What a file says of its object.
 struct Description {
-  std::string digest;  // Of the sources that laid it out.
+  std::string layout;  // Builds can share a file if this is equal.
   std::string token;
   std::string signature;
   uint32_t structure = 0;
   uint32_t count = 0;
   uint64_t limit = 0;
+  uint64_t extra = 0;
 };
 
 struct Failure {
@@ -45,7 +46,7 @@ class Storage {
   ~Storage() { release(); }
 
   // Attaches to the object at `path`. If there is none, it makes the `wanted` one or, unless it may
-  // `create`, is kNotFound. An existing one need match only in its digest.
+  // `create`, is kNotFound. An existing one need match only in its layout.
   Failure open(const std::string& path, const Description& wanted, bool create,
                const MapLayout& map_layout);
 
@@ -55,6 +56,10 @@ class Storage {
   // Removes a file that nobody is attached to. It must have a header, unless it is `unfinished`.
   static void remove_if_ended(const std::string& path, bool unfinished);
 
+  // False once someone has removed the file, or put another in its place.
+  [[nodiscard]] bool is_named() const { return file_->is_named(); }
+
+  [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] const Description& description() const { return description_; }
 
  private:
@@ -63,6 +68,7 @@ class Storage {
                       const MapLayout& map_layout);
 
   std::unique_ptr<os::SharedFile> file_;
+  std::string path_;
   Description description_;
   bool attached_ = false;
 };

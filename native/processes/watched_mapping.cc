@@ -1,107 +1,116 @@
 #include "processes/watched_mapping.h"
 
-#include <cstdlib>
-#include <set>
-#include <system_error>
+#include <map>
 
+#include "processes/doorbell_file.h"
+#include "processes/watcher.h"
 #include "threads/thread_table.h"
 
 namespace dwcas {
 namespace {
 
-constexpr std::chrono::milliseconds kTick{50};
-constexpr uint32_t kTicksPerProbe = 3;
+// A little under three of the watcher's rounds.
+constexpr std::chrono::milliseconds kProbeInterval{140};
 
-struct Watcher {
-  std::mutex mutex;
-  std::set<WatchedMapping*> mappings;
-  bool running = false;
-  bool hooked = false;
+// What one thread's mappings share, by name. An entry lasts as long as some mapping has it.
+template <class T>
+class SharedByThread {
+ public:
+  static SharedByThread& instance() {
+    // Never destroyed: workers may still be running while the process exits.
+    static auto* const shared = new SharedByThread;
+    return *shared;
+  }
+
+  std::shared_ptr<T> find(uint32_t thread, const std::string& name) {
+    const std::lock_guard lock(mutex_);
+    const auto entry = entries_.find({thread, name});
+    return entry == entries_.end() ? nullptr : entry->second.lock();
+  }
+
+  void add(uint32_t thread, const std::string& name, const std::shared_ptr<T>& value) {
+    const std::lock_guard lock(mutex_);
+    if (entries_.size() >= prune_at_) {
+      std::erase_if(entries_, [](const auto& entry) { return entry.second.expired(); });
+      prune_at_ = 2 * entries_.size() + 1;
+    }
+    entries_[{thread, name}] = value;
+  }
+
+ private:
+  std::mutex mutex_;
+  std::map<std::pair<uint32_t, std::string>, std::weak_ptr<T>> entries_;
+  size_t prune_at_ = 0;
 };
-
-Watcher& watcher() {
-  // Never destroyed: its thread may still be running while the process exits.
-  static auto* const instance = new Watcher;
-  return *instance;
-}
-
-void watch() {
-  for (uint32_t ticks = 0;; ++ticks) {
-    std::this_thread::sleep_for(kTick);
-    const std::lock_guard lock(watcher().mutex);
-    watcher().running = !watcher().mappings.empty();
-    if (!watcher().running) return;
-    for (WatchedMapping* mapping : watcher().mappings) mapping->tick(ticks % kTicksPerProbe == 0);
-  }
-}
-
-// process.exit() ends no attachment, but should leave no file. On Windows the watcher may have been
-// killed by now, while holding the mutex.
-void release_files() {
-  for (int tries = 0; !watcher().mutex.try_lock(); ++tries) {
-    if (tries == 200) return;
-    std::this_thread::sleep_for(std::chrono::milliseconds(1));
-  }
-  for (WatchedMapping* mapping : watcher().mappings) mapping->release_file();
-  watcher().mappings.clear();
-  watcher().mutex.unlock();
-}
-
-template <class Body>
-bool start(std::thread& thread, Body body) {
-  try {
-    thread = std::thread(body);
-    return true;
-  } catch (const std::system_error&) {
-  } catch (const std::bad_alloc&) {
-  }
-  return false;
-}
 
 }  // namespace
 
 WatchedMapping::~WatchedMapping() {
-  if (watched_) {
-    const std::lock_guard lock(watcher().mutex);
-    watcher().mappings.erase(this);
-  }
-  if (!forwarder_.joinable()) return;
-  ending_.store(true);
-  wake(id(), WaitMode::kAsync);
-  force_wake_forwarder();
-  forwarder_.join();
+  if (watched_) watcher::remove(*this);
+  if (own_ids_) own_ids_->reset(id());
 }
 
-bool WatchedMapping::start_watching() {
-  const std::lock_guard lock(watcher().mutex);
-  if (!std::exchange(watcher().hooked, true)) std::atexit(release_files);
-  if (std::thread thread; !watcher().running) {
-    if (!start(thread, watch)) return false;
-    thread.detach();
-    watcher().running = true;
+Failure WatchedMapping::take_part(const std::string& doorbells, const std::string& token) {
+  auto file = SharedByThread<DoorbellFile>::instance().find(thread_, doorbells);
+  if (!file || !file->storage().is_named()) {
+    file = std::make_shared<DoorbellFile>(thread_);
+    if (Failure failure = file->open(doorbells, {description().layout, token, {}})) return failure;
+    SharedByThread<DoorbellFile>::instance().add(thread_, doorbells, file);
   }
-  watcher().mappings.insert(this);
-  watched_ = true;
-  return true;
+  doorbell_file_ = file.get();
+  if (Failure failure = claim_id(std::move(file))) return failure;
+
+  auto ids = SharedByThread<Ids>::instance().find(thread_, description().token);
+  if (!ids) {
+    ids = std::make_shared<Ids>();
+    SharedByThread<Ids>::instance().add(thread_, description().token, ids);
+  }
+  own_ids_ = std::move(ids);
+  own_ids_->set(id());
+
+  watched_ = watcher::add(*this);
+  return watched_ ? Failure{} : Failure{Status::kOutOfMemory, "The system refused a thread"};
 }
 
 bool WatchedMapping::expect_async() {
   if (!awaiting_.load()) awaiting_.store(true);
-  return forwarder_.joinable() || start(forwarder_, [this] {
-           while (!ending_.load()) {
-             park_forwarder();
-             if (!awaiting_.exchange(false)) continue;
-             ThreadTable::instance().wake_loop(thread_, key());
-             ThreadTable::instance().unpark(thread_);
-           }
-         });
+  return doorbell_file_->start_forwarding();
 }
 
-void WatchedMapping::tick(bool probing) {
-  if (probing) recover();
-  drop_stalled_waiters();
-  // Whoever owed the loop a wake-up may have died or stopped.
-  if (awaiting_.load()) force_wake_forwarder();
+bool WatchedMapping::inspect(Clock::time_point now) {
+  const bool probing = now - probed_at_ >= kProbeInterval;
+  if (probing) {
+    probed_at_ = now;
+    note_removal();
+  }
+  return maintain(probing);
+}
+
+bool WatchedMapping::recheck() {
+  if (!awaiting_.load() || !awaiting_.exchange(false)) return false;
+  doorbell_file_->repair_signal();
+  ThreadTable::instance().wake_loop(thread_, key());
+  ThreadTable::instance().unpark(thread_);
+  return true;
+}
+
+void WatchedMapping::note_removal() {
+  if (removal_.load() != Removal::kNone) return;
+  if (!storage().is_named()) {
+    removal_.store(Removal::kOfObject);
+  } else if (!doorbell_file_->storage().is_named()) {
+    removal_.store(Removal::kOfDoorbells);
+  } else {
+    return;
+  }
+  ThreadTable::instance().wake_loop(thread_, kNoticeKey);
+}
+
+std::string WatchedMapping::take_removed_path() {
+  const Removal removal = removal_.load();
+  if (removal == Removal::kNone || removal == Removal::kReported) return {};
+  removal_.store(Removal::kReported);
+  return (removal == Removal::kOfObject ? storage() : doorbell_file_->storage()).path();
 }
 
 }  // namespace dwcas

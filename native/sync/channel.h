@@ -9,7 +9,10 @@
 //      a failed push that held room for a moment; see Caller::made_room.
 //
 // A waiting push of a payload takes a ticket in a WaitOrder. Other pushes leave a place and enough
-// bytes for the first such waiter, so that small ones cannot keep a large one out for ever.
+// bytes for the first such waiter, so that small ones cannot keep a large one out for ever. But a
+// waiter whose thread is busy or stopped must not hold the others up. So it loses its turn once it
+// has been absent for a while, and only a push that can afford to wait that long gives way to it
+// when the container is empty.
 #pragma once
 
 #include <span>
@@ -33,7 +36,7 @@ class Channel : public Flavoured {
 
   // Pushes an item that has no payload: kOk, kFull, kClosed or kOutOfMemory.
   DWCAS_ALWAYS_INLINE Status push(Local& local, Item item) {
-    if (!order_.empty() && must_give_way(local, 0, 0)) [[unlikely]] {
+    if (!order_.empty() && must_give_way(local, 0, 0, false)) [[unlikely]] {
       return refusal(algorithm_, local.caller, Status::kFull);
     }
     const Status status = this->insert(local, item);
@@ -42,22 +45,28 @@ class Channel : public Flavoured {
   }
 
   // Copies `bytes` into a payload and pushes it. A `waiting` push that gets kFull keeps its turn,
-  // so the caller must try it again or call stop_giving().
+  // so the caller must try it again or call stop_giving(). One that is `patient` is prepared to
+  // wait until an absent waiter has lost its turn.
   Status push_bytes(Local& local, uint32_t tag, std::span<const std::byte> bytes,
-                    bool waiting = false) {
+                    bool waiting = false, bool patient = true) {
     if (!payloads_.could_fit(bytes.size())) return Status::kTooLarge;
     const auto granules = static_cast<uint32_t>(PayloadStore<M>::granules_for(bytes.size()));
     // Looking first spares the copy. It also keeps blocked producers from waking each other for
     // ever with the room that each takes and gives back.
     const bool refused =
         !algorithm_.has_room(local.caller, 1) ||
-        (!order_.empty() && must_give_way(local, waiting ? local.ticket : 0, granules));
+        (!order_.empty() && must_give_way(local, waiting ? local.ticket : 0, granules, patient));
     const Status status = refused ? refusal(algorithm_, local.caller, Status::kFull)
                                   : store_and_insert(local, tag, bytes);
     if (waiting && status == Status::kFull) order_.join(local.caller, local.ticket, granules);
     if (waiting && status != Status::kFull) stop_giving(local);
     announce_room(local.caller);
     return status;
+  }
+
+  // After a try has failed: when to try again even if nobody wakes the thread, or 0.
+  uint64_t retry_time(Local& local, Side side) {
+    return side == Side::kTake ? this->next_due(local) : std::exchange(local.push_again_at, 0);
   }
 
   void stop_giving(Local& local) {
@@ -161,9 +170,8 @@ class Channel : public Flavoured {
     wake_all(caller);
   }
 
-  void drop_stalled_waiters(const Caller& caller, std::span<uint8_t> stall_records) {
-    order_.drop_stalled(caller, producers_, stall_records);
-  }
+  // A push that a stalled waiter holds up drops that waiter by itself.
+  void drop_stalled_waiters(const Caller& /*caller*/) {}
 
   bool sweep(Caller& caller, Sweep& sweep) {
     auto live = payloads_.empty_live_set();
@@ -190,14 +198,27 @@ class Channel : public Flavoured {
   // that hint. This bounds their walk.
   static constexpr size_t kLongestRun = 64;
 
-  // Whether this push would take room that an earlier waiter needs. It asks has_room(), not size():
+  // Whether there is room for so many items and granules. It asks has_room(), not size():
   // a ShardedCounter is relaxed, so a push could read a size that a pop has already lowered, and
   // sleep with nobody left to wake it.
-  DWCAS_NEVER_INLINE bool must_give_way(Local& local, uint64_t place, uint32_t granules) {
-    const uint32_t ahead = order_.first(local.caller, place).amount;
-    return ahead != 0 &&
-           (!algorithm_.has_room(local.caller, 2) ||
-            (granules != 0 && !payloads_.budget().has(local.caller, ahead + granules)));
+  bool fits(Local& local, uint32_t places, uint64_t granules) {
+    return algorithm_.has_room(local.caller, places) &&
+           (granules == 0 || payloads_.budget().has(local.caller, granules));
+  }
+
+  // Whether this push must leave its room to an earlier waiter.
+  DWCAS_NEVER_INLINE bool must_give_way(Local& local, uint64_t ticket, uint32_t granules,
+                                        bool patient) {
+    for (;;) {
+      const auto [id, amount] = order_.first(local.caller, ticket);
+      if (amount == 0 || fits(local, 2, granules == 0 ? 0 : amount + granules)) return false;
+      // A thread's own pushes keep their order. One that has no room anyway is woken by a pop.
+      if (id == local.caller.id || !fits(local, 1, granules)) return true;
+      if (!patient && this->size(local) == 0) return false;
+      if (order_.drop_if_absent(local.caller, producers_, id)) continue;
+      local.push_again_at = M::now() + WaitOrder<M>::kLongestAbsence / 2;
+      return true;
+    }
   }
 
   Status store_and_insert(Local& local, uint32_t tag, std::span<const std::byte> bytes) {

@@ -16,6 +16,8 @@ class Parker {
     if (state_.exchange(kSignalled) == kAsleep) system.wake(state_);
   }
 
+  [[nodiscard]] bool is_signalled() const { return state_.load() == kSignalled; }
+
   // Makes the wake-up system call whatever the state. A signaller may have died between setting the
   // flag and its own system call, which would leave the owner asleep.
   template <class System>

@@ -14,6 +14,8 @@
 
 namespace dwcas {
 
+inline constexpr uint32_t kNobody = UINT32_MAX;
+
 // The resource behind a robust mutex: one word, which names the holder.
 template <class M>
 class OwnedLock {
@@ -35,12 +37,13 @@ class OwnedLock {
   }
   void reclaim(uint32_t id) { pass(id, kAbandoned); }
 
-  [[nodiscard]] bool held_by(uint32_t id) const { return word_->load() == id + 1; }
-
-  [[nodiscard]] uint32_t available() const {
+  // The id of the thread that holds it, or kNobody.
+  [[nodiscard]] uint32_t holder() const {
     const uint32_t seen = word_->load();
-    return seen == kFree || seen == kAbandoned ? 1 : 0;
+    return seen == kFree || seen == kAbandoned ? kNobody : seen - 1;
   }
+
+  [[nodiscard]] uint32_t available() const { return holder() == kNobody ? 1 : 0; }
 
  private:
   using Word = typename M::template Atomic<uint32_t>;
@@ -66,7 +69,7 @@ template <class M>
 class LentPermits {
  public:
   LentPermits(Arena& arena, uint32_t permits, uint32_t max)
-      : word_(arena.header<Word>()), records_(arena.array<Word>(arena.threads())), max_(max) {
+      : word_(arena.header<Word>()), records_(arena.per_thread_array<Word>()), max_(max) {
     if (arena.backed()) word_->overwrite({permits, kOneVersion});
   }
 
@@ -98,7 +101,7 @@ class LentPermits {
     });
   }
 
-  [[nodiscard]] bool held_by(uint32_t /*id*/) const { return false; }
+  [[nodiscard]] uint32_t holder() const { return kNobody; }
   [[nodiscard]] uint32_t available() const { return static_cast<uint32_t>(word_->load_low()); }
 
  private:
@@ -173,8 +176,11 @@ class RobustLock {
   }
 
   [[nodiscard]] bool held_by_thread(const Local& local) const {
-    return resource_.held_by(local.caller.id);
+    return holder() == local.caller.id;
   }
+
+  // The id of the thread that holds a mutex, or kNobody.
+  [[nodiscard]] uint32_t holder() const { return resource_.holder(); }
 
   // 0 while any thread waits for its turn, since a newcomer could then take nothing.
   [[nodiscard]] uint32_t available(const Local& local) const {
@@ -202,9 +208,9 @@ class RobustLock {
     waiters_.notify_all(caller);
   }
 
-  void drop_stalled_waiters(const Caller& caller, std::span<uint8_t> stall_records) {
+  void drop_stalled_waiters(const Caller& caller) {
     // A waiter can hold nobody up while there is nothing to take.
-    if (resource_.available() != 0) order_.drop_stalled(caller, waiters_, stall_records);
+    if (resource_.available() != 0) order_.probe_all(caller, waiters_);
   }
 
   // A lock allocates nothing, so a sweep has nothing to rebuild and has held nobody up.

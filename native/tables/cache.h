@@ -14,7 +14,7 @@
 //
 // A live entry can also be deleted at once, and a private one freed. get() returns only live
 // values. An expired entry keeps its room until some thread deletes it. The invariant: at rest,
-// `count_` is the number of live and expired values, and at most `max_`.
+// `count_` is the number of live and expired values, and at most `max()`.
 //
 // Every operation is lock-free. A write that finds nothing to evict, because writes in progress
 // hold all the room, counts as stored and evicted at once.
@@ -31,6 +31,13 @@ struct CacheStats {
   uint64_t evictions;
 };
 
+// What a read does besides reading.
+enum class Touch : uint8_t {
+  kPeek,   // Nothing.
+  kUse,    // It counts as a use of the entry, and in the statistics.
+  kRenew,  // It counts as a use, and starts the entry's time to live again.
+};
+
 template <class M, class Clock>
 class Cache : CacheEviction<M, Clock> {
   using Base = CacheEviction<M, Clock>;
@@ -41,6 +48,7 @@ class Cache : CacheEviction<M, Clock> {
 
   using Base::next;  // It also gives the keys of claims, and of entries that have expired.
   using Base::purge;
+  using Base::settings;
   using Base::touched_bytes;
   using Base::trim;
 
@@ -148,7 +156,7 @@ class Cache : CacheEviction<M, Clock> {
   // the most entries there have been.
   uint64_t size(Local& local) {
     purge(local, UINT64_MAX);
-    return std::clamp<int64_t>(static_cast<int32_t>(count_->load()), 0, max_);
+    return std::clamp<int64_t>(static_cast<int32_t>(count_->load()), 0, max());
   }
 
   [[nodiscard]] CacheStats stats(const Caller& caller) const {
@@ -159,6 +167,15 @@ class Cache : CacheEviction<M, Clock> {
              sum.evictions + counts.evictions.load()};
     }
     return sum;
+  }
+
+  // Changes the settings for every thread, and evicts down to the new maximum. Entries keep their
+  // deadlines.
+  void reconfigure(Local& local, CacheSettings wanted) {
+    const arch::Pair next{wanted.max, wanted.expiry_bits()};
+    for (arch::Pair seen = settings_->load(); !settings_->compare_exchange(seen, next);) {
+    }
+    evict_to_max(local);
   }
 
   Loads<M>& loads() { return loads_; }
@@ -177,7 +194,7 @@ class Cache : CacheEviction<M, Clock> {
     // Others may have filled the place of a value that a dead thread never counted.
     Local local{};
     local.caller = caller;
-    while (is_over(max_) && evict(local, 0)) count_->fetch_sub(1);
+    evict_to_max(local);
     if (deadlines_.limit() != 0) deadlines_.note(0);
     return true;
   }
@@ -197,9 +214,10 @@ class Cache : CacheEviction<M, Clock> {
   using Base::kValue;
   using Base::list_;
   using Base::loads_;
-  using Base::max_;
+  using Base::max;
   using Base::purge_a_little;
   using Base::set_uses;
+  using Base::settings_;
   using Base::stats_;
   using Base::timing_of;
   using Base::try_drop;
@@ -213,6 +231,10 @@ class Cache : CacheEviction<M, Clock> {
     Value value{};
     Timing timing;
   };
+
+  void evict_to_max(Local& local) {
+    while (is_over(max()) && evict(local, 0)) count_->fetch_sub(1);
+  }
 
   // An entry's deadline is fetched from memory side by side with the entry.
   Search locate(Local& local, const Key& key) {
@@ -255,7 +277,7 @@ class Cache : CacheEviction<M, Clock> {
     if (change != 0) count_->fetch_add(static_cast<uint32_t>(change));
     // Several threads may have seen the last free place. If writes in progress hold all the others,
     // the entry that raised the count has to go.
-    while (status == Status::kOk && is_over(max_) &&
+    while (status == Status::kOk && is_over(max()) &&
            (evict(local, fresh) || (change > 0 && evict(local, 0)))) {
       count_->fetch_sub(1);
     }
@@ -268,7 +290,7 @@ class Cache : CacheEviction<M, Clock> {
     for (uint32_t failed_evictions = 0;;) {
       // Read before the search. Otherwise a rival that adds this same key could make the cache look
       // full, and cause a needless eviction.
-      const bool full = is_over(max_ - 1);
+      const bool full = is_over(max() - 1);
       const Place at = list_.find(local.caller, search);
       const bool live = at.found && is_live(at.entry);
       NewEntry new_entry;

@@ -9,6 +9,19 @@
 
 namespace dwcas {
 
+// The options that can change while a cache is in use.
+struct CacheSettings {
+  uint32_t max;         // The most values.
+  uint64_t ttl = 0;     // For a write that gives none, in milliseconds.
+  bool renews = false;  // Whether a read starts the time to live again.
+
+  [[nodiscard]] uint64_t expiry_bits() const { return ttl << 1 | (renews ? 1 : 0); }
+
+  static CacheSettings from_bits(uint32_t max, uint64_t expiry) {
+    return {max, expiry >> 1 & kMaxTtl, (expiry & 1) != 0};
+  }
+};
+
 // Clock::now() is in microseconds, and never 0.
 template <class M, class Clock>
 class CacheState : protected Table<M, SplitOrder<M>> {
@@ -20,7 +33,8 @@ class CacheState : protected Table<M, SplitOrder<M>> {
     typename Hand<M>::Local purging;
   };
 
-  CacheState(Arena& arena, uint32_t max, uint64_t max_bytes, HashSeed seed)
+  CacheState(Arena& arena, uint32_t max, uint64_t max_bytes, HashSeed seed,
+             uint64_t expiry_bits = 0)
       : Base(arena, max_bytes, seed),
         deadlines_(arena, list_.entries.pool().highest()),
         loads_(arena),
@@ -28,7 +42,15 @@ class CacheState : protected Table<M, SplitOrder<M>> {
         purging_(arena),
         count_(arena.header<Count>()),
         stats_(arena),
-        max_(max) {}
+        settings_(arena.header<typename M::AtomicPair>()) {
+    if (arena.backed()) settings_->overwrite({max, expiry_bits});
+  }
+
+  // The time to live and the renewal are read together, and `max` on its own.
+  [[nodiscard]] uint32_t max() const { return static_cast<uint32_t>(settings_->load_low()); }
+  [[nodiscard]] CacheSettings settings() const {
+    return CacheSettings::from_bits(max(), settings_->load_high());
+  }
 
  protected:
   using Base::index_;
@@ -97,7 +119,7 @@ class CacheState : protected Table<M, SplitOrder<M>> {
   Hand<M> purging_;
   Count* count_;  // Of values. It may dip below zero, or pass the maximum, by a few for a moment.
   PerThread<Counts> stats_;
-  uint32_t max_;
+  typename M::AtomicPair* settings_;  // `max`, and the bits of the other CacheSettings.
 };
 
 }  // namespace dwcas

@@ -87,7 +87,7 @@ class Table {
   // Recovery; see processes/recovery.h. No thread holds or awaits anything in a table, so only the
   // sweep has work to do.
   void reap(const Caller& /*caller*/, uint32_t /*id*/) {}
-  void drop_stalled_waiters(const Caller& /*caller*/, std::span<uint8_t> /*stall_records*/) {}
+  void drop_stalled_waiters(const Caller& /*caller*/) {}
   void wake_all(const Caller& /*caller*/) {}
 
   bool sweep(Caller& caller, Sweep& sweep) {

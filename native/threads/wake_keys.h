@@ -17,9 +17,12 @@ namespace dwcas {
 // A UTF-16 code unit, since JavaScript receives the keys as a string.
 using WakeKey = char16_t;
 
+// No object has this key. It tells a thread that there is a warning for it to fetch.
+inline constexpr WakeKey kNoticeKey = 0;
+
 inline WakeKey next_wake_key() {
   static constinit std::atomic<uint32_t> issued{0};
-  return static_cast<WakeKey>(issued.fetch_add(1) % kMaxWakeKeys);
+  return static_cast<WakeKey>(issued.fetch_add(1) % (kMaxWakeKeys - 1) + 1);
 }
 
 // A bitmap of keys, and a summary with a bit for each of its words.
@@ -31,7 +34,7 @@ class WakeKeySet {
     summary_.fetch_or(uint64_t{1} << (key / kBits));
   }
 
-  // Removes the keys, and calls `visit(key)` on each. For one thread at a time.
+  // Removes the keys, and calls `visit(key)` on each in ascending order. For one thread at a time.
   template <class Visit>
   void drain(Visit visit) {
     if (summary_.load() == 0) return;

@@ -20,6 +20,9 @@ class Wakeups : public Threads {
   // also ends such a sleep.
   [[nodiscard]] virtual bool is_in_process() const = 0;
 
+  // Between processes: whether this thread has that id, through any copy of the package.
+  [[nodiscard]] virtual bool is_own_id(uint32_t /*id*/) const { return false; }
+
   // What tells a woken event loop that it was this object that changed.
   [[nodiscard]] WakeKey key() const { return key_; }
 

@@ -1,4 +1,5 @@
-// Caches. A time to live is in milliseconds, and 0 is for ever.
+// Caches. A time to live is in milliseconds, and 0 is for ever. In a write, -1 stands for the cache's
+// own, and `expires` says whether the result was other than for ever.
 
 export const structures = { Cache: 17 };
 
@@ -8,11 +9,13 @@ const on = 'CacheMember';
 
 const STORING = ['TooLarge', 'OutOfMemory'];
 
+const settings = { max: 'u32', ttl: 'f64', renews: 'bool' };
+
 export const calls = {
   cacheGet: {
-    doc: "Reads the key's value, into `room` if it is long. Returns the value if it is a string in the data area.",
+    doc: "Reads the key's value, into `room` if it is long. Returns the value if it is a string in the data area. A `peek` does not count as a use.",
     on,
-    operands: { key: 'key', room: 'room', touch: 'Touch' },
+    operands: { key: 'key', room: 'room', peek: 'bool' },
     results: { value: 'value' },
     returns: 'string',
     statuses: ['NotFound', 'NeedsRoom'],
@@ -21,13 +24,14 @@ export const calls = {
     doc: 'Stores the loaded value, evicting as many entries as that takes.',
     on,
     operands: { key: 'key', value: 'value', ttl: 'f64' },
+    results: { expires: 'bool' },
     statuses: STORING,
   },
   cacheAdd: {
     doc: "Adds to the key's number, or to 0 if it has none. The `ttl` applies only to a new entry.",
     on,
     operands: { key: 'key', addend: 'f64', ttl: 'f64' },
-    results: { sum: 'f64' },
+    results: { sum: 'f64', expires: 'bool' },
     statuses: [...STORING, 'NotANumber'],
   },
   timeLeft: {
@@ -58,6 +62,18 @@ export const calls = {
     on,
     operands: { most: 'u32' },
     results: { milliseconds: 'f64' },
+  },
+  cacheSettings: {
+    doc: 'Reads the options that can change.',
+    on,
+    outsideGate: true,
+    results: settings,
+  },
+  reconfigureCache: {
+    doc: 'Changes those options for every thread, and evicts down to the new maximum.',
+    on,
+    operands: settings,
+    statuses: ['Invalid'],
   },
   cacheStats: {
     doc: "Adds up all threads' statistics.",

@@ -31,15 +31,15 @@ export const calls = {
     statuses: PUSHING,
   },
   pushPayload: {
-    doc: 'Pushes the loaded value, which has a payload. A push that is `waiting` will be tried again.',
+    doc: 'Pushes the loaded value, which has a payload. A push that is `waiting` will be tried again. One that is `patient` gives way to an earlier waiter even when the container is empty.',
     on,
-    operands: { item: 'value', waiting: 'bool' },
+    operands: { item: 'value', waiting: 'bool', patient: 'bool' },
     statuses: [...PUSHING, 'TooLarge'],
   },
   pushRecords: {
     doc: 'Pushes the records of lib/values/batch.ts, from byte `start` until one is refused.',
     on,
-    operands: { records: 'Uint8Array', start: 'f64', waiting: 'bool' },
+    operands: { records: 'Uint8Array', start: 'f64', waiting: 'bool', patient: 'bool' },
     results: { pushed: 'u32', end: 'f64' },
     statuses: [...PUSHING, 'TooLarge', 'Invalid'],
   },

@@ -5,7 +5,11 @@ const description = {
   structure: 'Structure',
   count: 'u32',
   limit: 'f64',
+  extra: 'f64',
 };
+
+// The token is random, and is used only if the directory's doorbell file has to be created.
+const paths = { path: 'string', doorbells: 'string', doorbellsToken: 'string' };
 
 const attaching = {
   allocates: true,
@@ -31,19 +35,24 @@ export const calls = {
   openFile: {
     doc: "Attaches to the object in a file, which it creates if need be. Returns the object's signature, or the reason for a failure.",
     ...attaching,
-    operands: { owner: 'object', token: 'string', path: 'string', ...description },
+    operands: { owner: 'object', token: 'string', ...paths, ...description },
     statuses: FILE_FAILURES,
   },
   findFile: {
     doc: "Attaches to the object in a file, if it has that token. Returns the object's signature, or the reason for a failure.",
     ...attaching,
-    operands: { owner: 'object', token: 'string', path: 'string' },
+    operands: { owner: 'object', token: 'string', ...paths },
     statuses: FILE_FAILURES,
   },
   removeIfEnded: {
     doc: 'Removes a file that nobody is attached to. Unless it is `unfinished`, it must have our header.',
     allocates: true,
     operands: { path: 'string', unfinished: 'bool' },
+  },
+  takeRemovedPaths: {
+    doc: 'Returns the paths of the files that have been removed while in use, since the last call. Each ends with a null character.',
+    allocates: true,
+    returns: 'string',
   },
   token: {
     doc: "Returns the object's token.",

@@ -29,11 +29,11 @@ export const calls = {
     statuses: ['NotOwner'],
   },
   giveBack: {
-    doc: 'Ends a lease, so that its item is delivered again.',
+    doc: 'Ends a lease, so that its item is delivered again after `delay` milliseconds.',
     on,
     outsideGate: true,
-    operands: { id: 'u32' },
-    statuses: ['NotOwner'],
+    operands: { id: 'u32', delay: 'f64' },
+    statuses: ['NotOwner', 'Invalid'],
   },
   giveBackAll: {
     doc: 'Gives back every lease of `holder`.',

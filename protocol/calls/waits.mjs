@@ -4,10 +4,11 @@ const RESERVING = ['TryAgain', 'TooManyWaiters', 'OutOfMemory'];
 
 export const calls = {
   arm: {
-    doc: "Asks for the event loop to be woken when the object changes. `takes` is how many of the thread's calls wait in order. After TryAgain, the caller repeats its operation and arms again.",
+    doc: "Asks for the event loop to be woken when the object changes. `takes` is how many of the thread's calls wait in order. After TryAgain, the caller repeats its operation and arms again. After Ok, it must also try again in `retryAfter` milliseconds, which is Infinity as a rule.",
     on: 'Waiter',
     outsideGate: true,
     operands: { side: 'Side', takes: 'u32' },
+    results: { retryAfter: 'f64' },
     statuses: RESERVING,
   },
   block: {

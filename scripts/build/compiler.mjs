@@ -42,7 +42,7 @@ export async function runCompiler(command) {
   } catch (error) {
     if (/Killed|SIGKILL/.test(error.message))
       error.message +=
-        '\nThe compiler was killed. It needs about 600 MiB of memory for each job; try JOBS=1';
+        '\nThe compiler was killed. It needs about 400 MiB of memory for each job; try JOBS=1';
     const missing = missingTools(error.message);
     if (missing.length === 0) throw error;
     throw new Error(`dwcas cannot be compiled without ${missing.join(' and ')}. ${CURE}`);

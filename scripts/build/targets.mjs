@@ -38,5 +38,5 @@ export async function build(targets) {
       return finishAll([start(first).then(() => start(second)), start(independent)]);
     });
   }
-  if (compiled.length > 0) writeStamp('.');
+  if (compiled.length > 0) writeStamp();
 }

@@ -1,9 +1,11 @@
 // Reads protocol/, checks it, and works out where each operand and result lies.
 import { createHash } from 'node:crypto';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { areas, enumerations, header, limits } from '../../protocol/constants.mjs';
 
 const CALLS = new URL('../../protocol/calls/', import.meta.url);
+
+export const LAYOUT_RECORD = new URL('../../protocol/layout.json', import.meta.url);
 
 const FIELD_BYTES = { u32: 4, bool: 4, f64: 8, u64: 8 };
 
@@ -86,6 +88,16 @@ function readCall(name, definition, targets) {
   };
 }
 
+function hashWithoutDocs({ enumerations, limits, ...rest }) {
+  const bare = [
+    Object.entries(enumerations).map(([name, [, members]]) => [name, Object.keys(members)]),
+    Object.entries(limits).map(([name, [value]]) => [name, value]),
+    rest,
+  ];
+  const text = JSON.stringify(bare, (key, value) => (key === 'doc' ? undefined : value));
+  return createHash('sha256').update(text).digest('hex').slice(0, 16);
+}
+
 function demandDistinct(values, what) {
   const repeated = values.find((value, index) => values.indexOf(value) !== index);
   demand(repeated === undefined, `the ${what} ${repeated} is used twice`);
@@ -112,7 +124,8 @@ export async function readProtocol() {
   const headerFields = Object.entries(header).map(([name, [type, doc]]) => ({ name, type, doc }));
   demand(place(headerFields, 0) === areas.Header, 'the header has another size');
 
+  const layoutNumber = JSON.parse(readFileSync(LAYOUT_RECORD, 'utf8')).number;
   const model = { enumerations, limits, areas, headerFields, interfaces, structures, groups };
-  const digest = createHash('sha256').update(JSON.stringify(model)).digest('hex').slice(0, 16);
-  return { ...model, calls, digest };
+  const shape = hashWithoutDocs(model);
+  return { ...model, calls, layoutNumber, shape, digest: `${layoutNumber}-${shape}` };
 }

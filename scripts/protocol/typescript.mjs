@@ -36,7 +36,15 @@ function constEnum(name, doc, members) {
   ];
 }
 
-function constants({ enumerations, limits, areas, headerFields, structures, digest }) {
+function constants({
+  enumerations,
+  limits,
+  areas,
+  headerFields,
+  structures,
+  digest,
+  layoutNumber,
+}) {
   let end = 0;
   const layout = Object.entries(areas).flatMap(([name, bytes]) => {
     end += bytes;
@@ -51,6 +59,9 @@ function constants({ enumerations, limits, areas, headerFields, structures, dige
     '',
     comment('A binary that reports another digest was generated from another definition.'),
     `export const PROTOCOL_DIGEST = '${digest}';`,
+    '',
+    comment('Builds can share objects if this is equal. See protocol/README.md.'),
+    `export const LAYOUT = ${layoutNumber};`,
     Object.entries(enumerations).map(([name, [doc, members]]) =>
       constEnum(
         name,
@@ -142,7 +153,9 @@ function getters(call) {
     ...(call.returns ? [getter('status', statusType(call), 'words[Header.Status]')] : []),
     ...call.results
       .filter((item) => item.isField)
-      .map((item) => getter(item.name, typeOf(item), element(item))),
+      .map((item) =>
+        getter(item.name, typeOf(item), element(item) + (item.type === 'bool' ? ' !== 0' : '')),
+      ),
   ];
   return lines.length > 0 && [`  ${call.name}: inheriting({`, lines, '  }),'];
 }

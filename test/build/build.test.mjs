@@ -26,7 +26,7 @@ function built() {
 it('prints one line for a first build, and nothing when there is nothing to do', () => {
   expect(firstBuild).toEqual(redid('packages, the addon, dist'));
   expect(original.read(BINARY)).toContain('first text');
-  expect(original.read('dist/bridge/stamp.js')).toContain('digest');
+  expect(original.read('dist/bridge/stamp.js')).toContain('version');
   expect([original.build(), original.run('prepare')]).toEqual([NOTHING, NOTHING]);
 });
 

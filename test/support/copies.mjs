@@ -4,23 +4,21 @@ import { appendFileSync, cpSync, mkdtempSync, realpathSync, rmSync } from 'node:
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { writeStamp } from '../../scripts/build/stamp.mjs';
 
 export const BINARY = 'build/Release/dwcas.node';
 
 export const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'dwcas-')));
 export const removeCopies = () => rmSync(scratch, { recursive: true });
 
-/** Returns the copy's folder. With `edited`, it is stamped as if that source file had changed. */
-export function installCopy({ edited } = {}) {
+/** Returns the copy's folder. It can pass for a build with another `layout` number or `version`. */
+export function installCopy({ layout, version } = {}) {
   const root = mkdtempSync(join(scratch, 'copy-'));
-  const sources = edited ? ['lib', 'native'] : [];
-  for (const part of ['package.json', 'dist', BINARY, ...sources])
+  for (const part of ['package.json', 'dist', BINARY])
     cpSync(part, join(root, part), { recursive: true });
-  if (edited) {
-    appendFileSync(join(root, edited), '// Changed.\n');
-    writeStamp(root);
-  }
+  if (layout !== undefined)
+    appendFileSync(join(root, 'dist/bridge/generated/constants.js'), `exports.LAYOUT = ${layout};`);
+  if (version !== undefined)
+    appendFileSync(join(root, 'dist/bridge/stamp.js'), `exports.version = '${version}';`);
   return root;
 }
 

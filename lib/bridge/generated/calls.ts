@@ -2,7 +2,7 @@
 // Every native call, as a function that writes its operands and returns its status.
 import * as connection from '../connection.js';
 import type { LongKey, Payload } from '../exchange.js';
-import type { Side, Status, Structure, Touch, WideOperation } from './constants.js';
+import type { Side, Status, Structure, WideOperation } from './constants.js';
 import { Header } from './constants.js';
 
 // As constants of this module, the compiler builds their addresses into the code.
@@ -32,6 +32,8 @@ export type ClaimStatus =
 export type EndClaimStatus = Status.Ok | Status.Disposed | Status.Invalid;
 export type LoadsEndedStatus = Status.Ok | Status.Disposed;
 export type PurgeStatus = Status.Ok | Status.Disposed;
+export type CacheSettingsStatus = Status.Ok | Status.Disposed;
+export type ReconfigureCacheStatus = Status.Ok | Status.Disposed | Status.Invalid;
 export type CacheStatsStatus = Status.Ok | Status.Disposed;
 export type PushScalarStatus =
   Status.Ok | Status.Full | Status.Closed | Status.OutOfMemory | Status.Disposed | Status.Invalid;
@@ -132,6 +134,7 @@ export type FindFileStatus =
   | Status.Unsupported
   | Status.Invalid;
 export type RemoveIfEndedStatus = Status.Ok | Status.OutOfMemory | Status.Invalid;
+export type TakeRemovedPathsStatus = Status.Ok | Status.OutOfMemory;
 export type TokenStatus = Status.Ok | Status.Disposed;
 export type DetachStatus = Status.Ok | Status.Disposed;
 export type TrimStatus = Status.Ok | Status.Disposed;
@@ -147,7 +150,7 @@ export type LeaseStatus =
   | Status.Disposed
   | Status.Invalid;
 export type AcknowledgeStatus = Status.Ok | Status.NotOwner | Status.Disposed;
-export type GiveBackStatus = Status.Ok | Status.NotOwner | Status.Disposed;
+export type GiveBackStatus = Status.Ok | Status.NotOwner | Status.Disposed | Status.Invalid;
 export type GiveBackAllStatus = Status.Ok | Status.Disposed;
 export type TakeAllStatus = Status.Ok | Status.Disposed;
 export type PopTakenStatus =
@@ -247,16 +250,16 @@ export const native = {
 
   /**
    * Reads the key's value, into `room` if it is long. Returns the value if it is a string in the
-   * data area.
+   * data area. A `peek` does not count as a use.
    */
   cacheGet(
     slot: number,
     key: LongKey,
     room: Uint8Array | undefined,
-    touch: Touch,
+    peek: boolean,
   ): string | undefined {
     words[Header.Slot] = slot;
-    words[8] = touch;
+    words[8] = peek ? 1 : 0;
     return addon.cacheGet(key, room);
   },
 
@@ -316,6 +319,28 @@ export const native = {
     return words[Header.Status];
   },
 
+  /** Reads the options that can change. */
+  cacheSettings(slot: number): CacheSettingsStatus {
+    words[Header.Slot] = slot;
+    addon.cacheSettings();
+    return words[Header.Status];
+  },
+
+  /** Changes those options for every thread, and evicts down to the new maximum. */
+  reconfigureCache(
+    slot: number,
+    max: number,
+    ttl: number,
+    renews: boolean,
+  ): ReconfigureCacheStatus {
+    words[Header.Slot] = slot;
+    words[8] = max;
+    floats[5] = ttl;
+    words[12] = renews ? 1 : 0;
+    addon.reconfigureCache();
+    return words[Header.Status];
+  },
+
   /** Adds up all threads' statistics. */
   cacheStats(slot: number): CacheStatsStatus {
     words[Header.Slot] = slot;
@@ -330,10 +355,14 @@ export const native = {
     return words[Header.Status];
   },
 
-  /** Pushes the loaded value, which has a payload. A push that is `waiting` will be tried again. */
-  pushPayload(slot: number, item: Payload, waiting: boolean): PushPayloadStatus {
+  /**
+   * Pushes the loaded value, which has a payload. A push that is `waiting` will be tried again. One
+   * that is `patient` gives way to an earlier waiter even when the container is empty.
+   */
+  pushPayload(slot: number, item: Payload, waiting: boolean, patient: boolean): PushPayloadStatus {
     words[Header.Slot] = slot;
     words[8] = waiting ? 1 : 0;
+    words[9] = patient ? 1 : 0;
     addon.pushPayload(item);
     return words[Header.Status];
   },
@@ -344,10 +373,12 @@ export const native = {
     records: Uint8Array,
     start: number,
     waiting: boolean,
+    patient: boolean,
   ): PushRecordsStatus {
     words[Header.Slot] = slot;
     floats[4] = start;
     words[10] = waiting ? 1 : 0;
+    words[11] = patient ? 1 : 0;
     addon.pushRecords(records);
     return words[Header.Status];
   },
@@ -481,10 +512,12 @@ export const native = {
     structure: Structure,
     count: number,
     limit: number,
+    extra: number,
   ): string | undefined {
     words[8] = structure;
     words[9] = count;
     floats[5] = limit;
+    floats[6] = extra;
     return addon.open(owner, token, name, signature);
   },
 
@@ -501,23 +534,33 @@ export const native = {
     owner: object,
     token: string,
     path: string,
+    doorbells: string,
+    doorbellsToken: string,
     signature: string,
     structure: Structure,
     count: number,
     limit: number,
+    extra: number,
   ): string | undefined {
     words[8] = structure;
     words[9] = count;
     floats[5] = limit;
-    return addon.openFile(owner, token, path, signature);
+    floats[6] = extra;
+    return addon.openFile(owner, token, path, doorbells, doorbellsToken, signature);
   },
 
   /**
    * Attaches to the object in a file, if it has that token. Returns the object's signature, or the
    * reason for a failure.
    */
-  findFile(owner: object, token: string, path: string): string | undefined {
-    return addon.findFile(owner, token, path);
+  findFile(
+    owner: object,
+    token: string,
+    path: string,
+    doorbells: string,
+    doorbellsToken: string,
+  ): string | undefined {
+    return addon.findFile(owner, token, path, doorbells, doorbellsToken);
   },
 
   /**
@@ -527,6 +570,14 @@ export const native = {
     words[8] = unfinished ? 1 : 0;
     addon.removeIfEnded(path);
     return words[Header.Status];
+  },
+
+  /**
+   * Returns the paths of the files that have been removed while in use, since the last call. Each
+   * ends with a null character.
+   */
+  takeRemovedPaths(): string | undefined {
+    return addon.takeRemovedPaths();
   },
 
   /** Returns the object's token. */
@@ -570,10 +621,11 @@ export const native = {
     return words[Header.Status];
   },
 
-  /** Ends a lease, so that its item is delivered again. */
-  giveBack(slot: number, id: number): GiveBackStatus {
+  /** Ends a lease, so that its item is delivered again after `delay` milliseconds. */
+  giveBack(slot: number, id: number, delay: number): GiveBackStatus {
     words[Header.Slot] = slot;
     words[8] = id;
+    floats[5] = delay;
     addon.giveBack();
     return words[Header.Status];
   },
@@ -672,6 +724,7 @@ export const native = {
   /**
    * Asks for the event loop to be woken when the object changes. `takes` is how many of the
    * thread's calls wait in order. After TryAgain, the caller repeats its operation and arms again.
+   * After Ok, it must also try again in `retryAfter` milliseconds, which is Infinity as a rule.
    */
   arm(slot: number, side: Side, takes: number): ArmStatus {
     words[Header.Slot] = slot;
@@ -761,9 +814,17 @@ export const result = {
       return words[Header.Status];
     },
   }),
+  cacheSet: inheriting({
+    get expires(): boolean {
+      return words[10] !== 0;
+    },
+  }),
   cacheAdd: inheriting({
     get sum(): number {
       return floats[6];
+    },
+    get expires(): boolean {
+      return words[14] !== 0;
     },
   }),
   timeLeft: inheriting({
@@ -779,6 +840,17 @@ export const result = {
   purge: inheriting({
     get milliseconds(): number {
       return floats[5];
+    },
+  }),
+  cacheSettings: inheriting({
+    get max(): number {
+      return words[8];
+    },
+    get ttl(): number {
+      return floats[5];
+    },
+    get renews(): boolean {
+      return words[12] !== 0;
     },
   }),
   cacheStats: inheriting({
@@ -840,10 +912,10 @@ export const result = {
       return words[Header.Status];
     },
     get slot(): number {
-      return words[12];
+      return words[14];
     },
     get wakeKey(): number {
-      return words[13];
+      return words[15];
     },
   }),
   find: inheriting({
@@ -862,10 +934,10 @@ export const result = {
       return words[Header.Status];
     },
     get slot(): number {
-      return words[12];
+      return words[14];
     },
     get wakeKey(): number {
-      return words[13];
+      return words[15];
     },
   }),
   findFile: inheriting({
@@ -877,6 +949,11 @@ export const result = {
     },
     get wakeKey(): number {
       return words[9];
+    },
+  }),
+  takeRemovedPaths: inheriting({
+    get status(): TakeRemovedPathsStatus {
+      return words[Header.Status];
     },
   }),
   token: inheriting({
@@ -918,6 +995,11 @@ export const result = {
   }),
   add: inheriting({
     get sum(): number {
+      return floats[5];
+    },
+  }),
+  arm: inheriting({
+    get retryAfter(): number {
       return floats[5];
     },
   }),

@@ -2,7 +2,10 @@
 // The numbers that JavaScript and native code share, as constants that the compiler inlines.
 
 /** A binary that reports another digest was generated from another definition. */
-export const PROTOCOL_DIGEST = '2b71b17a53908050';
+export const PROTOCOL_DIGEST = '1-54f7564faaaed53b';
+
+/** Builds can share objects if this is equal. See protocol/README.md. */
+export const LAYOUT = 1;
 
 /** How an operation ended. */
 export const enum Status {
@@ -108,16 +111,6 @@ export const enum Side {
   Give = 1,
 }
 
-/** What a read of a cache does besides reading. */
-export const enum Touch {
-  /** Nothing. */
-  Peek = 0,
-  /** It counts as a use of the entry, and in the statistics. */
-  Use = 1,
-  /** It counts as a use, and starts the entry's time to live again. */
-  Renew = 2,
-}
-
 /** An operation of Atomics128. */
 export const enum WideOperation {
   /** Reads the cell. */
@@ -164,6 +157,8 @@ export const enum Limit {
   Threads = 1024,
   /** Threads, of all processes, that use one shared file at once. */
   Participants = 256,
+  /** Threads, of all processes, that use the files of one directory at once. */
+  DirectoryThreads = 4096,
   /** Items in a container, slots in a free list, or entries in a cache. */
   Capacity = 1073741824,
   /** The option maxBytes. */
@@ -174,7 +169,7 @@ export const enum Limit {
   Permits = 2147483647,
   /** Open leases of one queue. */
   Leases = 65536,
-  /** Milliseconds of a time to live. */
+  /** Milliseconds of a time to live, or of a delay. */
   Ttl = 1099511627775,
   /** Calls that wait in order on one object. */
   Reservations = 65536,

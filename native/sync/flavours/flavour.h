@@ -22,6 +22,7 @@ class Flavour {
   struct Local {
     CallerOf<Algorithm> caller;
     typename WaitOrder<M>::Ticket ticket = 0;
+    uint64_t push_again_at = 0;  // Not 0 if the last push gave way to a waiter that may be absent.
   };
 
   void join(Local& local, uint32_t id, Threads& threads) {
@@ -36,6 +37,9 @@ class Flavour {
 
   Status expect(Local& /*local*/, uint32_t /*takes*/) { return Status::kOk; }
   bool withdraw(Local& /*local*/, uint32_t /*index*/) { return true; }
+
+  // When an item will be there that no push announces, as the thread's last take saw it, or 0.
+  static uint64_t next_due(const Local& /*local*/) { return 0; }
 
  protected:
   template <class... Extra>

@@ -21,11 +21,15 @@ class LeasedFlavour : public Flavour<M, LeasedRing<M>> {
   uint64_t moved(Local& local) { return Ring<M>::moved_by(local.caller); }
   bool holds(Local& local, Ref slot) { return algorithm_.holds(local.caller, slot); }
 
-  // Gives back a lease that the thread holds, and wakes a consumer for its item.
-  void give_back(Local& local, Ref slot) {
-    algorithm_.give_back(slot);
-    consumers_.notify(local.caller, 1);
+  // Gives back a lease that the thread holds, to be delivered again in `delay` microseconds.
+  void give_back(Local& local, Ref slot, uint64_t delay = 0) {
+    algorithm_.give_back(slot, delay == 0 ? kDueAtOnce : M::now() + delay);
+    // Nothing will wake a consumer when the item is due. So each must learn the time now, since any
+    // one of them may stop waiting before then.
+    consumers_.notify(local.caller, delay == 0 ? 1 : SIZE_MAX);
   }
+
+  static uint64_t next_due(const Local& local) { return local.leases.next_due; }
 
   template <class Matches>
   void give_back_all(Local& local, Matches matches) {

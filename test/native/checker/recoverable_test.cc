@@ -20,7 +20,7 @@ static_assert(Recoverable<Table<Checked, SplitOrder<Checked>>>);
 static_assert(Recoverable<Cache<Checked, TestClock>>);
 
 struct WithoutReap {
-  void drop_stalled_waiters(const Caller& caller, std::span<uint8_t> stall_records);
+  void drop_stalled_waiters(const Caller& caller);
   bool sweep(Caller& caller, Sweep& sweep);
   void wake_all(const Caller& caller);
 };

@@ -23,7 +23,7 @@ struct Participants {
 
   bool is_asleep(uint32_t id, Side side) { return shared.waiters(locals[id], side).has(id); }
   void reap(uint32_t id) { shared.reap(locals[0].caller, id); }
-  void drop_stalled_waiters() { shared.drop_stalled_waiters(locals[0].caller, stall_records); }
+  void drop_stalled_waiters() { shared.drop_stalled_waiters(locals[0].caller); }
 
   ParkedThreads<Checked> threads;
   Shared shared;

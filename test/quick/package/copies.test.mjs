@@ -6,8 +6,8 @@ import { scaled } from '../../support/threads.mjs';
 afterAll(removeCopies);
 
 const [first, twin] = [installCopy(), installCopy()];
-const other = installCopy({ edited: 'lib/encoding/format.ts' });
-const third = installCopy({ edited: 'native/sync/mutex.h' });
+const other = installCopy({ layout: 1000 });
+const third = installCopy({ layout: 1001 });
 
 const run = (job, data) => runUnloaded(job, { first, twin, other, third, ...data });
 

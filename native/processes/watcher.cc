@@ -1,0 +1,108 @@
+#include "processes/watcher.h"
+
+#include <cstdlib>
+#include <set>
+
+#include "processes/watched_mapping.h"
+#include "threads/helper_thread.h"
+
+namespace dwcas::watcher {
+namespace {
+
+using Clock = WatchedMapping::Clock;
+
+constexpr std::chrono::milliseconds kRound{50};
+
+// A round inspects this many mappings, and then goes on only until it has used its time.
+constexpr size_t kLeastInspected = 32;
+constexpr std::chrono::microseconds kTimeForInspecting = std::chrono::microseconds(kRound) / 200;
+
+// Each recheck makes an event loop run some JavaScript, so these are counted and not timed.
+constexpr size_t kMostRechecked = 16;
+constexpr size_t kMostAskedToRecheck = 512;
+
+struct Watcher {
+  std::mutex mutex;
+  std::set<WatchedMapping*> mappings;
+  // Where the last round stopped. They are only compared, so either may have been removed since.
+  WatchedMapping* inspected = nullptr;
+  WatchedMapping* rechecked = nullptr;
+  bool running = false;
+  bool hooked = false;
+
+  // Moves `cursor` to the next mapping, going round and round them.
+  WatchedMapping& advance(WatchedMapping*& cursor) {
+    const auto next = mappings.upper_bound(cursor);
+    cursor = next == mappings.end() ? *mappings.begin() : *next;
+    return *cursor;
+  }
+
+  void inspect_some() {
+    const auto start = Clock::now();
+    bool found_death = false;
+    for (size_t done = 0; done < mappings.size(); ++done) {
+      if (done >= kLeastInspected && !found_death && Clock::now() - start > kTimeForInspecting)
+        break;
+      found_death = advance(inspected).inspect(start) || found_death;
+    }
+  }
+
+  void recheck_some() {
+    size_t woken = 0;
+    for (size_t left = std::min(mappings.size(), kMostAskedToRecheck); left != 0; --left) {
+      if (advance(rechecked).recheck() && ++woken == kMostRechecked) return;
+    }
+  }
+};
+
+Watcher& instance() {
+  // Never destroyed: its thread may still be running while the process exits.
+  static auto* const watcher = new Watcher;
+  return *watcher;
+}
+
+void run() {
+  for (Watcher& watcher = instance();;) {
+    std::this_thread::sleep_for(kRound);
+    const std::lock_guard lock(watcher.mutex);
+    watcher.running = !watcher.mappings.empty();
+    if (!watcher.running) return;
+    watcher.inspect_some();
+    watcher.recheck_some();
+  }
+}
+
+// process.exit() ends no attachment, but should leave no file. On Windows the watcher may have been
+// killed by now, while holding the mutex.
+void release_files() {
+  Watcher& watcher = instance();
+  for (int tries = 0; !watcher.mutex.try_lock(); ++tries) {
+    if (tries == 200) return;
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  for (WatchedMapping* mapping : watcher.mappings) mapping->release_files();
+  watcher.mappings.clear();
+  watcher.mutex.unlock();
+}
+
+}  // namespace
+
+bool add(WatchedMapping& mapping) {
+  Watcher& watcher = instance();
+  const std::lock_guard lock(watcher.mutex);
+  if (!std::exchange(watcher.hooked, true)) std::atexit(release_files);
+  if (std::thread thread; !watcher.running) {
+    if (!start_helper(thread, run)) return false;
+    thread.detach();
+    watcher.running = true;
+  }
+  watcher.mappings.insert(&mapping);
+  return true;
+}
+
+void remove(WatchedMapping& mapping) {
+  const std::lock_guard lock(instance().mutex);
+  instance().mappings.erase(&mapping);
+}
+
+}  // namespace dwcas::watcher
