@@ -72,15 +72,15 @@ export function doorbellsOf({ directory }: Place): string {
 }
 
 serveOnNotice(() => {
-  const paths = new Set((native.takeRemovedPaths() ?? '').split('\0').slice(0, -1));
-  for (const path of paths) {
-    warn(
-      'DWCAS_FILE_REMOVED',
-      `${path} was removed while in use. Processes that start from now on may not share objects ` +
-        'with this one, or may be slow to wake it. Restart all that use the directory, and keep ' +
-        "cleaners such as systemd's RemoveIPC away from it",
-    );
-  }
+  const [first, ...rest] = new Set((native.takeRemovedPaths() ?? '').split('\0').slice(0, -1));
+  if (first === undefined) return;
+  const subject = rest.length === 0 ? `${first} was` : `${first} and ${rest.length} more were`;
+  warn(
+    'DWCAS_FILE_REMOVED',
+    `${subject} removed while in use. Processes that start from now on may not share objects ` +
+      'with this one, or may be slow to wake it. Restart all that use the directory, and keep ' +
+      "cleaners such as systemd's RemoveIPC away from it",
+  );
 });
 
 /** The error for a file that did not open. */

@@ -94,7 +94,10 @@ function encodings() {
     loadKey(key);
     return keyArea.slice(0, words[Header.KeyLength]);
   });
-  return [stageBatch(values, values.length, undefined, Infinity, Infinity).bytes, ...keys];
+  const encode = () => stageBatch(values, values.length, undefined, Infinity, Infinity).bytes;
+  // Padding keeps whatever was in the buffer, which the second batch reuses.
+  encode().fill(0);
+  return [encode(), ...keys];
 }
 
 /**

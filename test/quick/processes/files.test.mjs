@@ -30,6 +30,8 @@ beforeEach(() => {
 afterEach(() => fs.rmSync(root, { recursive: true }));
 
 const files = () => fs.readdirSync(directory);
+// While there are any, one more file holds the doorbells.
+const objectCount = () => files().length - 1;
 const pathOf = ({ handle }) => join(handle.directory, handle.file);
 const refusal = (code, words) =>
   expect.objectContaining({ code, message: expect.stringMatching(words) });
@@ -56,7 +58,7 @@ describe('lifetime', () => {
     const maker = await holdOpen('jobs');
     const queue = Queue.open('jobs', options);
     await maker.terminate();
-    expect([queue.tryPop(), files().length]).toEqual(['held', 1]);
+    expect([queue.tryPop(), objectCount()]).toEqual(['held', 1]);
     queue.dispose();
     expect(files()).toEqual([]);
     expect(() => Queue.from(maker.handle)).toThrow(refusal('ERR_INVALID_HANDLE', /no live/));
@@ -158,7 +160,7 @@ describe('bad conditions', () => {
       'x'.repeat(4096),
     ];
     const latches = names.map((name) => Latch.open(name, options));
-    expect([files().length, fs.readdirSync(root)]).toEqual([names.length, ['objects']]);
+    expect([objectCount(), fs.readdirSync(root)]).toEqual([names.length, ['objects']]);
     for (const file of ['../x', `../${latches[0].handle.file}`, 5])
       expect(() => Latch.from({ ...latches[0].handle, token: 'other', file })).toThrow(
         refusal('ERR_INVALID_HANDLE', /no live/),
@@ -240,7 +242,7 @@ describe('bad conditions', () => {
       damage(pathOf(holder));
       expect(() => Queue.open('jobs', options)).toThrow(refusal(...error));
       expect(() => Queue.from(holder.handle)).toThrow(refusal(...error));
-      expect(files().length).toBe(1);
+      expect(objectCount()).toBe(1);
       await holder.terminate();
     },
   );
