@@ -60,7 +60,10 @@ class StackMemberOf final : public ContainerMemberOf<Flavoured, StackMember> {
 
 namespace {
 
-template <template <class> class Algorithm, template <class, class> class Flavoured = LinkedFlavour>
+// Before version 19, Clang does not match `template <class>` to a template with a defaulted
+// second parameter.
+template <template <class...> class Algorithm,
+          template <class, class> class Flavoured = LinkedFlavour>
 Plan plan_stack(const ObjectSpec& spec) {
   using Concrete = StackMemberOf<Flavoured<Machine, Algorithm<Machine>>>;
   return spec.count_is_capacity() ? for_one_process<Concrete>(spec.count, spec.limit) : nullptr;
