@@ -44,6 +44,11 @@ HANDLE open_path(const std::wstring& path, DWORD access, DWORD disposition) {
                      FILE_ATTRIBUTE_TEMPORARY | FILE_FLAG_OPEN_REPARSE_POINT, nullptr);
 }
 
+bool is_directory(const std::wstring& path) {
+  const DWORD attributes = GetFileAttributesW(path.c_str());
+  return attributes != INVALID_FILE_ATTRIBUTES && (attributes & FILE_ATTRIBUTE_DIRECTORY) != 0;
+}
+
 class WindowsFile final : public SharedFile {
  public:
   explicit WindowsFile(const std::string& path) : path_(widen(path)) {}
@@ -62,6 +67,7 @@ class WindowsFile final : public SharedFile {
     if (file_ == INVALID_HANDLE_VALUE && !create) {
       const DWORD code = GetLastError();
       if (code == ERROR_FILE_NOT_FOUND || code == ERROR_PATH_NOT_FOUND) return {Kind::kAbsent, {}};
+      if (is_directory(path_)) return {Kind::kRefused, "It is a directory"};
       // Windows gives these errors for a file that has been deleted, until its last handle closes.
       if (code == ERROR_ACCESS_DENIED || code == ERROR_DELETE_PENDING ||
           code == ERROR_SHARING_VIOLATION) {
@@ -105,7 +111,13 @@ class WindowsFile final : public SharedFile {
     return {};
   }
 
-  void remove() override { DeleteFileW(path_.c_str()); }
+  // A deleted file may keep its name until its last handle closes, and no new one can take the name
+  // meanwhile. So it is moved aside first.
+  void remove() override {
+    const std::wstring aside = path_for_removal();
+    const bool moved = MoveFileExW(path_.c_str(), aside.c_str(), 0) != 0;
+    DeleteFileW((moved ? aside : path_).c_str());
+  }
 
   bool read_header(std::span<std::byte> header) override {
     OVERLAPPED at = place(0, 0);
@@ -141,8 +153,10 @@ class WindowsFile final : public SharedFile {
              std::chrono::nanoseconds limit) override {
     const auto millis =
         static_cast<DWORD>(std::chrono::ceil<std::chrono::milliseconds>(limit).count());
-    if (word.load() == expected && WaitForSingleObject(event(signal), millis) == WAIT_FAILED)
-      Sleep(1);
+    // Opened before the word is read. An event ends with its last handle, so a waker that set it
+    // and left in between would take the wake-up with it.
+    HANDLE awaited = event(signal);
+    if (word.load() == expected && WaitForSingleObject(awaited, millis) == WAIT_FAILED) Sleep(1);
   }
 
   void wake(uint32_t signal, std::atomic<uint32_t>& /*word*/) override { SetEvent(event(signal)); }
@@ -153,6 +167,17 @@ class WindowsFile final : public SharedFile {
     at.Offset = low;
     at.OffsetHigh = high;
     return at;
+  }
+
+  // It has the form of an unfinished file's path, so the file is tidied away if this process dies
+  // before deleting it. The file's index stands for the token.
+  [[nodiscard]] std::wstring path_for_removal() const {
+    constexpr size_t kTokenLength = 36;
+    std::wstring token(kTokenLength, L'0');
+    uint64_t index = uint64_t{identity_.nFileIndexHigh} << 32 | identity_.nFileIndexLow;
+    for (size_t at = 0; index != 0; index >>= 4) token[at++] = L"0123456789abcdef"[index & 15];
+    const size_t dot = path_.find(L'.', path_.rfind(L'\\'));
+    return path_.substr(0, dot) + L'.' + token;
   }
 
   static DWORD own_session() {
@@ -166,13 +191,18 @@ class WindowsFile final : public SharedFile {
     OVERLAPPED at = place(kHeaderBytes, 0);
     DWORD moved = 0;
     if (WriteFile(file_, &session, sizeof session, &moved, &at) == 0) return last_error();
-    for (const std::wstring& name : {name_, L"Local\\dwcas-" + widen(token)}) {
+    const std::array names{name_, L"Local\\dwcas-" + widen(token)};
+    for (const std::wstring& name : names) {
+      SetLastError(ERROR_SUCCESS);
       section_ = CreateFileMappingW(INVALID_HANDLE_VALUE, nullptr, PAGE_READWRITE,
                                     static_cast<DWORD>(bytes >> 32), static_cast<DWORD>(bytes),
                                     name.c_str());
       if (section_ != nullptr || GetLastError() != ERROR_ACCESS_DENIED) break;
     }
-    return section_ == nullptr ? last_error() : FileError{};
+    if (section_ == nullptr) return last_error();
+    // Windows then returns the existing section, which is neither zero nor this file's.
+    if (GetLastError() == ERROR_ALREADY_EXISTS) return {Kind::kRefused, "Its token is in use"};
+    return {};
   }
 
   FileError open_section(const std::string& token) {
