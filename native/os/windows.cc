@@ -5,6 +5,14 @@
 
 #include "os/os.h"
 
+// A build that lacks either setting would compile, and then abort whenever memory ran out.
+#if defined(_MSC_VER) && !defined(_CPPUNWIND)
+#error "dwcas needs C++ exceptions: compile with /EHsc"
+#endif
+#if defined(_MSC_VER) && defined(_HAS_EXCEPTIONS) && !_HAS_EXCEPTIONS
+#error "With _HAS_EXCEPTIONS=0, a handler for std::bad_alloc does not catch what new throws"
+#endif
+
 namespace dwcas::os {
 
 void* reserve(size_t bytes) { return VirtualAlloc(nullptr, bytes, MEM_RESERVE, PAGE_READWRITE); }
