@@ -15,10 +15,22 @@ defaults:
     shell: bash
 
 jobs:
+  lint:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 10
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+      - run: npm run lint
+
   native:
     strategy:
       fail-fast: false
       matrix:
+        os: [ubuntu-24.04, ubuntu-24.04-arm, windows-2022, macos-15-intel, macos-15]
+        node: [20, 22]
         include:
           # Linux prebuilds come from zig, because the runner's own compiler would need its glibc.
           - { os: ubuntu-24.04, targets: linux-x64 linux-x64-musl }
@@ -33,7 +45,7 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with:
-          node-version: 22
+          node-version: ${{ matrix.node }}
       - if: runner.os == 'Linux'
         uses: mlugg/setup-zig@v2
         with:
@@ -44,13 +56,15 @@ jobs:
       - run: node test/conformance/standalone.mjs
         env:
           PREBUILDS_ONLY: "1"
-      - uses: actions/upload-artifact@v4
+      # One binary serves every Node. The one that is shipped has run on the oldest.
+      - if: matrix.node == 20
+        uses: actions/upload-artifact@v4
         with:
           name: prebuilds-${{ matrix.os }}
           path: prebuilds
 
   pack:
-    needs: native
+    needs: [lint, native]
     runs-on: ubuntu-24.04
     steps:
       - uses: actions/checkout@v4
