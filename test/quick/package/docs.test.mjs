@@ -6,7 +6,8 @@ import { transformSync } from 'esbuild';
 import { expect, it } from 'vitest';
 import * as dwcas from '../../../dist/index.mjs';
 
-const read = (file) => readFileSync(file, 'utf8');
+// Git for Windows checks files out with CRLF.
+const read = (file) => readFileSync(file, 'utf8').replaceAll('\r\n', '\n');
 const within = (folder, ending) =>
   readdirSync(folder, { recursive: true })
     .filter((name) => name.endsWith(ending))

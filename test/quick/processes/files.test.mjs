@@ -15,6 +15,7 @@ import {
 } from '../../../dist/index.mjs';
 import { range } from '../../conformance/subjects.mjs';
 import { fork } from '../../support/processes.mjs';
+import { canChangeOwner, canLink, canMount, canStop, isPosix } from '../../support/system.mjs';
 import { scaled } from '../../support/threads.mjs';
 
 let root;
@@ -98,24 +99,27 @@ describe('lifetime', () => {
 
   it('gives 16 processes one object for a name, while they all come and go', async () => {
     const log = new SharedMap(options);
-    const job = ({ shared, Mutex, options, rounds }) => {
+    const job = ({ shared, Mutex, options, rounds, brief }) => {
       const nap = new Int32Array(new SharedArrayBuffer(4));
       for (let round = 0; round < rounds; round++) {
         // Every so often all have left, and all open it at once.
         if (round % 10 === 0) shared.increment('ready');
-        while (shared.get('ready') < 16 * Math.floor(round / 10 + 1)) Atomics.wait(nap, 0, 0, 0.2);
+        while (shared.get('ready') < 16 * Math.floor(round / 10 + 1))
+          Atomics.wait(nap, 0, 0, brief);
         const mutex = Mutex.open('contested', options);
         mutex.lockSync();
         shared.set(mutex.handle.token, true);
         if (shared.increment('inside') !== 1) throw new Error('The name has two objects');
-        if (round % 8 === 0) Atomics.wait(nap, 0, 0, 0.2);
+        if (round % 8 === 0) Atomics.wait(nap, 0, 0, brief);
         shared.increment('inside', -1);
         mutex.unlock();
         mutex.dispose();
         Atomics.wait(nap, 0, 0, Math.random() * (round % 10));
       }
     };
-    const data = { handle: log.handle, options, rounds: 10 * scaled(8) };
+    // On Windows a wait of under a millisecond spins, and starves the processes still starting.
+    const brief = isPosix ? 0.2 : 5;
+    const data = { handle: log.handle, options, rounds: 10 * scaled(8), brief };
     await Promise.all(range(16).map(() => fork(job, data).result));
     expect(log.size - 2, 'objects that had the name').toBeGreaterThanOrEqual(scaled(8));
     log.dispose();
@@ -127,14 +131,31 @@ describe('lifetime', () => {
     const job = ({ Queue }) => Queue.open('jobs', { scope: 'machine' }).tryPush('there');
     await fork(job, {}, { env: { ...process.env, DWCAS_DIRECTORY: directory } }).result;
     expect([shared.tryPop(), local.tryPop()]).toEqual(['there', undefined]);
-    expect(fs.statSync(pathOf(shared)).mode & 0o777).toBe(0o600);
+    if (isPosix) expect(fs.statSync(pathOf(shared)).mode & 0o777).toBe(0o600);
     for (const queue of [shared, local]) queue.dispose();
+  });
+
+  it('wakes another process through a folder whose path is over 260 characters', async () => {
+    const deep = join(directory, ...Array(4).fill('é'.padEnd(70, 'x')));
+    fs.mkdirSync(deep, { recursive: true, mode: 0o700 });
+    const queue = Queue.open('jobs', { ...options, directory: deep });
+    const job = ({ shared, say }) => Promise.all([shared.pop(), say()]);
+    const [victim, survivor] = range(2).map(() => fork(job, { handle: queue.handle }));
+    await Promise.all([victim.said, survivor.said]);
+    await victim.terminate();
+    queue.tryPush('far');
+    expect(await survivor.result).toEqual(['far', undefined]);
+    queue.dispose();
+    expect(fs.readdirSync(deep)).toEqual([]);
   });
 
   it('does not pass its place on to a child process', async () => {
     const job = ({ shared, say }) => {
       shared.lockSync();
-      say(require('node:child_process').spawn('sleep', ['600'], { stdio: 'ignore' }).pid);
+      // On Windows a child ends with its parent, unless it is detached.
+      const settings = { stdio: 'ignore', detached: true };
+      const args = ['-e', 'setTimeout(() => {}, 600_000)'];
+      say(require('node:child_process').spawn(process.execPath, args, settings).pid);
     };
     const mutex = new Mutex(options);
     const parent = fork(job, { handle: mutex.handle });
@@ -188,14 +209,19 @@ describe('bad conditions', () => {
     await holder.terminate();
   });
 
-  const asRoot = process.geteuid() === 0;
   const folders = {
     'is missing': [() => fs.rmdirSync(directory), /ENOENT/],
-    'is read-only': [() => fs.chmodSync(directory, 0o500), /read-only|EACCES/],
-    'anyone can write to': [() => fs.chmodSync(directory, 0o1777), /Others can write/],
     'is a file': [() => fs.rmdirSync(directory) ?? fs.writeFileSync(directory, ''), /not a dir/],
-    'is a link': [() => fs.rmdirSync(directory) ?? fs.symlinkSync(root, directory), /link/],
-    ...(asRoot && { "is another user's": [() => fs.chownSync(directory, 9, 9), /Another user/] }),
+    ...(canLink && {
+      'is a link': [() => fs.rmdirSync(directory) ?? fs.symlinkSync(root, directory), /link/],
+    }),
+    ...(isPosix && {
+      'is read-only': [() => fs.chmodSync(directory, 0o500), /read-only|EACCES/],
+      'anyone can write to': [() => fs.chmodSync(directory, 0o1777), /Others can write/],
+    }),
+    ...(canChangeOwner && {
+      "is another user's": [() => fs.chownSync(directory, 9, 9), /Another user/],
+    }),
   };
   it.each(Object.entries(folders))('refuses a folder that %s', (_, [spoil, words]) => {
     spoil();
@@ -206,8 +232,10 @@ describe('bad conditions', () => {
     'a foreign file': [(path) => fs.writeFileSync(path, 'x'.repeat(9999)), /not a file of/],
     'an empty file': [(path) => fs.writeFileSync(path, ''), /not a file of/],
     'a folder': [(path) => fs.mkdirSync(path), /directory/],
-    'a pipe': [(path) => spawnSync('mkfifo', [path]), /not a regular/],
-    'a symbolic link': [(path) => fs.symlinkSync(join(root, 'target'), path), /link/],
+    ...(isPosix && { 'a pipe': [(path) => spawnSync('mkfifo', [path]), /not a regular/] }),
+    ...(canLink && {
+      'a symbolic link': [(path) => fs.symlinkSync(join(root, 'target'), path), /link/],
+    }),
   };
   it.each(Object.entries(strangers))('refuses %s, and leaves it there', (_, [plant, words]) => {
     const queue = Queue.open('jobs', options);
@@ -221,16 +249,19 @@ describe('bad conditions', () => {
 
   const unusable = 'ERR_UNUSABLE_PATH';
   const damages = {
-    'cut short': [(path) => fs.truncateSync(path, 70_000), unusable, /cut short/],
     'cut within its header': [(path) => fs.truncateSync(path, 100), unusable, /cut short/],
     'changed in its header': [(path) => overwrite(path, 130, 'x'), unusable, /damaged/],
-    'opened up to others': [(path) => fs.chmodSync(path, 0o666), unusable, /Others can write/],
     'laid out by another version': [
       (path) => overwrite(path, 8, 'other'),
       'ERR_INCOMPATIBLE_VERSION',
       /version/,
     ],
-    ...(asRoot && {
+    ...(isPosix && {
+      // On Windows the file holds only the header.
+      'cut short': [(path) => fs.truncateSync(path, 70_000), unusable, /cut short/],
+      'opened up to others': [(path) => fs.chmodSync(path, 0o666), unusable, /Others can write/],
+    }),
+    ...(canChangeOwner && {
       'given to another user': [(path) => fs.chownSync(path, 9, 9), unusable, /Another user/],
     }),
   };
@@ -238,7 +269,8 @@ describe('bad conditions', () => {
     'refuses a live file that is %s',
     async (_, [damage, ...error]) => {
       const holder = await holdOpen('jobs');
-      process.kill(holder.pid, 'SIGSTOP');
+      // Where the file is its memory, the holder could die of the damage.
+      if (canStop) process.kill(holder.pid, 'SIGSTOP');
       damage(pathOf(holder));
       expect(() => Queue.open('jobs', options)).toThrow(refusal(...error));
       expect(() => Queue.from(holder.handle)).toThrow(refusal(...error));
@@ -257,9 +289,7 @@ describe('bad conditions', () => {
   });
 });
 
-describe.runIf(
-  spawnSync('unshare', ['-rm', 'mount', '-t', 'tmpfs', 'none', tmpdir()]).status === 0,
-)('on a tmpfs of its own', () => {
+describe.runIf(canMount())('on a tmpfs of its own', () => {
   const onTmpfs = (flags, job) => {
     const script = `mount -t tmpfs -o ${flags},mode=700 none "$0" && exec "$@"`;
     const launcher = ['unshare', '-rm', 'sh', '-c', script, directory];

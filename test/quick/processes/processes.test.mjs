@@ -4,6 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { Latch, Mutex, Queue, Semaphore, SharedMap, select } from '../../../dist/index.mjs';
 import { fill, machine, range } from '../../conformance/subjects.mjs';
 import { eventually, fork } from '../../support/processes.mjs';
+import { canStop } from '../../support/system.mjs';
 import { runProcess, scaled } from '../../support/threads.mjs';
 
 async function started(job, data) {
@@ -86,7 +87,7 @@ describe('a process that is killed', () => {
   });
 });
 
-describe('a process that is stopped', () => {
+describe.runIf(canStop)('a process that is stopped', () => {
   it('keeps its lease, its mutex and its permit', async () => {
     const shared = [
       new Queue({ ...machine, leases: true }),
