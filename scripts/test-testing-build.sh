@@ -13,6 +13,7 @@ CMAKE_BUILD_PARALLEL_LEVEL=2 scripts/node_modules/.bin/cmake-js build -O "$DWCAS
 node test/testing-build/paths.mjs
 node test/testing-build/commits.mjs
 node test/testing-build/thread-ids.mjs
+node test/testing-build/throttled.mjs
 # A worker that sleeps so long cannot be terminated, and between processes sleeps are always short.
 DWCAS_TEST_SCALE=0.1 timeout 600 node test/conformance/standalone.mjs '^(?!.*(terminated|machine))'
 

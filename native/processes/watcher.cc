@@ -21,6 +21,10 @@ constexpr std::chrono::microseconds kTimeForInspecting = std::chrono::microsecon
 constexpr size_t kMostRechecked = 16;
 constexpr size_t kMostAskedToRecheck = 512;
 
+// With more mappings than this, several rounds are done as one, which saves most of the wake-ups.
+constexpr size_t kMany = 128;
+constexpr int kRoundsAtOnce = 4;
+
 struct Watcher {
   std::mutex mutex;
   std::set<WatchedMapping*> mappings;
@@ -62,13 +66,15 @@ Watcher& instance() {
 }
 
 void run() {
-  for (Watcher& watcher = instance();;) {
-    std::this_thread::sleep_for(kRound);
+  Watcher& watcher = instance();
+  for (int rounds = 1;;) {
+    std::this_thread::sleep_for(rounds * kRound);
     const std::lock_guard lock(watcher.mutex);
     watcher.running = !watcher.mappings.empty();
     if (!watcher.running) return;
-    watcher.inspect_some();
-    watcher.recheck_some();
+    for (int round = 0; round < rounds; ++round) watcher.inspect_some();
+    for (int round = 0; round < rounds; ++round) watcher.recheck_some();
+    rounds = watcher.mappings.size() > kMany ? kRoundsAtOnce : 1;
   }
 }
 

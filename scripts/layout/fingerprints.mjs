@@ -94,10 +94,10 @@ function encodings() {
     loadKey(key);
     return keyArea.slice(0, words[Header.KeyLength]);
   });
-  const encode = () => stageBatch(values, values.length, undefined, Infinity, Infinity).bytes;
-  // Padding keeps whatever was in the buffer, which the second batch reuses.
-  encode().fill(0);
-  return [encode(), ...keys];
+  const { bytes } = stageBatch(values, values.length, undefined, Infinity, Infinity);
+  // An object's list of keys has an id that is random. It lies between a marker and a length.
+  const shapeId = /(?<=\f).{8}(?=.{4}\[")/gs;
+  return [Buffer.from(bytes).toString('latin1').replace(shapeId, ''), ...keys];
 }
 
 /**

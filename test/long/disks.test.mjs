@@ -1,0 +1,74 @@
+// A directory on a disk that fills. Each file system is an image, mounted where only the test sees it.
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, it, onTestFinished } from 'vitest';
+import { fork } from '../support/processes.mjs';
+
+async function fillUp({ directory, ...dwcas }) {
+  const assert = require('node:assert/strict');
+  const fs = require('node:fs');
+  const warnings = [];
+  process.on('warning', ({ code }) => warnings.push(code));
+  fs.mkdirSync(directory, 0o700);
+  const options = { scope: 'machine', directory, maxBytes: 2 ** 30 };
+  const queue = new dwcas.Queue({ ...options, leases: true, capacity: 2 ** 24 });
+  const [map, set, cache] = ['SharedMap', 'SharedSet', 'SharedCache'].map(
+    (name) => new dwcas[name](options),
+  );
+  const item = (n) => `${n}`.padEnd(1000 + (n % 7) * 900);
+  const adders = [
+    (n) => map.set(n, item(n)),
+    (n) => assert.ok(queue.tryPush(item(n))),
+    (n) => set.add(n),
+  ];
+  for (let n = 0; n < 1000; n++) cache.set(n, item(n));
+  const counts = adders.map(() => 0);
+  const full = new Set();
+  while (full.size < adders.length) {
+    for (const [index, add] of adders.entries()) {
+      try {
+        add(counts[index]);
+        counts[index]++;
+      } catch (error) {
+        assert.equal(error.code, 'ERR_OUT_OF_MEMORY');
+        full.add(index);
+      }
+    }
+  }
+  // Pages that have been written out are the ones that a copy-on-write system must place again.
+  require('node:child_process').execFileSync('sync', ['-f', directory]);
+  for (let n = 0; n < 5000; n++) cache.set(-n, item(n));
+  for (let n = 0; n < counts[0]; n++) assert.equal(map.get(n), item(n));
+  assert.equal(queue.size, counts[1]);
+  await new Promise(setImmediate);
+  return { filled: counts[0] > 1000 && set.size === counts[2], warnings };
+}
+
+it.for([
+  ['ext4', 64, ['-b', '4096'], []],
+  ['xfs', 320, [], []],
+  ['btrfs', 128, [], ['DWCAS_COPY_ON_WRITE']],
+])('throws, and loses nothing, on %s', async ([type, mebibytes, flags, warnings], { skip }) => {
+  const root = mkdtempSync(join(tmpdir(), 'dwcas-disk-'));
+  onTestFinished(() => rmSync(root, { recursive: true }));
+  const [image, mounted] = [join(root, 'image'), join(root, 'mounted')];
+  mkdirSync(mounted);
+  writeFileSync(image, '');
+  truncateSync(image, mebibytes * 2 ** 20);
+  const launcher = [
+    'unshare',
+    '-m',
+    'sh',
+    '-c',
+    'mount -o loop "$0" "$1" && shift && exec "$@"',
+    image,
+    mounted,
+  ];
+  const works = ([command, ...args]) => spawnSync(command, args).status === 0;
+  if (!works([`mkfs.${type}`, '-q', ...flags, image]) || !works([...launcher, 'true']))
+    skip(`It needs root, a loop device and ${type}`);
+  const { result } = fork(fillUp, { directory: join(mounted, 'objects') }, { launcher });
+  expect(await result).toEqual({ filled: true, warnings });
+});
