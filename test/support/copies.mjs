@@ -1,14 +1,15 @@
 // Further installed copies of the built package, in a folder that the test file removes.
 import { execFile } from 'node:child_process';
-import { appendFileSync, cpSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { appendFileSync, cpSync, mkdtempSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { removeFolder } from './system.mjs';
 
 export const BINARY = 'build/Release/dwcas.node';
 
 export const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'dwcas-')));
-export const removeCopies = () => rmSync(scratch, { recursive: true });
+export const removeCopies = () => removeFolder(scratch);
 
 /** Returns the copy's folder. It can pass for a build with another `layout` number or `version`. */
 export function installCopy({ layout, version } = {}) {

@@ -36,3 +36,7 @@ export const canLink = isPosix || makesLink();
 /** Whether `unshare -rm` can mount a tmpfs. It is a function, since finding out starts a process. */
 export const canMount = () =>
   isLinux && spawnSync('unshare', ['-rm', 'mount', '-t', 'tmpfs', 'none', tmpdir()]).status === 0;
+
+/** Windows may keep a process's files open for a moment after it has ended, so there this retries. */
+export const removeFolder = (folder) =>
+  rmSync(folder, { recursive: true, maxRetries: isPosix ? 0 : 10 });

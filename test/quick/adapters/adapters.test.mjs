@@ -12,6 +12,7 @@ import * as vitest from 'vitest';
 import * as limits from '../../../dist/adapters/express-rate-limit.mjs';
 import * as keyvs from '../../../dist/adapters/keyv.mjs';
 import { range } from '../../conformance/subjects.mjs';
+import { send } from '../../support/http.mjs';
 import { runProcess } from '../../support/threads.mjs';
 
 const { describe, expect, it, onTestFinished, vi } = vitest;
@@ -153,7 +154,7 @@ describe('RateLimitStore', () => {
     await once(server, 'listening');
     const statuses = [];
     for (const _ of range(4))
-      statuses.push((await fetch(`http://127.0.0.1:${server.address().port}`)).status);
+      statuses.push((await send(`http://127.0.0.1:${server.address().port}`)).status);
     expect([statuses, complaints.mock.calls]).toEqual([[200, 200, 200, 429], []]);
   });
 
@@ -166,9 +167,8 @@ describe('RateLimitStore', () => {
     let refused = 0;
     const client = async () => {
       for (const _ of range(40)) {
-        const response = await fetch(`http://127.0.0.1:${port}`);
-        const body = await response.text();
-        if (response.status === 429) refused++;
+        const { status, body } = await send(`http://127.0.0.1:${port}`);
+        if (status === 429) refused++;
         else admitted.push(JSON.parse(body));
       }
     };

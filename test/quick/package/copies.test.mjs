@@ -1,6 +1,7 @@
 // Several copies of the package in one process: installed twice, or reloaded.
 import { afterAll, describe, expect, it } from 'vitest';
 import { installCopy, removeCopies, runUnloaded } from '../../support/copies.mjs';
+import { isPosix } from '../../support/system.mjs';
 import { scaled } from '../../support/threads.mjs';
 
 afterAll(removeCopies);
@@ -25,17 +26,18 @@ describe('compatible copies', () => {
   });
 
   it('go on sharing after the thread that loaded the first has ended, and its files are gone', async () => {
-    const job = async ({ require, inWorker, doomed, first, twin }) => {
+    const job = async ({ require, inWorker, doomed, first, twin, isPosix }) => {
       const hold = ({ require, root }) => require(root).Mutex.open('x').tryLock();
       const { worker } = await inWorker(hold, { root: doomed });
-      if (process.platform !== 'win32') require('node:fs').rmSync(doomed, { recursive: true });
+      // Windows cannot delete a library that is loaded.
+      if (isPosix) require('node:fs').rmSync(doomed, { recursive: true });
       const mutex = require(first).Mutex.open('x');
       const whileHeld = mutex.tryLock();
       await worker.terminate();
       const { ownerDied } = await mutex.lock();
       return [whileHeld, ownerDied, (await inWorker(hold, { root: twin })).result];
     };
-    expect(await run(job, { doomed: installCopy() })).toEqual([false, true, false]);
+    expect(await run(job, { doomed: installCopy(), isPosix })).toEqual([false, true, false]);
   });
 
   it('are torn down with a worker that has loaded several', async () => {

@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { Queue, SharedCache } from '../../../dist/index.mjs';
 import { range } from '../../conformance/subjects.mjs';
+import { send } from '../../support/http.mjs';
 import { eventually } from '../../support/processes.mjs';
 import { isPosix } from '../../support/system.mjs';
 
@@ -22,7 +23,7 @@ it('does every job that it accepted, though its workers are killed', async () =>
   });
   const address = `${await once(primary.stdout, 'data')}`.trim();
   const ids = range(300);
-  const post = async (id) => (await fetch(`${address}/jobs/${id}`, { method: 'POST' })).status;
+  const post = async (id) => (await send(`${address}/jobs/${id}`, 'POST')).status;
   expect(await Promise.all(ids.map(post))).toEqual(ids.map(() => 202));
 
   const options = { scope: 'machine', directory };
@@ -44,7 +45,7 @@ it('does every job that it accepted, though its workers are killed', async () =>
   await eventually(() => expect(results.size).toBe(ids.length));
   expect(ids.map((id) => results.get(id).square)).toEqual(ids.map((id) => id * id));
   await eventually(async () =>
-    expect((await (await fetch(`${address}/jobs/7`)).json()).square).toBe(49),
+    expect(JSON.parse((await send(`${address}/jobs/7`)).body).square).toBe(49),
   );
   for (const object of [results, jobs]) object.dispose();
 });

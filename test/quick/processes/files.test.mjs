@@ -15,7 +15,14 @@ import {
 } from '../../../dist/index.mjs';
 import { range } from '../../conformance/subjects.mjs';
 import { fork } from '../../support/processes.mjs';
-import { canChangeOwner, canLink, canMount, canStop, isPosix } from '../../support/system.mjs';
+import {
+  canChangeOwner,
+  canLink,
+  canMount,
+  canStop,
+  isPosix,
+  removeFolder,
+} from '../../support/system.mjs';
 import { scaled } from '../../support/threads.mjs';
 
 let root;
@@ -28,7 +35,7 @@ beforeEach(() => {
   fs.mkdirSync(directory, 0o700);
   options = { scope: 'machine', directory };
 });
-afterEach(() => fs.rmSync(root, { recursive: true }));
+afterEach(() => removeFolder(root));
 
 const files = () => fs.readdirSync(directory);
 // While there are any, one more file holds the doorbells.
