@@ -6,6 +6,10 @@
 // create an event in the global namespace, but only a privileged process may create a section
 // there. So the others create it in their own session's, and record in the file which session that
 // is.
+//
+// A section ends with its last handle, which may close while a newcomer's lock keeps the file from
+// being removed. So whoever has the section also shares one more lock, and a newcomer who finds
+// neither the section nor a holder of that lock removes the file.
 #if defined(_WIN32)
 
 #include <windows.h>
@@ -23,6 +27,7 @@ using Kind = FileError::Kind;
 // A Windows lock forbids reading the bytes that it covers, so all locks lie far beyond the end of
 // the file.
 constexpr DWORD kLocksHigh = 1;
+constexpr uint32_t kSectionLock = UINT32_MAX;
 constexpr DWORD kShareAll = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
 
 std::wstring widen(const std::string& text) {
@@ -55,7 +60,10 @@ class WindowsFile final : public SharedFile {
 
   ~WindowsFile() override {
     if (start_ != nullptr) UnmapViewOfFile(start_);
-    if (section_ != nullptr) CloseHandle(section_);
+    if (section_ != nullptr) {
+      unlock(kSectionLock);
+      CloseHandle(section_);
+    }
     for (const auto& event : events_) {
       if (event.load() != nullptr) CloseHandle(event.load());
     }
@@ -74,6 +82,9 @@ class WindowsFile final : public SharedFile {
         return {Kind::kRace, "Access is denied"};
       }
     }
+    // It is this thread's earlier attempt, which a process that is tidying has yet to remove.
+    if (file_ == INVALID_HANDLE_VALUE && GetLastError() == ERROR_FILE_EXISTS)
+      return {Kind::kRace, {}};
     if (file_ == INVALID_HANDLE_VALUE || !GetFileInformationByHandle(file_, &identity_))
       return last_error();
     if ((identity_.dwFileAttributes & FILE_ATTRIBUTE_REPARSE_POINT) == 0) return {};
@@ -138,6 +149,7 @@ class WindowsFile final : public SharedFile {
     name_ = L"Global\\dwcas-" + widen(token);
     const FileError error = fresh ? create_section(bytes, token) : open_section(token);
     if (error) return error;
+    if (!try_lock(kSectionLock, Lock::kShared) || !is_named()) return {Kind::kRace, {}};
     start_ = MapViewOfFile(section_, FILE_MAP_WRITE, 0, 0, bytes);
     start = static_cast<std::byte*>(start_);
     return start_ == nullptr ? last_error() : FileError{};
@@ -215,6 +227,10 @@ class WindowsFile final : public SharedFile {
     for (const std::wstring& name : {name_, scope + L"\\dwcas-" + widen(token)}) {
       section_ = OpenFileMappingW(FILE_MAP_WRITE, FALSE, name.c_str());
       if (section_ != nullptr) return {};
+    }
+    if (try_lock(kSectionLock, Lock::kExclusive)) {
+      if (is_named()) remove();
+      unlock(kSectionLock);
     }
     // A dead process's locks may outlast its sections for a moment.
     return {Kind::kRace, "Its memory belongs to a process that this one may not reach"};
