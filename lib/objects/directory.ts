@@ -81,7 +81,7 @@ export function checkDirectory(path: string): string {
     warnOnce(
       'DWCAS_COPY_ON_WRITE',
       `${directory} is on ${system}, which cannot set room aside for a file. If that disk fills, ` +
-        'a write to a shared object may end the process with SIGBUS. Use a directory on tmpfs, ext4 or XFS',
+        'a write to a shared object may stall, or end the process with SIGBUS. Use a directory on tmpfs, ext4 or XFS',
     );
   }
   return directory;

@@ -37,7 +37,7 @@ async function fillUp({ directory, ...dwcas }) {
       }
     }
   }
-  // Pages that have been written out are the ones that a copy-on-write system must place again.
+  // A page that has been written out faults again at its next change.
   require('node:child_process').execFileSync('sync', ['-f', directory]);
   for (let n = 0; n < 5000; n++) cache.set(-n, item(n));
   for (let n = 0; n < counts[0]; n++) assert.equal(map.get(n), item(n));
@@ -46,11 +46,7 @@ async function fillUp({ directory, ...dwcas }) {
   return { filled: counts[0] > 1000 && set.size === counts[2], warnings };
 }
 
-it.for([
-  ['ext4', 64, ['-b', '4096'], []],
-  ['xfs', 320, [], []],
-  ['btrfs', 128, [], ['DWCAS_COPY_ON_WRITE']],
-])('throws, and loses nothing, on %s', async ([type, mebibytes, flags, warnings], { skip }) => {
+async function onDisk([type, mebibytes, ...flags], job, skip) {
   const root = mkdtempSync(join(tmpdir(), 'dwcas-disk-'));
   onTestFinished(() => rmSync(root, { recursive: true }));
   const [image, mounted] = [join(root, 'image'), join(root, 'mounted')];
@@ -69,6 +65,26 @@ it.for([
   const works = ([command, ...args]) => spawnSync(command, args).status === 0;
   if (!works([`mkfs.${type}`, '-q', ...flags, image]) || !works([...launcher, 'true']))
     skip(`It needs root, a loop device and ${type}`);
-  const { result } = fork(fillUp, { directory: join(mounted, 'objects') }, { launcher });
-  expect(await result).toEqual({ filled: true, warnings });
+  const child = fork(job, { directory: join(mounted, 'objects') }, { launcher });
+  onTestFinished(() => child.terminate().catch(() => {}));
+  return child.result;
+}
+
+it.for([
+  ['ext4', 64, '-b', '4096'],
+  ['xfs', 320],
+])('throws, and loses nothing, on %s', async (disk, { skip }) => {
+  expect(await onDisk(disk, fillUp, skip)).toEqual({ filled: true, warnings: [] });
+});
+
+it('warns once of btrfs, which cannot set room aside', async ({ skip }) => {
+  const job = async ({ directory, Queue }) => {
+    const warnings = [];
+    process.on('warning', ({ code }) => warnings.push(code));
+    require('node:fs').mkdirSync(directory, 0o700);
+    for (const name of ['one', 'two']) Queue.open(name, { scope: 'machine', directory });
+    await new Promise(setImmediate);
+    return warnings;
+  };
+  expect(await onDisk(['btrfs', 128], job, skip)).toEqual(['DWCAS_COPY_ON_WRITE']);
 });

@@ -12,7 +12,7 @@ import { runProcess, scaled } from '../support/threads.mjs';
     const latch = new Latch();
     const stay = ({ shared, say }) => {
       say();
-      shared.waitSync();
+      return shared.wait();
     };
     for (; ; threads++) {
       const worker = spawn(stay, { handle: latch.handle });

@@ -38,7 +38,14 @@ it('loses no job and no cache entry, and restarts each process once', async () =
   const deploy = (release) =>
     writeFileSync(join(scratch, 'release.json'), JSON.stringify({ port, directory, ...release }));
   const ask = async (path) =>
-    json((await once(get({ host: '127.0.0.1', port, path, agent: false }), 'response'))[0]);
+    json(
+      (
+        await once(
+          get({ host: '127.0.0.1', port, path, agent: false, signal: AbortSignal.timeout(3000) }),
+          'response',
+        )
+      )[0],
+    );
 
   deploy({ name: 'old', dwcas: installCopy(), capacity: 1000, max: 50_000, ttl: 3_600_000 });
   const log = join(scratch, 'service.log');
@@ -50,7 +57,7 @@ it('loses no job and no cache entry, and restarts each process once', async () =
   const load = async () => {
     while (loading) {
       const id = `${sent++}`;
-      // Node's cluster may reset a connection that it had given to a process that is closing.
+      // Node's cluster may drop a connection that it had given to a process that is closing.
       await ask(`/job/${id}`).then(
         (name) => accepted.set(id, name),
         () => {},
@@ -69,7 +76,8 @@ it('loses no job and no cache entry, and restarts each process once', async () =
 
   const { ttls } = await eventually(async () => {
     const report = await ask('/report');
-    expect(report.done).toEqual(expect.arrayContaining([...accepted.keys()]));
+    const done = new Set(report.done);
+    expect([...accepted.keys()].filter((id) => !done.has(id))).toEqual([]);
     return report;
   });
   expect(ttls.length).toBeGreaterThanOrEqual(accepted.size);
