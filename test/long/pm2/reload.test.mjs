@@ -7,8 +7,9 @@ import { createRequire } from 'node:module';
 import { createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { json } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { afterAll, expect, it } from 'vitest';
+import { afterAll, expect, it, onTestFinished } from 'vitest';
 import { range } from '../../conformance/subjects.mjs';
 import { installCopy, removeCopies, scratch } from '../../support/copies.mjs';
 import { eventually } from '../../support/processes.mjs';
@@ -37,15 +38,11 @@ it('loses no job and no cache entry, and restarts each process once', async () =
   const [port, directory] = [await freePort(), mkdtempSync(join(scratch, 'objects-'))];
   const deploy = (release) =>
     writeFileSync(join(scratch, 'release.json'), JSON.stringify({ port, directory, ...release }));
+  const ending = new AbortController();
+  const { signal } = ending;
+  onTestFinished(() => ending.abort());
   const ask = async (path) =>
-    json(
-      (
-        await once(
-          get({ host: '127.0.0.1', port, path, agent: false, signal: AbortSignal.timeout(3000) }),
-          'response',
-        )
-      )[0],
-    );
+    json((await once(get({ host: '127.0.0.1', port, path, agent: false, signal }), 'response'))[0]);
 
   deploy({ name: 'old', dwcas: installCopy(), capacity: 1000, max: 50_000, ttl: 3_600_000 });
   const log = join(scratch, 'service.log');
@@ -57,11 +54,12 @@ it('loses no job and no cache entry, and restarts each process once', async () =
   const load = async () => {
     while (loading) {
       const id = `${sent++}`;
-      // Node's cluster may drop a connection that it had given to a process that is closing.
-      await ask(`/job/${id}`).then(
+      const request = ask(`/job/${id}`).then(
         (name) => accepted.set(id, name),
         () => {},
       );
+      // Node's cluster may never answer a connection that it gave to a process that was closing.
+      await Promise.race([request, sleep(500)]);
     }
   };
   const clients = range(4).map(load);
@@ -78,9 +76,12 @@ it('loses no job and no cache entry, and restarts each process once', async () =
     const report = await ask('/report');
     const done = new Set(report.done);
     expect([...accepted.keys()].filter((id) => !done.has(id))).toEqual([]);
+    expect([report.begun, report.ttls.length], 'requests that reached a process').toEqual([
+      accepted.size,
+      accepted.size,
+    ]);
     return report;
   });
-  expect(ttls.length).toBeGreaterThanOrEqual(accepted.size);
   expect(ttls.some(([name, ttl]) => name === 'old' && ttl > 600_000)).toBe(true);
   expect(ttls.filter(([name, ttl]) => name === 'new' && ttl > 600_000)).toEqual([]);
   const processes = JSON.parse(await pm2('jlist')).map(({ pm2_env }) => [

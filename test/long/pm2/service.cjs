@@ -4,21 +4,23 @@ const { createServer } = require('node:http');
 const { setTimeout: sleep } = require('node:timers/promises');
 
 const release = JSON.parse(readFileSync('release.json', 'utf8'));
-const { Queue, SharedCache, SharedMap } = require(release.dwcas);
+const { Queue, SharedCache, SharedSet } = require(release.dwcas);
 
 const shared = { scope: 'machine', directory: release.directory, reconfigure: true };
 const jobs = Queue.open('jobs', { ...shared, leases: true, capacity: release.capacity });
 const pages = SharedCache.open('pages', { ...shared, max: release.max, ttl: release.ttl });
-const done = SharedMap.open('done', shared);
+const [begun, done] = ['begun', 'done'].map((name) => SharedSet.open(name, shared));
 
 const routes = {
   async job(id) {
+    begun.add(id);
     await jobs.push({ id });
     pages.set(id, release.name);
     return release.name;
   },
   report: () => ({
-    done: [...done.keys()],
+    begun: begun.size,
+    done: [...done],
     ttls: [...pages].map(([id, name]) => [name, pages.getRemainingTTL(id)]),
   }),
 };
@@ -35,7 +37,7 @@ async function work() {
   for await (const lease of jobs.leases()) {
     await sleep(5);
     if (lease.deliveries === 1 && lease.value.id.endsWith('7')) lease.nack({ delay: 300 });
-    else lease.ack(done.set(lease.value.id, true));
+    else lease.ack(done.add(lease.value.id));
   }
 }
 
