@@ -7,6 +7,7 @@
 #include <atomic>
 
 #include "arch/arch.h"
+#include "os/clock.h"
 #include "os/os.h"
 
 namespace dwcas {
@@ -20,10 +21,7 @@ struct Machine {
   static constexpr bool kHasExclusives = arch::kHasExclusives;
 
   // Microseconds, from 1. The clock is monotonic, and the same in every process.
-  static uint64_t now() {
-    const auto time = std::chrono::steady_clock::now().time_since_epoch();
-    return std::chrono::duration_cast<std::chrono::microseconds>(time).count() + 1;
-  }
+  static uint64_t now() { return os::machine_time(); }
 
   static void pause() { arch::pause(); }
 
