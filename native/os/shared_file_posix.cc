@@ -75,6 +75,8 @@ class PosixFile final : public SharedFile {
         O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK | (create ? O_CREAT | O_EXCL : 0);
     file_ = ::open(path_.c_str(), flags, 0600);
     if (file_ < 0 && errno == ENOENT && !create) return {Kind::kAbsent, {}};
+    // It is this thread's earlier attempt, which a process that is tidying has yet to remove.
+    if (file_ < 0 && errno == EEXIST) return {Kind::kRace, {}};
     if (file_ < 0 && errno == ELOOP) return {Kind::kRefused, "It is a symbolic link"};
     if (file_ < 0 || fstat(file_, &identity_) != 0) return error_of(errno);
     if (!S_ISREG(identity_.st_mode)) return {Kind::kRefused, "It is not a regular file"};

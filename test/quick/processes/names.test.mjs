@@ -51,7 +51,7 @@ it.each(isLinux ? ['linux', 'darwin'] : [process.platform])(
   },
 );
 
-// Windows does not let a mapped file be removed.
+// Wine keeps a deleted file's name until its last handle closes.
 it.runIf(isPosix).each(['removed', 'replaced', 'the only one left'])(
   'warns every attached process, once, when its file is %s',
   async (fate) => {
