@@ -32,7 +32,6 @@ class Caching final : public Scenario {
  public:
   explicit Caching(const Script& script)
       : script_(script), cache_(build<Shared>(script.capacity, bytes_in(kBlocks), HashSeed{})) {
-    TestClock::restart();
     writes_.reserve(32);
     for (uint32_t id = 0; id < kThreads; ++id) locals_[id].caller = {id, &threads_};
     perform(kMain, script.before);

@@ -13,7 +13,6 @@ struct User {
 
   explicit User(uint32_t max, uint32_t blocks = 16)
       : cache(build<Shared>(max, uint64_t{bytes_in(blocks)}, HashSeed{})) {
-    TestClock::restart();
     local.caller = {0, &threads};
     other.caller = {1, &threads};
   }

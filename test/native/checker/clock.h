@@ -1,4 +1,5 @@
-// The time of a checked cache, which passes only when a test says so.
+// The time of the checked machine, which starts anew in each execution and passes only when a test
+// says so.
 #pragma once
 
 #include <cstdint>
@@ -11,6 +12,7 @@ struct TestClock {
   static uint64_t now() { return time; }
   static void restart() { time = 1; }
   static void tick() { time += kTick; }
+  static void pass(uint64_t microseconds) { time += microseconds; }
 
   static inline uint64_t time = 1;
 };

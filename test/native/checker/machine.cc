@@ -26,11 +26,11 @@ struct Execution {
   int asleep;
   bool rested;
   bool uninterrupted;
-} now;
+} execution;
 
 Memory the_memory;
 
-Thread& self() { return now.threads[engine::current() + 1]; }
+Thread& self() { return execution.threads[engine::current() + 1]; }
 
 Order tampered(Order order, bool reads, bool writes) {
   const Tampering own = self().tampering;
@@ -80,8 +80,8 @@ void split_if_tampered() {
 }
 
 bool rest_once() {
-  if (now.awake != 1 || std::exchange(now.rested, true)) return false;
-  now.scenario->at_rest();
+  if (execution.awake != 1 || std::exchange(execution.rested, true)) return false;
+  execution.scenario->at_rest();
   return true;
 }
 
@@ -92,8 +92,8 @@ Memory& memory() { return the_memory; }
 Tampering& tampering_with_thread() { return self().tampering; }
 
 void step() {
-  if (now.uninterrupted) return;
-  ++now.steps;
+  if (execution.uninterrupted) return;
+  ++execution.steps;
   if (Thread& thread = self(); thread.grave != nullptr && thread.steps_left-- == 0) {
     _longjmp(*thread.grave, 1);
   }
@@ -154,9 +154,9 @@ bool swap_words(void* words, size_t size, size_t count, void* expected, const vo
 
 arch::Pair Checked::AtomicPair::load() const {
   step();
-  now.uninterrupted = true;
+  execution.uninterrupted = true;
   const arch::Pair pair = arch::AtomicPair::load();
-  now.uninterrupted = false;
+  execution.uninterrupted = false;
   return pair;
 }
 
@@ -168,10 +168,10 @@ uint32_t Checked::AtomicPair::try_unlink(const void* nodes, uint32_t tags, uint3
     Atomic<uint32_t> link;
     uint64_t rest;
   };
-  static_assert(sizeof(Node) == arch::kUnlinkedNodeBytes);
+  static_assert(sizeof(Node) == arch::UnlinkedNode::kBytes);
   arch::Pair seen = load();
   const auto first = static_cast<uint32_t>(seen.low);
-  if (first == 0 || now.steps % 3 == 0) return 0;
+  if (first == 0 || execution.steps % 3 == 0) return 0;
   const Node& node = static_cast<const Node*>(nodes)[first];
   const uint32_t tag = node.tag.load(Order::relaxed);
   if ((tags >> tag & 1) == 0) return 0;
@@ -186,35 +186,36 @@ void Checked::sleep(Atomic<uint32_t>& word, uint32_t expected, std::chrono::nano
   if (word.value == expected) rest_once();
   if (word.value != expected) return;
   self().asleep_on = &word;
-  --now.awake;
-  ++now.asleep;
+  --execution.awake;
+  ++execution.asleep;
   engine::suspend();
 }
 
 void Checked::wake(Atomic<uint32_t>& word) {
   step();
   for (int id = 0; id < kMostThreadsRun; ++id) {
-    if (now.threads[id + 1].asleep_on != &word) continue;
-    now.threads[id + 1].asleep_on = nullptr;
-    ++now.awake;
-    --now.asleep;
+    if (execution.threads[id + 1].asleep_on != &word) continue;
+    execution.threads[id + 1].asleep_on = nullptr;
+    ++execution.awake;
+    --execution.asleep;
     engine::resume(id);
   }
 }
 
 std::unique_ptr<Scenario> engine::begin(const Factory& factory) {
-  now = {};
+  execution = {};
   memory().reset();
+  TestClock::restart();
   auto scenario = factory();
-  now.scenario = scenario.get();
-  now.awake = scenario->threads();
+  execution.scenario = scenario.get();
+  execution.awake = scenario->threads();
   return scenario;
 }
 
 void engine::run(Scenario& scenario, int thread) {
   scenario.run(thread);
-  if (now.asleep != 0) rest_once();
-  --now.awake;
+  if (execution.asleep != 0) rest_once();
+  --execution.awake;
 }
 
 unsigned engine::scaled(int runs) {

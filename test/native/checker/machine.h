@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "checker/atomic.h"
+#include "checker/clock.h"
 #include "checker/scenario.h"
 
 #if defined(DWCAS_ALWAYS_INLINE)
@@ -51,6 +52,7 @@ struct Checked {
 
   static constexpr bool kHasExclusives = true;
 
+  static uint64_t now() { return TestClock::now(); }
   static void pause() { step(); }
   static void back_off(uint32_t /*losses*/) {}
   static void sleep(Atomic<uint32_t>& word, uint32_t expected, std::chrono::nanoseconds limit);

@@ -28,6 +28,10 @@ class Memory final : public Backing {
     std::memset(states_.data(), 0, used_ / kWord);
     used_ = commits_ = refused_ = discards_ = 0;
     refusal_ = {};
+    discarding_ = 0;
+    may_discard_ = true;
+    admitted_ = UINT32_MAX;
+    per_thread_.clear();
     recent_.clear();
   }
 
@@ -51,7 +55,20 @@ class Memory final : public Backing {
     return true;
   }
 
+  bool commit_per_thread(void* start, size_t stride, uint32_t threads) override {
+    if (admitted_ < threads) per_thread_.push_back({start, stride});
+    return commit(start, stride * std::min(threads, admitted_));
+  }
+
+  bool begin_discarding() override {
+    if (may_discard_) ++discarding_;
+    return may_discard_;
+  }
+
+  void end_discarding() override { require(discarding_-- != 0, "discarding had not begun"); }
+
   void discard(void* start, size_t bytes) override {
+    require(discarding_ != 0, "memory was discarded without leave");
     step();
     ++discards_;
     std::ranges::fill(states_of(start, bytes), kDiscarded);
@@ -61,7 +78,16 @@ class Memory final : public Backing {
     }
   }
 
+  // From now on only the ids below `threads` have memory in per-thread arrays, as in a file. Call
+  // it first before anything is built.
+  void admit(uint32_t threads) {
+    admitted_ = threads;
+    for (const PerThreadArray& array : per_thread_) commit(array.start, array.stride * threads);
+  }
+
   void refuse(Refusal refusal) { refusal_ = refusal; }
+  void allow_discarding(bool allowed) { may_discard_ = allowed; }
+  [[nodiscard]] bool is_discarding() const { return discarding_ != 0; }
   [[nodiscard]] uint64_t commits() const { return commits_; }
   [[nodiscard]] uint64_t refused() const { return refused_; }
   [[nodiscard]] uint64_t discards() const { return discards_; }
@@ -85,6 +111,11 @@ class Memory final : public Backing {
     size_t offset;
     size_t bytes;
     engine::Moment moment;
+  };
+
+  struct PerThreadArray {
+    void* start;
+    size_t stride;
   };
 
   static constexpr size_t kBytes = size_t{4} << 20;
@@ -117,7 +148,11 @@ class Memory final : public Backing {
   std::array<State, kBytes / kWord> states_{};
   std::optional<Arena> arena_;
   std::vector<Commit> recent_;
+  std::vector<PerThreadArray> per_thread_;
   Refusal refusal_;
+  uint32_t admitted_ = UINT32_MAX;
+  uint32_t discarding_ = 0;  // How many threads are.
+  bool may_discard_ = true;
   size_t used_ = 0;
   uint64_t commits_ = 0;
   uint64_t refused_ = 0;

@@ -10,6 +10,8 @@
 namespace dwcas::test {
 namespace {
 
+constexpr uint64_t kLongestAbsence = WaitOrder<Checked>::kLongestAbsence;
+
 template <class Shared>
 struct Participants {
   template <class... Arguments>
@@ -28,7 +30,6 @@ struct Participants {
   ParkedThreads<Checked> threads;
   Shared shared;
   std::array<typename Shared::Local, kThreads> locals{};
-  std::array<uint8_t, kThreads> stall_records{};
 };
 
 struct Locking : Participants<RobustLock<Checked, OwnedLock<Checked>>> {
@@ -94,10 +95,11 @@ TEST_CASE("the first waiter for a lock loses its turn if it is stopped, and not 
     check_alone([&] {
       Locking all(true);
       all.release(0);
-      for (int round = 0; round < 3; ++round) {
+      for (int round = 0; round < 2; ++round) {
         CHECK(!all.takes(1));
         if (!stopped) all.sleep(2, Side::kTake);
         all.drop_stalled_waiters();
+        TestClock::pass(kLongestAbsence);
       }
       CHECK(all.takes(1) == stopped);
     });
@@ -108,13 +110,12 @@ TEST_CASE("those who gave way to a stopped push are woken when it loses its turn
   check_alone([] {
     Queueing all;
     CHECK((all.pushes(0, 1) && !all.pushes(1, 2)));
-    all.sleep(2, Side::kGive);
-    for (int round = 0; round < 3; ++round) {
-      CHECK(all.is_asleep(2, Side::kGive));
-      all.drop_stalled_waiters();
-    }
-    CHECK(!all.is_asleep(2, Side::kGive));
+    all.shared.wake_all(all.locals[0].caller);
+    CHECK((!all.pushes(2, 1) && !all.pushes(3, 1)));
+    TestClock::pass(kLongestAbsence);
+    CHECK(all.is_asleep(3, Side::kGive));
     CHECK(all.pushes(2, 1));
+    CHECK(!all.is_asleep(3, Side::kGive));
   });
 }
 
@@ -125,8 +126,8 @@ TEST_CASE("a push that keeps trying keeps its turn, though it is never seen asle
     for (int round = 0; round < 4; ++round) {
       CHECK(!all.pushes(1, 2));
       all.shared.wake_all(all.locals[0].caller);
-      all.drop_stalled_waiters();
       CHECK(!all.pushes(2, 1));
+      TestClock::pass(kLongestAbsence);
     }
   });
 }

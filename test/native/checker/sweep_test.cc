@@ -118,7 +118,6 @@ bool sweep_table(uint64_t life) {
 // With `refilling`, a survivor takes the place that the dead thread may not have counted.
 bool sweep_cache(uint64_t life, bool refilling) {
   using Shared = Cache<Checked, TestClock>;
-  TestClock::restart();
   ParkedThreads<Checked> threads;
   auto cache = build<Shared>(2U, uint64_t{bytes_in(16)}, HashSeed{});
   std::array<Shared::Local, 2> locals{};

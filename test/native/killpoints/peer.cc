@@ -14,18 +14,18 @@ std::unique_ptr<FileObject> open(const Object& object) {
 
 Object object_in(const Trial& trial, Structure structure, uint32_t count, uint64_t limit) {
   return {trial.folder() + "/object",
-          {"digest", "token", "signature", static_cast<uint32_t>(structure), count, limit}};
+          {"layout", "token", "signature", static_cast<uint32_t>(structure), count, limit}};
 }
 
 Object fresh(const Object& like) { return {like.path + "-fresh", like.description}; }
 
 Peer::Peer(const Object& object) : object_(open(object)) {
-  require(object_->take_part() == Status::kOk, "there is no free id");
+  require(!object_->mapping().take_part({}, {}), "there is no free id");
   member_ = object_->join(0);
 }
 
 void Peer::recover() {
-  if (recovery_is_on()) object_->mapping().recover();
+  if (recovery_is_on()) object_->mapping().maintain(true);
 }
 
 void Peer::register_waiter(Side side, WaitMode mode) {
@@ -58,7 +58,7 @@ void Survivors::kill(const Act& prelude, const Act& operation) {
 void Survivors::kill(const std::function<void()>& body) {
   trial_.kill(body, [&] {
     auto opened = open(object);
-    stepped([&] { opened->mapping().claim_id(); });
+    stepped([&] { opened->mapping().take_part({}, {}); });
   });
 }
 

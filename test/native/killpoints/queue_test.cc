@@ -33,7 +33,7 @@ std::array<std::byte, 8192> inbox;
 Status try_push(Peer& peer, char name, bool waiting = false) {
   if (std::isdigit(name) != 0)
     return peer.in<calls::PushScalar>()->push({static_cast<uint64_t>(name), kNumberTag});
-  return peer.in<calls::PushPayload>()->push_bytes(kBytesTag, payloads[name], waiting);
+  return peer.in<calls::PushPayload>()->push_bytes(kBytesTag, payloads[name], {waiting, waiting});
 }
 
 struct Popped {
@@ -67,7 +67,7 @@ Act pop(bool leasing = false) {
 
 Act lease() { return pop(true); }
 void acknowledge(Peer& peer) { peer.in<calls::Acknowledge>()->acknowledge(last_lease); }
-void give_back(Peer& peer) { peer.in<calls::GiveBack>()->give_back(last_lease); }
+void give_back(Peer& peer) { peer.in<calls::GiveBack>()->give_back(last_lease, 0); }
 void close(Peer& peer) { peer.in<calls::Close>()->close(); }
 
 class Judge {
@@ -136,8 +136,8 @@ class Judge {
 
   static Room refill(Peer& peer) {
     Room room;
-    while (peer.in<calls::PushPayload>()->push_bytes(kBytesTag, bytes_named(room.blocks, 8),
-                                                     false) == Status::kOk) {
+    while (peer.in<calls::PushPayload>()->push_bytes(kBytesTag, bytes_named(room.blocks, 8), {}) ==
+           Status::kOk) {
       ++room.blocks;
     }
     for (room.places = room.blocks; try_push(peer, '0') == Status::kOk;) ++room.places;

@@ -6,10 +6,27 @@
 #include "threads/thread_table.h"
 
 namespace dwcas {
+namespace {
+
+// No event loop waits here, so there is nothing to ring.
+struct SilentDoorbells final : RemoteDoorbells {
+  [[nodiscard]] uint64_t address_for(WakeKey key) const override { return key; }
+  void ring(uint64_t /*address*/) override {}
+  void release_file() override {}
+};
+
+}  // namespace
+
+Failure WatchedMapping::take_part(const std::string& /*doorbells*/, const std::string& /*token*/) {
+  own_ids_ = std::make_shared<Ids>();
+  Failure failure = claim_id(std::make_shared<SilentDoorbells>());
+  if (!failure) own_ids_->set(id());
+  return failure;
+}
 
 WatchedMapping::~WatchedMapping() = default;
-bool WatchedMapping::start_watching() { return true; }
 bool WatchedMapping::expect_async() { return true; }
+std::string WatchedMapping::take_removed_path() { return {}; }
 
 // Nothing here has an event loop.
 void LoopWaits::Wait::stop_polling() {}
