@@ -214,7 +214,11 @@ class Channel : public Flavoured {
       if (amount == 0 || fits(local, 2, granules == 0 ? 0 : amount + granules)) return false;
       // A thread's own pushes keep their order. One that has no room anyway is woken by a pop.
       if (id == local.caller.id || !fits(local, 1, granules)) return true;
-      if (!patient && this->size(local) == 0) return false;
+      const bool empty = this->size(local) == 0;
+      if (!patient && empty) return false;
+      // A waiter that was stopped after it registered looks asleep, and can be found absent only
+      // once it is woken. So wake it if no pop can come to do that, or none is needed.
+      if (empty || fits(local, 1, amount)) producers_.notify_thread(local.caller, id);
       if (order_.drop_if_absent(local.caller, producers_, id)) continue;
       local.push_again_at = M::now() + WaitOrder<M>::kLongestAbsence / 2;
       return true;

@@ -79,20 +79,55 @@ class Queueing final : public Scenario {
   std::array<WaitOrder<Checked>::Ticket, 2> held_{};
 };
 
-// One thread joins twice and leaves, while another drops it as if it had been stopped.
+// One thread joins twice, and then with another ticket, and leaves. Meanwhile another joins, drops
+// it as if it had been stopped, and leaves.
 class Dropping final : public Scenario {
  public:
   [[nodiscard]] int threads() const override { return 2; }
   void verify() override { require(order_.empty(), "the count is wrong"); }
 
   void run(int thread) override {
-    WaitOrder<Checked>::Ticket ticket = 0;
-    for (uint32_t amount = 1; thread == 0 && amount <= 2; ++amount) order_.join({}, ticket, amount);
-    order_.drop(0);
+    std::array<WaitOrder<Checked>::Ticket, 2> tickets{};
+    const Caller caller{static_cast<uint32_t>(thread)};
+    order_.join(caller, tickets[0], 1);
+    if (thread == 0) {
+      for (auto& ticket : tickets) order_.join(caller, ticket, 2);
+    } else {
+      order_.drop(0);
+    }
+    order_.drop(caller.id);
   }
 
  private:
   WaitOrder<Checked> order_ = build<WaitOrder<Checked>>();
+};
+
+// Two threads find the same waiter absent, and exactly one of them drops it and wakes the rest.
+class Overtaking final : public Scenario {
+ public:
+  Overtaking() {
+    WaitOrder<Checked>::Ticket ticket = 0;
+    order_.join({2, &threads_}, ticket, 1);
+    waiters_.register_waiter({3, &threads_}, WaitMode::kBlocked);
+    run(0);
+    TestClock::pass(WaitOrder<Checked>::kLongestAbsence);
+  }
+
+  [[nodiscard]] int threads() const override { return 2; }
+  void verify() override {
+    require(drops_ == 1 && order_.empty(), "a place was not dropped once");
+    require(!waiters_.has(3), "one that gave way sleeps on");
+  }
+
+  void run(int thread) override {
+    if (order_.drop_if_absent({static_cast<uint32_t>(thread), &threads_}, waiters_, 2)) ++drops_;
+  }
+
+ private:
+  ParkedThreads<Checked> threads_;
+  WaitOrder<Checked> order_ = build<WaitOrder<Checked>>();
+  WaitSet<Checked> waiters_ = build<WaitSet<Checked>>();
+  int drops_ = 0;
 };
 
 }  // namespace
@@ -100,6 +135,18 @@ class Dropping final : public Scenario {
 TEST_CASE("a wait order counts its places") {
   check(factory_of<Queueing>(), {500, 2});
   check(factory_of<Dropping>(), {100, 2});
+  check(factory_of<Overtaking>(), {100, 2});
+}
+
+TEST_CASE("two copies of the package on one thread share its place") {
+  check_alone([] {
+    auto order = build<WaitOrder<Checked>>();
+    std::array<WaitOrder<Checked>::Ticket, 2> tickets{};
+    order.join({}, tickets[0], 1);
+    CHECK((!order.leave({}, tickets[1]) && !order.empty()));
+    order.join({}, tickets[1], 1);
+    CHECK((order.leave({}, tickets[1]) && order.empty()));
+  });
 }
 
 TEST_CASE("waiting pushes get in, in turn") {
