@@ -51,10 +51,11 @@ class LeasedRing {
     uint32_t idle_count = 0;
     Ref cursor = 0;           // The search for a spare slot starts after this one.
     uint32_t grow_until = 0;  // Below this size, the table may grow after only a short search.
-    // The oldest orphans, newest first, as they were after that many returns.
+    // The oldest orphans, newest first, as they were after that many returns and delays.
     std::array<Orphan, kOrphansListed> orphans{};
     uint32_t orphan_count = 0;
     uint64_t returns = 0;
+    uint64_t delays = 0;
     uint64_t next_due = 0;  // Of the orphans that were not yet due then, or 0.
     bool more_orphans = false;
     bool lost_race = false;  // For the owner to clear.
@@ -72,7 +73,7 @@ class LeasedRing {
         slots_(arena.growing_array<Slot>(size_t{max_leases} + 1)),
         fresh_slots_(arena, max_leases),
         index_(arena, max_leases, slots_per_group),
-        returns_(arena.header<Counter>()),
+        counts_(arena.header<Counts>()),
         backing_(arena.backing()) {}
 
   Status push(RingCaller& caller, Item item) {
@@ -84,8 +85,7 @@ class LeasedRing {
   // leased. `holder` is the caller's own name for whoever it leases for.
   Status lease(RingCaller& caller, Local& local, Wanted wanted, uint64_t holder, Lease& lease) {
     Status status = Status::kEmpty;
-    if (local.orphan_count != 0 || local.more_orphans || returns_->load() != local.returns ||
-        has_come_due(local)) {
+    if (local.orphan_count != 0 || may_have_unlisted(local)) {
       status = adopt(caller, local, wanted, lease);
     }
     if (status == Status::kEmpty) status = lease_front(caller, local, wanted, lease);
@@ -120,7 +120,8 @@ class LeasedRing {
   // is `due`.
   void give_back(Ref slot, uint64_t due = kDueAtOnce) {
     make_orphan(slot, due);
-    returns_->fetch_add(due == kDueAtOnce ? kOneReturn : kOneDelay);  // Linearization point.
+    Counter& count = due == kDueAtOnce ? counts_->returns : counts_->delays;
+    count.fetch_add(1);  // Linearization point.
   }
 
   // Gives back the caller's leases whose holder `matches`, and says whether there were any.
@@ -133,7 +134,7 @@ class LeasedRing {
       any = true;
     }
     // Once, so that another consumer is sure to find the oldest only when all are there.
-    if (any) returns_->fetch_add(kOneReturn);
+    if (any) counts_->returns.fetch_add(1);
     return any;
   }
 
@@ -155,7 +156,7 @@ class LeasedRing {
       if (phase_of(state) == kOrphan) index_.note(slot, slots_[slot].due.get());
       if (is(state, kIntent, id) || is(state, kIdle, id)) advance(slot, kSpare, 0);
     }
-    returns_->fetch_add(kOneReturn);
+    counts_->returns.fetch_add(1);
   }
 
   // Whether any item is leased, orphaned or about to be leased. Once the ring is closed and
@@ -170,7 +171,9 @@ class LeasedRing {
   // Exact at rest. Items that are leased, or not yet due, do not count.
   uint64_t size(const RingCaller& caller) {
     uint64_t orphans = 0;
-    if (returns_->load() != 0) scan_orphans(false, [&](Ref /*slot*/) { ++orphans; });
+    if (counts_->returns.load() != 0 || counts_->delays.load() != 0) {
+      scan_orphans(false, [&](Ref /*slot*/) { ++orphans; });
+    }
     return ring_.size(caller) + orphans;
   }
 
@@ -200,11 +203,12 @@ class LeasedRing {
   static constexpr uint64_t kOneChange = uint64_t{1} << 17;
   static_assert(kMaxLeases < kOneChange);
 
-  // `returns_` counts orphans that are due at once in its high half, and delayed ones in its low
-  // half. A delayed one cannot be had before those on a consumer's list, so it need not renew that
-  // list.
-  static constexpr uint64_t kOneReturn = uint64_t{1} << 32;
-  static constexpr uint64_t kOneDelay = 1;
+  // One of these grows after every item that becomes an orphan. Each needs its 64 bits: if it came
+  // round to 0, a new consumer would see no reason to look for orphans.
+  struct Counts {
+    Counter returns;  // For orphans that are due at once.
+    Counter delays;
+  };
 
   static constexpr uint32_t kShortSearch = 8;
 
@@ -269,8 +273,11 @@ class LeasedRing {
     index_.note(slot, due);
   }
 
-  static bool has_come_due(const Local& local) {
-    return local.next_due != 0 && M::now() >= local.next_due;
+  // Whether an orphan may be due that the consumer's last list did not have.
+  [[nodiscard]] bool may_have_unlisted(const Local& local) const {
+    return local.more_orphans || counts_->returns.load() != local.returns ||
+           counts_->delays.load() != local.delays ||
+           (local.next_due != 0 && M::now() >= local.next_due);
   }
 
   // Calls `visit(slot)` on each orphan that is due. Returns when the next one is, or 0.
@@ -342,15 +349,10 @@ class LeasedRing {
   DWCAS_NEVER_INLINE Status adopt(const RingCaller& caller, Local& local, Wanted wanted,
                                   Lease& lease) {
     for (;;) {
-      const uint64_t returns = returns_->load();
-      const bool stale =
-          local.orphan_count != 0
-              ? returns / kOneReturn != local.returns / kOneReturn
-              : returns != local.returns || local.more_orphans || has_come_due(local);
-      if (stale) {
-        local.returns = returns;
-        list_orphans(local);
-      }
+      // A delayed orphan need not come before those on the list, so it does not renew the list.
+      const bool stale = local.orphan_count != 0 ? counts_->returns.load() != local.returns
+                                                 : may_have_unlisted(local);
+      if (stale) list_orphans(local);
       if (local.orphan_count == 0) return Status::kEmpty;
       lease.slot = local.orphans[local.orphan_count - 1].slot;
       Counter& word = slots_[lease.slot].state;
@@ -374,6 +376,8 @@ class LeasedRing {
     const auto older = [](const Orphan& a, const Orphan& b) { return a.serial < b.serial; };
     Orphan* const first = local.orphans.data();
     Orphan* end = first;
+    local.returns = counts_->returns.load();
+    local.delays = counts_->delays.load();
     local.more_orphans = false;
     local.next_due = scan_orphans(true, [&](Ref slot) {
       const Orphan found{slots_[slot].serial.get(), slot};
@@ -394,7 +398,7 @@ class LeasedRing {
   Slot* slots_;
   BumpAllocator<M> fresh_slots_;
   OrphanIndex<M> index_;
-  Counter* returns_;  // Changes after every item that becomes an orphan.
+  Counts* counts_;
   Backing* backing_;
 };
 

@@ -114,11 +114,15 @@ class LentPermits {
     uint32_t borrowed;
   };
 
+  // Copies the receipt in `seen` to its thread's record. Versions wrap, so they cannot say which of
+  // two receipts is the later. But while the word still holds this one, no record has a later. If
+  // the word has changed or the swap fails, another thread has made the copy.
   void record(arch::Pair seen) {
     if (seen.high % kOneVersion == 0) return;
     Word& record = records_[seen.high % kOneVersion - 1];
-    for (arch::Pair old = record.load(); old.high < seen.high;) {
-      if (record.compare_exchange(old, {seen.low >> 32, seen.high})) return;
+    arch::Pair old = record.load();
+    if (old.high != seen.high && word_->load_high() == seen.high) {
+      record.compare_exchange(old, {seen.low >> 32, seen.high});
     }
   }
 

@@ -12,7 +12,7 @@ add_compile_options(-Wall -Wextra -Werror -U_FORTIFY_SOURCE)
 add_compile_definitions(DWCAS_ASSERTIONS)
 
 foreach(folder checker sequential weak stress mutation)
-  file(GLOB ${folder}_sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  file(GLOB_RECURSE ${folder}_sources CONFIGURE_DEPENDS ${folder}/*.cc)
 endforeach()
 file(GLOB os_sources CONFIGURE_DEPENDS ${native}/os/*.cc)
 
@@ -34,6 +34,10 @@ add_executable(checker ${sequential_sources})
 add_executable(weak ${weak_sources})
 target_link_libraries(checker main os scenarios)
 target_link_libraries(weak main os scenarios)
+
+# It starts private counters near their ends.
+set_source_files_properties(checker/wraps/wraps_test.cc PROPERTIES COMPILE_OPTIONS
+                                                                   -fno-access-control)
 
 # Nearly all of a run is spent in these.
 set_source_files_properties(checker/machine.cc sequential/scheduler.cc weak/relacy.cc

@@ -113,6 +113,13 @@ bool dies_within(uint64_t steps, const std::function<void()>& body) {
   return false;
 }
 
+void as_one_step(const std::function<void()>& body) {
+  step();
+  const bool outer = std::exchange(execution.uninterrupted, true);
+  body();
+  execution.uninterrupted = outer;
+}
+
 uint64_t load_word(const void* word, size_t size, Order order) {
   step();
   memory().require_readable(word);
@@ -154,9 +161,9 @@ bool swap_words(void* words, size_t size, size_t count, void* expected, const vo
 
 arch::Pair Checked::AtomicPair::load() const {
   step();
-  execution.uninterrupted = true;
+  const bool outer = std::exchange(execution.uninterrupted, true);
   const arch::Pair pair = arch::AtomicPair::load();
-  execution.uninterrupted = false;
+  execution.uninterrupted = outer;
   return pair;
 }
 

@@ -60,6 +60,9 @@ void step();
 // the thread does next stands for somebody who has learnt of the death.
 bool dies_within(uint64_t steps, const std::function<void()>& body);
 
+// Runs `body` with no switch of thread, and outside the limit on steps. For a large set-up.
+void as_one_step(const std::function<void()>& body);
+
 // Declares a read of plain memory, which under weak memory must not race.
 void note_read(const void* address);
 // Declares a write of plain memory, which under weak memory must not race.
