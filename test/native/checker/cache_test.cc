@@ -3,6 +3,7 @@
 //   s  set      e  set, to expire in one tick      g  get      r  get and renew      d  delete
 //   i  add 1, to a key that is not set      c  claim, and end the claim
 //   t  let a tick pass (any key)            p  purge (any key)      x  as e, but with no payload
+//   m  reconfigure, with the key's digit as the maximum and the time to live
 #include "checker/random_scripts.h"
 
 #include "checker/clock.h"
@@ -44,6 +45,8 @@ class Caching final : public Scenario {
     auto& local = locals_[kMain];
     const uint64_t evicted = cache_.stats(local.caller).evictions;
     evictions += evicted;
+    const auto [max, ttl, renews] = cache_.settings();
+    require(ttl == 0 || (ttl == max && renews == (max % 2 != 0)), "two settings were mixed");
     const uint64_t size = cache_.size(local);
     uint64_t found = 0;
     for (const char name : kNames) {
@@ -89,6 +92,7 @@ class Caching final : public Scenario {
         get(id, name, letter == 'r' ? Touch::kRenew : Touch::kUse);
       if (letter == 'i') increment(id, name);
       if (letter == 'c') claim(id, name);
+      if (letter == 'm') reconfigure(id, name - '0');
       if (letter == 't') TestClock::tick();
       if (letter == 'p') cache_.purge(locals_[id], UINT64_MAX);
     }
@@ -139,6 +143,10 @@ class Caching final : public Scenario {
               "a value had been replaced");
     }
     return words[0];
+  }
+
+  void reconfigure(uint32_t id, uint32_t number) {
+    cache_.reconfigure(locals_[id], {number, number, number % 2 != 0});
   }
 
   void increment(uint32_t id, char name) {
@@ -194,6 +202,7 @@ TEST_CASE("cache: eviction") {
       {4, "s1s2", {"g1s1", "s3", "d2"}},  // There are places, but no bytes.
       {2, "i1i2", {"i1i3", "i4g1"}},
       {2, "i1", {"i2", "i3", "i4"}},
+      {2, "s1", {"x2", "s3s4"}},  // The first deadline may have no memory yet.
       {1,
        "i1",
        {"i2", "i3"}},  // One finds nothing to evict, between the other's eviction and write.
@@ -220,10 +229,20 @@ TEST_CASE("cache: expiry") {
   });
 }
 
+TEST_CASE("cache: the maximum changes while others write") {
+  check_scripts({
+      {3, "i1i2i3", {"m1", "i4"}},
+      {2, "i1i2", {"m1", "i3", "i4"}},  // Each write may have evicted, and not yet added.
+      {4, "i1", {"m1", "i2i3"}},
+      {3, "i1i2i3", {"m1", "m2i4", "d1"}},
+      {1, "s1", {"m2m1", "x2s3"}},
+  });
+}
+
 TEST_CASE("random scripts: cache") {
   check_random_scripts({{1, 2, 4},
                         {"", "s1", "e1i3", "x2e1t1"},
-                        {"s1 s2 e1 x2 d1 i3", "g1 g2 r1 g3 i3", "t1 p1 c4 i3"}},
+                        {"s1 s2 e1 x2 d1 i3", "g1 g2 r1 g3 i3", "t1 p1 c4 i3 m1 m2"}},
                        factory_of<Caching<TestClock>, Script>);
 }
 

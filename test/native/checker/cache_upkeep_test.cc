@@ -30,6 +30,26 @@ struct User {
                      [](uint32_t, size_t) { return nullptr; });
   }
 
+  Status set_blocks(char name, uint32_t blocks, uint64_t ttl = 0) {
+    static constexpr std::array<std::byte, bytes_in(8)> kBytes{};
+    const Value value{{0, kFirstPayloadTag}, std::span(kBytes).first(bytes_in(blocks))};
+    return cache.set(local, key(name), value, ttl);
+  }
+
+  // The sum, or 0 if it is refused.
+  double increment(char name) {
+    double sum = 1;
+    return cache.add(local, key(name), sum, 0) == Status::kOk ? sum : 0;
+  }
+
+  // Adds so many keys of two bytes, each of which is used that often.
+  void fill(uint16_t count, int uses) {
+    for (uint16_t number = 0; number < count; ++number) {
+      const Key name(std::as_bytes(std::span(&number, 1)));
+      for (int use = 0; use <= uses; ++use) as_one_step([&] { cache.set(local, name, {}, 0); });
+    }
+  }
+
   // The keys that take up room, whether or not they have expired.
   std::string linked() {
     std::string names;
@@ -48,6 +68,16 @@ struct User {
   Shared::Local local{};
   Shared::Local other{};
   std::array<std::byte, 1> letter{};
+};
+
+// A write with a time to live reads the clock before each try for room, so a rival can act there.
+struct InterruptedClock {
+  static uint64_t now() {
+    if (rival) rival();
+    return 1;
+  }
+
+  static inline std::function<void()> rival;
 };
 
 // Each thread does one thing to the same deadlines.
@@ -183,6 +213,193 @@ TEST_CASE("cache: an entry whose deadline gets no memory keeps no room") {
     memory().refuse({});
     user.set("b", 1);
     CHECK(user.linked() == "b");
+  });
+}
+
+TEST_CASE("cache: new settings evict down to the maximum, and leave deadlines alone") {
+  check_alone([] {
+    User user(4);
+    user.set("abcd", 2);
+    user.get('c');
+    user.cache.reconfigure(user.other, {1, kMaxTtl, true});
+    CHECK(user.linked() == "c");
+    const auto [max, ttl, renews] = user.cache.settings();
+    CHECK((max == 1 && ttl == kMaxTtl && renews));
+    user.cache.reconfigure(user.other, {3, 1, false});
+    user.set("ef");
+    TestClock::tick();
+    CHECK(user.cache.size(user.local) == 3);
+    TestClock::tick();
+    CHECK(user.cache.size(user.local) == 2);
+  });
+}
+
+TEST_CASE("cache: what has expired is evicted first however it was used, and is not counted") {
+  check_alone([] {
+    User user(2);
+    user.set("aaaa", 1);
+    user.set("bb");
+    TestClock::tick();
+    user.cache.reconfigure(user.local, {1});
+    CHECK(user.linked() == "b");
+    CHECK(user.stats().evictions == 0);
+  });
+}
+
+TEST_CASE("cache: only a new value evicts for a place, and never evicts itself") {
+  check_alone([] {
+    User user(2);
+    user.set("ababab");
+    CHECK(user.cache.claim(user.local, user.key('x')) == Status::kOk);
+    CHECK(user.linked() == "abx");
+    user.set("c");
+    CHECK(user.get('c'));
+    CHECK(user.stats().evictions == 1);
+  });
+}
+
+TEST_CASE("cache: a write that needs a place and bytes evicts no more than it must") {
+  check_alone([] {
+    User user(4, 4);
+    user.set("abc");
+    user.cache.reconfigure(user.local, {3});
+    CHECK(user.set_blocks('d', 2, 1) == Status::kOk);
+    CHECK(user.cache.size(user.local) == 2);
+    CHECK(user.get('d'));
+  });
+}
+
+TEST_CASE("cache: the value that a write replaces is evicted last, but is if need be") {
+  for (const char name : {'a', 'b'}) {
+    check_alone([&] {
+      User user(4, 4);
+      for (const char each : {'a', 'b'}) user.set_blocks(each, 1);
+      user.get(name == 'a' ? 'b' : 'a');
+      user.set_blocks(name, 1);
+      CHECK(user.linked() == std::string{name});
+      user.set_blocks(name, 3);
+      CHECK(user.linked() == std::string{name});
+    });
+  }
+}
+
+TEST_CASE("cache: a write that finds no room removes its own key's entry, and no other") {
+  for (const char name : std::string_view("abcdxy")) {
+    check_alone([&] {
+      User user(4, 2);
+      for (const char claimed : {'x', 'y'}) user.cache.claim(user.other, user.key(claimed));
+      user.set({&name, 1});
+      CHECK(user.linked() == (name == 'x' ? "y" : name == 'y' ? "x" : "xy"));
+    });
+  }
+}
+
+TEST_CASE("cache: a claim that is too large evicts nothing") {
+  check_alone([] {
+    User user(4, 2);
+    user.set("a");
+    const std::array<std::byte, bytes_in(3)> name{};
+    CHECK(user.cache.claim(user.local, Key(name)) == Status::kTooLarge);
+    CHECK(user.linked() == "a");
+  });
+}
+
+TEST_CASE("cache: a thread ends only its own claim, on that key") {
+  check_alone([] {
+    User user(4);
+    for (const char name : {'x', 'y'}) user.cache.claim(user.local, user.key(name));
+    user.cache.end_claim(user.other, user.key('x'));
+    for (const char name : std::string_view("abcdefgh"))
+      user.cache.end_claim(user.local, user.key(name));
+    CHECK(user.linked() == "xy");
+  });
+}
+
+TEST_CASE("cache: an increment changes only a live number of its own key") {
+  check_alone([] {
+    User user(16);
+    user.set_blocks('p', 1);
+    user.cache.claim(user.local, user.key('x'));
+    CHECK((user.increment('p') == 0 && user.increment('x') == 0));
+    for (const char name : std::string_view("abcdef")) CHECK(user.increment(name) == 1);
+    double sum = 5;
+    user.cache.add(user.local, user.key('n'), sum, 1);
+    TestClock::tick();
+    CHECK(user.increment('n') == 1);
+  });
+}
+
+TEST_CASE("cache: a read that has no room for the value is not yet a hit") {
+  check_alone([] {
+    User user(1);
+    user.set_blocks('a', 1);
+    CHECK(user.get('a'));
+    CHECK(user.stats().hits == 0);
+  });
+}
+
+TEST_CASE("cache: a purge removes no more than it is asked to, and stops there") {
+  check_alone([] {
+    User user(4);
+    user.set("abc", 1);
+    TestClock::tick();
+    uint64_t next = 0;
+    CHECK(!dies_within(100, [&] { next = user.cache.purge(user.local, 1); }));
+    CHECK(next <= TestClock::time);
+    CHECK(user.cache.purge(user.local, 0) <= TestClock::time);
+    CHECK(user.linked().size() == 2);
+  });
+}
+
+TEST_CASE("cache: a deadline does not apply to what reuses its entry") {
+  for (const bool claiming : {false, true}) {
+    check_alone([&] {
+      User user(4);
+      user.set("k");
+      user.set("a", 1);
+      user.cache.remove(user.local, user.key('a'));
+      claiming ? static_cast<void>(user.cache.claim(user.local, user.key('b'))) : user.set("b");
+      user.cache.reap(user.other.caller, 0);
+      TestClock::tick();
+      CHECK(user.cache.size(user.local) == (claiming ? 1 : 2));
+    });
+  }
+}
+
+TEST_CASE("cache: an eviction looks at a bounded number of entries, though all are in use") {
+  check_alone([] {
+    User user(300, 400);
+    user.fill(300, 7);
+    CHECK(!dies_within(3000, [&] { user.set("a"); }));
+  });
+}
+
+TEST_CASE("cache: if the system refuses memory, a write evicts some entries but not all") {
+  check_alone([] {
+    User user(400, 400);
+    user.fill(300, 0);
+    memory().refuse({memory().commits(), UINT32_MAX});
+    as_one_step([&] { CHECK(user.set_blocks('a', 1) == Status::kOutOfMemory); });
+    const uint64_t size = user.cache.size(user.local);
+    CHECK((size > 0 && size < 300));
+  });
+}
+
+TEST_CASE("cache: a write goes on evicting however often a rival takes the room") {
+  check_alone([] {
+    using Shared = Cache<Checked, InterruptedClock>;
+    ParkedThreads<Checked> threads;
+    auto cache = build<Shared>(1000U, bytes_in(1), HashSeed{});
+    std::array<Shared::Local, 2> locals{};
+    for (const uint32_t id : {0, 1}) locals[id].caller = {id, &threads};
+    const std::array<std::byte, 2> name{};
+    int left = 300;
+    InterruptedClock::rival = [&] {
+      if (left-- > 0) cache.set(locals[1], Key(std::span(name).first(1)), {}, 0);
+    };
+    as_one_step([&] { CHECK(cache.set(locals[0], Key(name), {}, 1) == Status::kOk); });
+    InterruptedClock::rival = {};
+    CHECK(left < 0);
   });
 }
 

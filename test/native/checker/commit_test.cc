@@ -1,6 +1,7 @@
 // Every structure, when its n-th commit is refused, for every n: that one alone, and all from
 // there. The answer must be kOutOfMemory, and once there is memory again nothing may be missing.
 #include "checker/traffic.h"
+#include "containers/ring.h"
 #include "memory/slot_pool.h"
 #include "sync/mutex.h"
 #include "sync/unfair_semaphore.h"
@@ -131,6 +132,28 @@ void use_slots() {
           "a slot was lost");
 }
 
+// Only two of the cells have memory at first.
+void use_growing_ring() {
+  constexpr uint32_t kCapacity = 11;
+  auto ring = build<Ring<Checked>>(kCapacity, uint64_t{0}, 2U);
+  if (memory().last_build_failed()) return;
+  RingCaller caller;
+  for (int lap = 0; lap < 2; ++lap) {
+    for (uint64_t serial = 0; serial < kCapacity; ++serial) {
+      succeed([&] { return ring.push(caller, {serial, 1}); });
+      uint64_t filled = 0;
+      ring.all_items([&](Item item) { return filled += item.tag, true; });
+      require(filled == serial + 1 && ring.size({}) == filled, "the size is wrong");
+    }
+    require(ring.push(caller, {}) == Status::kFull, "the capacity has grown");
+    for (uint64_t serial = 0; serial < kCapacity; ++serial) {
+      Item item{};
+      require(ring.pop(caller, item, kAnything) == Status::kOk && item.bits == serial,
+              "an item was lost");
+    }
+  }
+}
+
 const Script kContended{2, "", {"B+b", "b", "-x-", "-"}};
 
 // Commits that build the channel are never refused here, so the first few counts reach none.
@@ -165,6 +188,8 @@ TEST_CASE("a refused commit: locks") {
   at_every_commit([] { use_lock<FairSemaphore<Checked>>(1U, 1U, kWaiters); });
   at_every_commit([] { use_lock<UnfairSemaphore<Checked>>(1U, 1U); });
 }
+
+TEST_CASE("a refused commit: a ring that grows") { at_every_commit(use_growing_ring); }
 
 TEST_CASE("a refused commit: slots") { at_every_commit(use_slots); }
 

@@ -59,6 +59,27 @@ TEST_CASE("ring, as positions and laps pass 2^31 and 2^32") {
   }
 }
 
+TEST_CASE("ring, as its cells get their memory") {
+  const std::vector<Script> scripts = {
+      {5, "", {"++-", "++-"}},
+      {5, "+", {"+++", "---"}},
+      {9, "+++", {"++", "+-+", "-c"}},
+  };
+  check_scripts<Ring<Checked>>(Order::kExactFifo, scripts, uint64_t{0}, 2U);
+
+  struct Swept : Scripted<Ring<Checked>> {
+    using Scripted::Scripted;
+
+    void verify() override {
+      uint32_t items = 0;
+      algorithm_.all_items([&](Item item) { return items += item.tag != 0 ? 1 : 0, true; });
+      require(items == 5, "a sweep would miss an item");
+    }
+  };
+  const Script script{5, "+", {"+", "++++"}};
+  check(scripted<Ring<Checked>, Swept>(Order::kExactFifo, script, uint64_t{0}, 2U), safe(script));
+}
+
 TEST_CASE("a ring's size stays within its capacity while both ends move") {
   struct Measured : Scripted<Ring<Checked>> {
     using Scripted::Scripted;

@@ -2,6 +2,7 @@
 //
 //   +  push a number      b  push a payload      c  close      l  lease      ?  lease a number only
 //   a  acknowledge the thread's oldest lease     n  give it back             N  give all back
+//   d  give it back, with a delay of one tick    t  let a tick pass
 #include "checker/random_scripts.h"
 #include "sync/channel.h"
 #include "sync/flavours/leased.h"
@@ -12,10 +13,11 @@ namespace {
 constexpr uint32_t kMain = kThreads - 1;
 constexpr uint64_t kNever = UINT64_MAX;
 constexpr uint32_t kSlots = 6;
+constexpr uint32_t kSlotsPerGroup = 2;
 
 struct Reapable : Channel<LeasedFlavour<Checked>> {
   Reapable(Arena& arena, uint32_t capacity, uint32_t slots)
-      : Channel(arena, capacity, 1000, slots) {}
+      : Channel(arena, capacity, 1000, slots, kSlotsPerGroup) {}
 
   void reap(uint32_t id) { LeasedFlavour<Checked>::reclaim(id); }
 };
@@ -24,6 +26,7 @@ struct Reapable : Channel<LeasedFlavour<Checked>> {
 struct Deaths {
   uint64_t thread = kNever;
   uint64_t reaper = kNever;
+  bool reaped_last = false;  // Only once the other threads have finished.
 };
 
 uint64_t threads_died = 0;
@@ -53,17 +56,20 @@ class Leasing final : public Scenario {
       record.holder = kNobody;
       record.doubtful = std::exchange(record.acknowledged, false);
     }
-    if (!dies_within(deaths_.reaper, [&] { queue_.reap(0); })) return;
+    if (delaying_ != nullptr) delaying_->due = 0;
+    if (deaths_.reaped_last || !dies_within(deaths_.reaper, [&] { queue_.reap(0); })) return;
     ++reapers_died;
     queue_.reap(0);
   }
 
   void verify() override {
     auto& local = locals_[kMain];
-    const uint64_t size = queue_.size(local);
-    uint64_t drained = 0;
-    for (; lease(kMain, kAnything) == Status::kOk; ++drained) acknowledge(kMain);
-    require(size == drained, "the size is wrong");
+    if (died_ && deaths_.reaped_last) queue_.reap(0);
+    drain();
+    if (const uint64_t due = queue_.retry_time(local, Side::kTake); due != 0) {
+      TestClock::tick();
+      drain();
+    }
     for (const Record& record : records_) {
       require(!record.accepted || record.acknowledged || record.doubtful, "an item was lost");
     }
@@ -79,6 +85,7 @@ class Leasing final : public Scenario {
   struct Record {
     uint32_t holder = kNobody;  // Until its acknowledgement returns.
     uint32_t deliveries = 0;
+    uint64_t due = 0;
     bool accepted = false;
     bool refused = false;
     bool acknowledged = false;
@@ -97,12 +104,27 @@ class Leasing final : public Scenario {
       if (letter == 'c') queue_.close(locals_[id]);
       if (letter == 'N') give_all_back(id);
       if (letter == 'a' && !held_[id].empty()) acknowledge(id);
-      if (letter == 'n' && !held_[id].empty()) {
-        const Held held = oldest(id);
-        records_[held.serial].holder = kNobody;
-        queue_.give_back(locals_[id], held.slot);
-      }
+      if (letter == 'n' && !held_[id].empty()) give_back(id, 0);
+      if (letter == 'd' && !held_[id].empty()) give_back(id, TestClock::kTick);
+      if (letter == 't') TestClock::tick();
     }
+  }
+
+  void give_back(uint32_t id, uint64_t delay) {
+    const Held held = oldest(id);
+    Record& record = records_[held.serial];
+    record.holder = kNobody;
+    record.due = TestClock::time + delay;
+    if (id == 0) delaying_ = &record;
+    queue_.give_back(locals_[id], held.slot, delay);
+    if (id == 0) delaying_ = nullptr;
+  }
+
+  void drain() {
+    const uint64_t size = queue_.size(locals_[kMain]);
+    uint64_t drained = 0;
+    for (; lease(kMain, kAnything) == Status::kOk; ++drained) acknowledge(kMain);
+    require(size == drained, "the size is wrong");
   }
 
   void push(uint32_t id, bool payload) {
@@ -134,6 +156,7 @@ class Leasing final : public Scenario {
     note_write(&record);
     require(record.holder == kNobody, "an item has two live holders");
     require(!record.acknowledged && !record.refused, "an item came back that was gone");
+    require(TestClock::time >= record.due, "an item came before it was due");
     require(!told_closed_, "closed was reported while a lease was open");
     // One that dies may have counted a delivery that it never saw.
     ++record.deliveries;
@@ -191,18 +214,20 @@ class Leasing final : public Scenario {
   std::array<std::vector<Held>, kThreads> held_;
   std::array<std::array<std::byte, kLength>, kThreads> buffers_{};
   std::array<Record, 24> records_{};
+  Record* delaying_ = nullptr;  // Thread 0 is giving it back, and its delay may not be on record.
   uint8_t serial_ = 0;
   bool died_ = false;
   bool told_closed_ = false;
 };
 
-enum class Return : uint8_t { kOne, kAll, kReaped };
+enum class Return : uint8_t { kOne, kDelayed, kAll, kReaped };
 
 // An item comes back while a consumer keeps looking for orphans, and making more. That consumer,
 // which looks only when the count of returns has changed, must find them all in the end.
 class Returning final : public Scenario {
  public:
-  Returning(Return how, bool again) : how_(how), again_(again) {
+  Returning(Return how, bool again, uint32_t slots_per_group)
+      : how_(how), again_(again), ring_(build<Shared>(2U, 2U, slots_per_group)) {
     for (RingCaller& caller : callers_) ring_.push(caller, {}), lease(caller.id);
   }
 
@@ -216,6 +241,8 @@ class Returning final : public Scenario {
       if (again_) give_back();
     } else if (how_ == Return::kOne) {
       ring_.give_back(held_[0].back());
+    } else if (how_ == Return::kDelayed) {
+      ring_.give_back(held_[0].back(), TestClock::time + TestClock::kTick);
     } else if (how_ == Return::kAll) {
       ring_.give_back_all(callers_[0], [](uint64_t /*holder*/) { return true; });
     } else {
@@ -224,6 +251,7 @@ class Returning final : public Scenario {
   }
 
   void verify() override {
+    TestClock::tick();
     while (lease(1)) {
     }
     require(held_[1].size() == 2, "an orphan was never found");
@@ -246,7 +274,7 @@ class Returning final : public Scenario {
 
   Return how_;
   bool again_;
-  Shared ring_ = build<Shared>(2U, 2U);
+  Shared ring_;
   std::array<RingCaller, 2> callers_{{{{0}}, {{1}}}};
   std::array<Shared::Local, 2> locals_{};
   std::array<std::vector<Ref>, 2> held_;
@@ -259,6 +287,8 @@ const std::vector<Script> kScripts = {
     {2, "b+llN", {"?lan", "?la?"}},
     {2, "blN+", {"?", "lala"}},
     {1, "+", {"lala", "lnla", "b+", "+bc"}},
+    {2, "+bc", {"ldl", "ldtla"}},
+    {2, "++llN", {"ld", "lal"}},  // An item is delayed while it is on the other's list.
     {2, "", {"b+c", "+b", "lala", "llan"}},
 };
 
@@ -274,7 +304,7 @@ TEST_CASE("leases") {
 TEST_CASE("random scripts: leases, and a death") {
   uint64_t steps = 0;
   check_random_scripts(
-      {{1, 2}, {"+", "b", "+lN", "blN+"}, {"+ b c", "la ln l ?a N"}},
+      {{1, 2}, {"+", "b", "+lN", "blN+"}, {"+ b c", "la ln ld l ?a N t"}},
       [&](const Script& script) { return factory_of<Leasing>(script, Deaths{steps++ % 50}); });
 }
 
@@ -300,16 +330,27 @@ TEST_CASE("leases, when the reaper dies at any step too") {
   CHECK(reapers_died > 0);
 }
 
+TEST_CASE("leases, when a push confirms an old receipt of a thread that has died") {
+  const Script script{2, "++", {"lal", "+"}};
+  const uint64_t attempts = for_each_death(threads_died, [&](uint64_t steps) {
+    const Deaths deaths{.thread = steps, .reaped_last = true};
+    REQUIRE(explore(factory_of<Leasing>(script, deaths), {20, 2}) == "");
+  });
+  CHECK(attempts > 5);
+}
+
 TEST_CASE("an orphan's slot that is reused under its adopter") {
   const Script script{1, "+lN", {"l", "la+ln"}};
   check(factory_of<Leasing>(script, Deaths{}), {30'000, 2});
 }
 
 TEST_CASE("a consumer misses no orphan") {
-  for (const Return how : {Return::kOne, Return::kAll, Return::kReaped}) {
+  for (const Return how : {Return::kOne, Return::kDelayed, Return::kAll, Return::kReaped}) {
     for (const bool again : {false, true}) {
-      check(factory_of<Returning>(how, again),
-            {.runs = 3000, .preemptions = 2, .without_total_order = true});
+      for (const uint32_t slots_per_group : {1, 2}) {
+        check(factory_of<Returning>(how, again, slots_per_group),
+              {.runs = 3000, .preemptions = 2, .without_total_order = true});
+      }
     }
   }
 }
@@ -336,6 +377,45 @@ TEST_CASE("items that were given back come again oldest first, however many") {
       }
     }
   });
+}
+
+TEST_CASE("leases: a thread holds only its own, and gives back only those of the holder it names") {
+  check_alone([] {
+    auto ring = build<LeasedRing<Checked>>(4U, 4U);
+    std::array<RingCaller, 2> callers{{{{0}}, {{1}}}};
+    std::array<LeasedRing<Checked>::Local, 2> locals{};
+    const auto lease_for = [&](uint32_t id, uint64_t holder) {
+      LeasedRing<Checked>::Lease lease{};
+      ring.push(callers[id], {});
+      ring.lease(callers[id], locals[id], kAnything, holder, lease);
+      return lease.slot;
+    };
+    const std::array slots{lease_for(0, 1), lease_for(0, 2), lease_for(1, 1)};
+    CHECK(ring.give_back_all(callers[0], [](uint64_t holder) { return holder == 1; }));
+    for (Ref slot = 0; slot <= 4; ++slot) {
+      CHECK(ring.holds(callers[0], slot) == (slot == slots[1]));
+      CHECK(ring.holds(callers[1], slot) == (slot == slots[2]));
+    }
+  });
+}
+
+TEST_CASE("leases: the one spare slot of a full table is found, wherever it is") {
+  constexpr uint32_t kCount = 19;
+  for (Ref spare = 1; spare <= kCount; ++spare) {
+    check_alone([&] {
+      auto ring = build<LeasedRing<Checked>>(1U, kCount);
+      RingCaller caller;
+      LeasedRing<Checked>::Local local;
+      LeasedRing<Checked>::Lease lease{};
+      while (ring.push(caller, {}), ring.lease(caller, local, kAnything, 0, lease) == Status::kOk) {
+      }
+      LeasedRing<Checked>::Local other;
+      ring.acknowledge(caller, other, spare);
+      ring.leave(other);
+      CHECK(ring.lease(caller, local, kAnything, 0, lease) == Status::kOk);
+      CHECK(lease.slot == spare);
+    });
+  }
 }
 
 }  // namespace dwcas::test

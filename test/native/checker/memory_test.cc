@@ -278,4 +278,25 @@ TEST_CASE_TEMPLATE("memory, while it is trimmed", Resource, Nodes, Payloads) {
   CHECK(discards > 0);
 }
 
+TEST_CASE("a trim that may not discard loses no page, and a later one discards them") {
+  for (const bool trims_again : {false, true}) {
+    check_alone([&] {
+      ParkedThreads<Checked> threads;
+      Caller caller{0, &threads};
+      Nodes nodes;
+      std::array<Ref, Nodes::kCount> taken{};
+      for (Ref& node : taken) node = nodes.take(caller, 0);
+      for (const Ref node : taken) nodes.give(caller, node, 0);
+      memory().allow_discarding(false);
+      nodes.trim();
+      CHECK(memory().discards() == 0);
+      memory().allow_discarding(true);
+      if (trims_again) nodes.trim();
+      CHECK((memory().discards() != 0) == trims_again);
+      CHECK(!memory().is_discarding());
+      nodes.require_whole(caller);
+    });
+  }
+}
+
 }  // namespace dwcas::test

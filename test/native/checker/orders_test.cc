@@ -150,6 +150,15 @@ TEST_CASE("order: a wait that uses up a signal sees what preceded it") {
   check(factory_of<SignallingTwice>(), {3000, 2});
 }
 
+TEST_CASE("order: a signal is seen without a wait") {
+  struct Shared : Parker<Checked> {
+    explicit Shared(Arena& /*arena*/) {}
+  };
+  check_promises<Shared>({{{},
+                           [](auto& all) { all.shared.signal(); },
+                           [](auto& all) { return all.shared.is_signalled(); }}});
+}
+
 TEST_CASE("order: the wait order") {
   using Shared = WaitOrder<Checked>;
   const auto join = [](Parties<Shared>& all) {
@@ -215,6 +224,10 @@ TEST_CASE("order: leases") {
     all.shared.leases(all.changer);
   };
   const auto give_back = [](Parties<Shared>& all) { all.shared.give_back(1); };
+  const auto delay = [](Parties<Shared>& all) {
+    TestClock::tick();
+    all.shared.give_back(1, TestClock::time);
+  };
   const auto size_is = [](uint64_t size) {
     return [size](Parties<Shared>& all) { return all.shared.size(all.looker) == size; };
   };
@@ -225,6 +238,8 @@ TEST_CASE("order: leases") {
   };
   check_promises<Shared>({
       {hold, give_back, size_is(1)},
+      {hold, delay, size_is(1)},
+      {hold, delay, [](auto& all) { return all.shared.leases(all.looker); }},
       {hold, [](auto& all) { all.shared.reap(all.changer.id); }, size_is(1)},
       {hold, give_back, [](auto& all) { return all.shared.leases(all.looker); }},
       {[&](auto& all) { hold(all), give_back(all); },

@@ -10,6 +10,8 @@
 namespace dwcas::test {
 namespace {
 
+using Leased = Channel<LeasedFlavour<Checked>>;
+
 const std::array<std::byte, bytes_in(1)> kBytes{};
 const Value kPayload{{0, kFirstPayloadTag}, kBytes};
 
@@ -35,11 +37,10 @@ Key key(uint8_t number) {
 }
 
 bool sweep_channel(uint64_t life) {
-  using Shared = Channel<LeasedFlavour<Checked>>;
   constexpr uint32_t kGranules = 8;
   ParkedThreads<Checked> threads;
-  auto queue = build<Shared>(2 * kGranules, bytes_in(kGranules), 4U);
-  std::array<Shared::Local, 2> locals{};
+  auto queue = build<Leased>(2 * kGranules, bytes_in(kGranules), 4U);
+  std::array<Leased::Local, 2> locals{};
   for (const uint32_t id : {0, 1}) queue.join(locals[id], id, threads);
   const auto pushes = [&](uint32_t id) {
     return queue.push_bytes(locals[id], kFirstPayloadTag, kBytes) == Status::kOk;
@@ -137,6 +138,50 @@ bool sweep_cache(uint64_t life, bool refilling) {
 }  // namespace
 
 TEST_CASE("sweep: a queue") { check_at_every_death(sweep_channel); }
+
+TEST_CASE("sweep: a leased payload is kept, and an acknowledged one or a number's bits are not") {
+  check_alone([] {
+    ParkedThreads<Checked> threads;
+    Leased queue = build<Leased>(4U, bytes_in(3), 4U);
+    Leased::Local local{};
+    queue.join(local, 0, threads);
+    const auto pushes = [&] {
+      return queue.push_bytes(local, kFirstPayloadTag, kBytes) == Status::kOk;
+    };
+    Leased::Lease lease{};
+    auto copy = kBytes;
+    for (int count = 0; count < 2; ++count) {
+      CHECK(pushes());
+      CHECK(queue.lease(local, lease, kAnything, {copy.data(), nullptr}, 0) == Status::kOk);
+    }
+    queue.acknowledge(local, lease.slot);
+    queue.push(local, {lease.item.bits, 0});
+    sweep(queue, local.caller);
+    CHECK((pushes() && pushes() && !pushes()));
+  });
+}
+
+TEST_CASE("sweep: a queue gives up as soon as it is called off") {
+  struct CalledOff final : Sweep {
+    bool begin_writing() override { return ++attempts, false; }
+    bool heartbeat() override { return false; }
+    int attempts = 0;
+  };
+  // Only the longer one reaches a heartbeat.
+  for (const uint32_t items : {1, 1100}) {
+    check_alone([&] {
+      ParkedThreads<Checked> threads;
+      Leased queue = build<Leased>(items, bytes_in(1), 1U);
+      Leased::Local local{};
+      queue.join(local, 0, threads);
+      for (uint32_t count = 0; count < items; ++count) as_one_step([&] { queue.push(local, {}); });
+      CalledOff called_off;
+      CHECK(!queue.sweep(local.caller, called_off));
+      CHECK(called_off.attempts == (items == 1 ? 1 : 0));
+    });
+  }
+}
+
 TEST_CASE("sweep: a table") { check_at_every_death(sweep_table); }
 
 TEST_CASE("sweep: a cache") {
