@@ -1,9 +1,10 @@
 // Runs the checkers on each mutant of the native core, and fails if one survives that is not listed
 // in test/native/mutation/survivors.txt.
 //
-// Usage: node scripts/mutate.mjs [--only REGEXP] [--seconds N] [--resume]
+// Usage: node scripts/mutate.mjs [--only REGEXP] [--cases PATTERNS] [--seconds N] [--resume]
 //
 //   --only     just the mutants whose keys match
+//   --cases    just these test cases, as doctest's --test-case takes them
 //   --seconds  give up on a listed mutant after about so long
 //   --resume   skip the mutants that earlier runs caught
 import { execFileSync, spawnSync } from 'node:child_process';
@@ -19,16 +20,17 @@ const FOLDERS = ['arch', 'memory', 'containers', 'sync', 'tables'];
 const NOT_CHECKED = /^arch\/(?!arch\.h)|^memory\/backing\.h|^tables\/key\.h/;
 const BUILD = 'build-mutation';
 const CAUGHT = `${BUILD}/caught.json`;
-// Tests of planted faults would fail for the wrong reasons.
-const FILTER = ['--test-case-exclude=caught:*', '--order-by=name'];
 
 const { values: options } = parseArgs({
   options: {
     only: { type: 'string', default: '' },
+    cases: { type: 'string', default: '*' },
     seconds: { type: 'string', default: 'Infinity' },
     resume: { type: 'boolean' },
   },
 });
+// Tests of planted faults would fail for the wrong reasons.
+const FILTER = [`--test-case=${options.cases}`, '--test-case-exclude=caught:*', '--order-by=name'];
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 function build() {

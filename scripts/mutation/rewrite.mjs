@@ -4,9 +4,11 @@
 //   split    another thread may run between the read and the write of one operation
 //   recheck  a second look always finds that nothing has changed
 //   drop     a call whose result is unused is left out: a store, a helping swap, a wake-up
+//   operand  one operand of a && or || is left out
 //
 // Nothing inside an assertion is mutated. A result that only an assertion uses is named `before`,
 // and counts as unused: the call and its assertion are dropped together.
+import { operandsOf } from './operands.mjs';
 
 const SWITCH = '::dwcas::test::mutant::';
 const ATOMIC = /^(load|store|exchange|fetch_\w+|compare_exchange_strong)$/;
@@ -16,7 +18,10 @@ const NOT_ORDERED = /relaxed\)$|^high_water_|^payloads_/;
 const VALIDATES = /^(alive|linked|same_life)$/;
 // Calls that change no result, and words that only look like calls.
 const INERT =
-  /^(std::|testing::|static_|DWCAS_|M::(back_off|pause)|[\w:.]*prefetch|fetch\(|__|while|for|return)/;
+  /^(std::|testing::|static_|DWCAS_|M::(back_off|pause)|[\w:.]*prefetch|fetch\(|__|(while|for|return)\b)/;
+// The files that get `operand` mutants. Each that is added needs its survivors explained.
+const WITH_OPERANDS =
+  /^(containers\/(leases|orphan_index)|sync\/(channel|wait_order|flavours\/leased)|tables\/cache\w*)\.h$/;
 
 // Comments, directives and the arguments of assertions.
 const NOT_CODE = /\/\/.*|\/\*.*?\*\/|^#.*|(?<=DWCAS_ASSERT\()[^"]*"[^"]*"/gm;
@@ -80,10 +85,11 @@ function* sitesOf(code) {
   }
 }
 
-function wrapping({ kind, same, statements }, id) {
+function wrapping({ kind, same, neutral, statements }, id) {
   if (statements) return [`if (!${SWITCH}on(${id})) { `, ' }'];
   if (kind === 'drop') return [`(${SWITCH}on(${id}) ? void() : void(`, '))'];
   if (kind === 'recheck') return [`(${SWITCH}on(${id}) ? ${same} : (`, '))'];
+  if (kind === 'operand') return [`(${SWITCH}on(${id}) ? ${neutral} : bool(`, '))'];
   return [`${SWITCH}${kind}(${id}, [&] { return `, '; })'];
 }
 
@@ -96,7 +102,10 @@ function functionAt(code, at) {
 /** Adds the header's mutants to `mutants`, and returns its new text. No key has a line number. */
 export function rewrite(file, text, mutants) {
   const code = blank(text);
-  const sites = [...sitesOf(code)].sort((a, b) => a.start - b.start || b.end - a.end);
+  const operands = WITH_OPERANDS.test(file) ? operandsOf(code) : [];
+  // An operand comes first, and so encloses a call that has the same extent.
+  const sites = [...operands.map((operand) => ({ kind: 'operand', ...operand })), ...sitesOf(code)];
+  sites.sort((a, b) => a.start - b.start || b.end - a.end);
   const opening = new Map();
   const closing = new Map();
   const repeats = new Map();

@@ -19,7 +19,8 @@ inline std::array<uint64_t, kMost> hits{};
 // Sites that look like an atomic load, but are a call to something that makes several.
 inline std::array<bool, kMost> composite{};
 
-inline bool on(size_t id) {
+constexpr bool on(size_t id) {
+  if (std::is_constant_evaluated()) return false;
   ++hits[id];
   return id == chosen;
 }
