@@ -1,9 +1,10 @@
 // The ring, with and without leases. An item is a character: a digit is a number, a small letter
 // takes one block, and a capital several pages of blocks. In an outcome, * marks an item that is
-// delivered again, and a full stop a queue that is closed.
+// delivered again, ~ one that came only after a delay, and a full stop a queue that is closed.
 #include <doctest/doctest.h>
 
 #include <cctype>
+#include <thread>
 
 #include "classes/leases.h"
 #include "killpoints/bytes.h"
@@ -14,6 +15,7 @@ namespace {
 
 constexpr auto kNumberTag = static_cast<uint32_t>(Tag::kNumber);
 constexpr auto kBytesTag = static_cast<uint32_t>(Tag::kBytes);
+constexpr uint64_t kMinute = 60'000'000;
 
 struct Shape {
   Structure structure;
@@ -68,6 +70,7 @@ Act pop(bool leasing = false) {
 Act lease() { return pop(true); }
 void acknowledge(Peer& peer) { peer.in<calls::Acknowledge>()->acknowledge(last_lease); }
 void give_back(Peer& peer) { peer.in<calls::GiveBack>()->give_back(last_lease, 0); }
+void delay(Peer& peer) { peer.in<calls::GiveBack>()->give_back(last_lease, kMinute); }
 void close(Peer& peer) { peer.in<calls::Close>()->close(); }
 
 class Judge {
@@ -88,6 +91,8 @@ class Judge {
     const size_t before = found_.size();
     drain(peers.successor());
     require(found_.size() - before == size, "the size is wrong");
+    std::this_thread::sleep_for(std::chrono::microseconds(2 * kMinute));
+    drain(peers.successor(), "~");
     require(std::erase(found_, "Z") == (kept_one ? 1 : 0), "a survivor's item is lost");
     const bool closed = peers.successor().in<calls::CheckOpen>()->closed();
     if (!closed) require_as_new();
@@ -113,7 +118,7 @@ class Judge {
     return try_push(peers.survivor, 'Z') == Status::kOk;
   }
 
-  void drain(Peer& peer) {
+  void drain(Peer& peer, const char* mark = "") {
     for (Popped popped; try_pop(peer, popped, leased_) == Status::kOk;) {
       auto name = static_cast<char>(popped.request.item.bits);
       if (popped.request.item.tag != kNumberTag) {
@@ -121,7 +126,7 @@ class Judge {
         const size_t length = Payload::from_bits(popped.request.item.bits).length;
         require(Bytes(inbox.data(), inbox.data() + length) == payloads[name], "an item is torn");
       }
-      found_.push_back(std::string(1, name) + (popped.lease.deliveries > 1 ? "*" : ""));
+      found_.push_back(std::string(1, name) + (popped.lease.deliveries > 1 ? "*" : "") + mark);
       if (leased_)
         require(peer.in<calls::Acknowledge>()->acknowledge(popped.lease.slot) == Status::kOk,
                 "not its lease");
@@ -200,6 +205,11 @@ void pop_three(Peer& peer) {
   peer.in<calls::PopNumbers>()->pop_numbers(inbox.data(), count);
 }
 
+// A ring begins with memory for 256 cells.
+void use_254_cells(Peer& peer) {
+  for (int count = 0; count < 254; ++count) all({push("0"), pop()})(peer);
+}
+
 void wait_for_room(Peer& peer) {
   require(try_push(peer, 'D', true) == Status::kFull, "it was not full");
   peer.doze(Side::kGive);
@@ -219,6 +229,8 @@ TEST_CASE("ring") {
   check("ring: push one block", kRing, push("1"), push("a"), {"1", "1a"});
   check("ring: push pages, fresh", kRing, push("a"), push("B"), {"a", "aB"});
   check("ring: push pages, reused", kRing, used, push("C"), {"b", "bC"}, 2);
+  check("ring: push, adding cells", kLargeRing, all({use_254_cells, push("1")}), push("ab"),
+        {"1", "1a", "1ab"});
   check("ring: push a batch", kRing, push("1"), push_three, {"1", "12", "123", "1234"});
   check("ring: pop a number", kRing, push("12"), pop(), {"12", "2"});
   check("ring: pop one block", kRing, push("ab"), pop(), {"ab", "b"});
@@ -244,6 +256,7 @@ TEST_CASE("leases") {
   check("leases: lease again", kLeased, all({holding, give_back}), lease(), {"A*b"});
   check("leases: acknowledge", kLeased, holding, acknowledge, {"A*b", "b"}, 2);
   check("leases: give back", kLeased, holding, give_back, {"A*b"});
+  check("leases: give back with a delay", kLeased, holding, delay, {"A*b", "A*~b"}, 3);
   check(
       "leases: give back all", kLeased, all({holding, lease()}),
       [](Peer& peer) { peer.in<calls::GiveBackAll>()->give_back_all(0); }, {"A*b*"}, 1);

@@ -209,6 +209,23 @@ void check(const std::string& name, const Act& prelude, const Act& operation,
   });
 }
 
+Act set_maximum(uint32_t max) {
+  return [=](Peer& peer) { peer.in<calls::ReconfigureCache>()->reconfigure({max}); };
+}
+
+// The outcome is the maximum. The cache was full, and must have exactly that many entries.
+std::string lower_maximum(Trial& trial) {
+  Survivors peers(trial, object_in(trial, Structure::kCache, kCacheEntries, bytes_in(kBlocks)));
+  peers.kill(put("a1bxc3"), set_maximum(1));
+  if (trial.recovers_late()) put("s7")(peers.survivor);
+  peers.recover();
+  const uint32_t max = peers.successor().in<calls::CacheSettings>()->settings().max;
+  require(list(peers.successor()).size() == max, "the entries do not match the maximum");
+  set_maximum(kCacheEntries)(peers.successor());
+  require_as_new(peers);
+  return std::to_string(max);
+}
+
 void grow(Peer& peer) {
   const auto& linked = testing::taken[static_cast<size_t>(testing::Path::kSentinelLinked)];
   const uint64_t before = linked;
@@ -255,6 +272,7 @@ TEST_CASE("cache") {
   check(
       "cache: purge", mixed, [](Peer& peer) { peer.in<calls::Purge>()->purge(UINT64_MAX); }, {"c3"},
       2);
+  check_kills("cache: lower the maximum", {"3", "1"}, 2, lower_maximum);
   check("cache: claim", all({}), claim, {""}, 1);
   check("cache: end a claim", all({put("a1"), claim}),
         [](Peer& peer) { peer.in<calls::EndClaim>()->end_claim(key(kClaimed)); }, {"a1"});
