@@ -28,24 +28,32 @@ function handOver(container) {
   return popped;
 }
 
-const pushAndPop = ({ shared, item, until }) => {
+// Every item is different. Returns the sum of the hashes of those pushed, less those popped.
+const pushAndPop = ({ shared, type, id, until }) => {
+  const hash = (n) => Math.imul(n ^ (n >>> 15), 0x9e3779b1) ^ n;
+  let balance = 0;
   for (let i = 0; i % 1000 !== 0 || Date.now() < until; i++) {
-    shared.tryPush(item);
-    if (shared.tryPop() !== item) return false;
+    const n = 4 * i + id;
+    shared.tryPush(type === 'string' ? String(n) : n);
+    const popped = shared.tryPop();
+    if (typeof popped !== type) throw new Error(`It popped ${popped}`);
+    balance = (balance + hash(n) - hash(Number(popped))) | 0;
   }
-  return true;
+  return balance;
 };
 
 // On two cores a pair can meet only while a third thread is preempted, so all must run for a while.
-async function race(object, job, item) {
+async function race(object, job, type) {
   const until = Date.now() + 1000;
-  const workers = range(4).map(() => spawn(job, { handle: object.handle, item, until }));
-  for (const { result } of workers) assert.equal(await result, true);
+  const workers = range(4).map((id) => spawn(job, { handle: object.handle, type, id, until }));
+  const balances = await Promise.all(workers.map(({ result }) => result));
+  const total = balances.reduce((sum, balance) => sum + balance);
+  assert.ok(total % 2 ** 32 === 0, 'The items popped are not those pushed');
 }
 
 const lockOften = ({ shared, until }) => {
   while (Date.now() < until) shared.lockSync()[Symbol.dispose]();
-  return true;
+  return 0;
 };
 
 async function pingPong() {
@@ -68,7 +76,7 @@ const exclusives = [1, 'text'].map((item) => [
 // Each is repeated until its path has been taken, since some need a race.
 const cases = [
   ['RingShortCut', () => inAndOut(new Queue())],
-  ['TailHelped', () => race(new Queue({ algorithm: 'michael-scott' }), pushAndPop, 1)],
+  ['TailHelped', () => race(new Queue({ algorithm: 'michael-scott' }), pushAndPop, 'number')],
   ['HandOver', () => handOver(new Queue({ algorithm: 'dual' }))],
   ['Filler', () => handOver(new Stack({ algorithm: 'dual' }))],
   [
@@ -82,8 +90,8 @@ const cases = [
   ],
   ['LastItemUnlinked', () => inAndOut(new Queue({ algorithm: 'self-link' }))],
   ['Reversal', () => inAndOut(new Queue({ algorithm: 'reversing' }))],
-  ['Elimination', () => race(new Stack({ algorithm: 'elimination' }), pushAndPop, 1)],
-  ['Elimination', () => race(new Stack({ algorithm: 'elimination' }), pushAndPop, 'text')],
+  ['Elimination', () => race(new Stack({ algorithm: 'elimination' }), pushAndPop, 'number')],
+  ['Elimination', () => race(new Stack({ algorithm: 'elimination' }), pushAndPop, 'string')],
   ['TaggedSwap', () => inAndOut(new Stack({ algorithm: 'tagged' }))],
   [
     'TokenShortCut',
