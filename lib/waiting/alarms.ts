@@ -31,7 +31,10 @@ export function afterTimeout(timeout: number, expire: () => void, holds = false)
 }
 
 // With addAbortListener, which came in Node 20.5, stopImmediatePropagation cannot hide an abort.
-function listenOnce(signal: AbortSignal, listener: () => void): () => void {
+// Deno's lacks that power, so there the listener goes on a signal that follows the given one.
+function listenOnce(given: AbortSignal, listener: () => void): () => void {
+  const isDeno = process.versions.deno !== undefined;
+  const signal = isDeno && given instanceof AbortSignal ? AbortSignal.any([given]) : given;
   if (events.addAbortListener === undefined)
     signal.addEventListener('abort', listener, { once: true });
   else events.addAbortListener(signal, listener);

@@ -10,9 +10,8 @@
 namespace dwcas {
 namespace {
 
-double milliseconds_until(uint64_t deadline) {
+double milliseconds_between(uint64_t now, uint64_t deadline) {
   if (deadline == kNever) return std::numeric_limits<double>::infinity();
-  const uint64_t now = Machine::now();
   return deadline > now ? static_cast<double>(deadline - now) / 1000 : 0;
 }
 
@@ -51,7 +50,8 @@ Status calls::CacheAdd::run(Call& /*call*/, CacheMember& cache, const KeyOperand
 }
 
 Status calls::TimeLeft::run(Call& /*call*/, CacheMember& cache, const KeyOperand& key) {
-  result.milliseconds = milliseconds_until(cache.deadline_of(Key(key.bytes)));
+  const uint64_t deadline = cache.deadline_of(Key(key.bytes));
+  result.milliseconds = milliseconds_between(Machine::now(), deadline);
   return Status::kOk;
 }
 
@@ -70,7 +70,10 @@ Status calls::LoadsEnded::run(Call& /*call*/, CacheMember& cache) {
 }
 
 Status calls::Purge::run(Call& /*call*/, CacheMember& cache) {
-  result.milliseconds = milliseconds_until(cache.purge(most));
+  // From before the purge, so that 0 means that there was more than `most` to remove. An entry that
+  // a stopped writer has yet to link must not have the caller come straight back.
+  const uint64_t start = Machine::now();
+  result.milliseconds = milliseconds_between(start, cache.purge(most));
   return Status::kOk;
 }
 

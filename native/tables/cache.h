@@ -188,9 +188,17 @@ class Cache : CacheEviction<M, Clock> {
 
   bool sweep(Caller& caller, Sweep& sweep) {
     uint32_t values = 0;
-    const auto count = [&](const EntryView& entry) { values += (entry.flags & kValue) != 0; };
+    std::vector<bool> listed(deadlines_.limit());
+    const auto count = [&](const EntryView& entry) {
+      values += (entry.flags & kValue) != 0;
+      if (entry.version.ref < listed.size()) listed[entry.version.ref] = true;
+    };
     if (!this->sweep_visiting(caller, sweep, count)) return false;
     count_->store(values);
+    // A dead thread may have set a deadline and not linked its entry. No purge could remove that.
+    for (Ref ref = 1; ref < listed.size(); ++ref) {
+      if (!listed[ref]) deadlines_.forget(ref);
+    }
     // Others may have filled the place of a value that a dead thread never counted.
     Local local{};
     local.caller = caller;

@@ -66,6 +66,11 @@ class Deadlines {
       slots_[entry.ref].compare_exchange(expected, {0, expected.high});
   }
 
+  // For a sweep: forgets the deadline of an entry that is free.
+  void forget(Ref entry) {
+    if (at(entry) != 0) slots_[entry].overwrite({0, slots_[entry].load_high()});
+  }
+
   // Entries from this number on have never had a deadline, and their slots must not be read.
   [[nodiscard]] uint32_t limit() const { return committed_->load(); }
   // The deadline of an entry below limit(), or 0 if it has none.

@@ -132,6 +132,8 @@ bool sweep_cache(uint64_t life, bool refilling) {
   uint64_t found = 0;
   for (const uint8_t number : {0, 1, 2}) found += cache.remove(locals[0], key(number)) ? 1 : 0;
   require(found == size && cache.size(locals[0]) == 0, "the size is wrong, or over the maximum");
+  TestClock::tick();
+  require(cache.purge(locals[0], UINT64_MAX) == kNever, "an empty cache still has a deadline");
   return died;
 }
 

@@ -166,6 +166,7 @@ void require_sound_cache(Survivors& peers) {
   std::this_thread::sleep_for(std::chrono::hours(1));
   const uint64_t size = successor.in<calls::CountKeys>()->size();
   require(size == list(successor).size(), "what has expired is not purged");
+  require(successor.in<calls::Purge>()->purge(UINT64_MAX) == kNever, "the purger never rests");
 }
 
 std::string judge(Trial& trial, Survivors& peers) {
