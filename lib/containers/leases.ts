@@ -34,7 +34,10 @@ export interface Lease<T> extends Disposable {
   nack(options?: NackOptions): void;
 }
 
-const holders = { last: 0 };
+// A number is reused once its attachment has been collected. A counter alone would come round to the
+// number of a live attachment, and disposing the newcomer would then give back the other's leases.
+const holders = { last: 0, free: [] as number[] };
+const collected = new FinalizationRegistry<number>((holder) => holders.free.push(holder));
 
 function readDelay(options: unknown): number {
   // An error is no options, as when `nack` is the handler of a rejection.
@@ -89,8 +92,9 @@ class OpenLease<T> implements Lease<T> {
 /** The leasing half of one attachment to a queue. */
 export class LeaseTaker<T> {
   constructor(private readonly consumer: Consumer<T>) {
-    holders.last = (holders.last % 2 ** 30) + 1;
-    consumer.attachment.holder = holders.last;
+    const { attachment } = consumer;
+    attachment.holder = holders.free.pop() ?? ++holders.last;
+    collected.register(attachment, attachment.holder);
   }
 
   /** One try at a lease, or undefined with the reason in `header.status()`. */

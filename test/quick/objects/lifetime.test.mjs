@@ -116,3 +116,24 @@ it('wakes an event loop without libuv', async () => {
   };
   expect(await runProcess(job, { flags: ['--import', preload] })).toBe('1');
 });
+
+it("reuses the numbers of lease holders, but never a live attachment's", async () => {
+  const job = async ({ Queue, entry, require }) => {
+    const { attachmentOf } = require(entry.replace(/index\.js$/, 'objects/attached.js'));
+    const queue = new Queue({ leases: true });
+    queue.tryPush('held');
+    const lease = queue.tryLease();
+    const numbers = new Set();
+    for (let round = 0; round < 20; round++) {
+      for (let n = 0; n < 100; n++) {
+        const brief = Queue.from(queue.handle);
+        numbers.add(attachmentOf(brief).holder);
+        brief.dispose();
+      }
+      globalThis.gc();
+      await new Promise((resolve) => setTimeout(resolve, 1));
+    }
+    return [numbers.size < 1000, queue.size, lease.value];
+  };
+  expect(await runProcess(job, { flags: ['--expose-gc'] })).toBe('true,0,held');
+});
