@@ -53,6 +53,10 @@ class SharedFile {
 
   // Whether its path still leads to it.
   virtual bool is_named() = 0;
+
+  // Whether it is known to have lost its name. It is cheap, and false if the system will not say,
+  // as after the process has dropped its privileges.
+  virtual bool is_removed() = 0;
   // kRace if there is a file at `path`, which is never replaced.
   virtual FileError rename(const std::string& path) = 0;
   virtual void remove() = 0;

@@ -101,6 +101,11 @@ class PosixFile final : public SharedFile {
            named.st_ino == identity_.st_ino;
   }
 
+  bool is_removed() override {
+    errno = 0;
+    return !is_named() && (errno == 0 || errno == ENOENT || errno == ENOTDIR);
+  }
+
   FileError rename(const std::string& path) override {
     if (link(path_.c_str(), path.c_str()) != 0) {
       return errno == EEXIST || errno == ENOENT ? FileError{Kind::kRace, {}} : error_of(errno);

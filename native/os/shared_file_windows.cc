@@ -112,6 +112,13 @@ class WindowsFile final : public SharedFile {
            named.nFileIndexLow == identity_.nFileIndexLow;
   }
 
+  // It asks through the open handle, since each opening of a file may be scanned for viruses.
+  bool is_removed() override {
+    FILE_STANDARD_INFO state{};
+    return GetFileInformationByHandleEx(file_, FileStandardInfo, &state, sizeof state) != 0 &&
+           (state.DeletePending != 0 || state.NumberOfLinks == 0);
+  }
+
   FileError rename(const std::string& path) override {
     std::wstring target = widen(path);
     if (MoveFileExW(path_.c_str(), target.c_str(), 0) == 0) {

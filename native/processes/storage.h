@@ -56,8 +56,8 @@ class Storage {
   // Removes a file that nobody is attached to. It must have a header, unless it is `unfinished`.
   static void remove_if_ended(const std::string& path, bool unfinished);
 
-  // False once someone has removed the file, or put another in its place.
-  [[nodiscard]] bool is_named() const { return file_->is_named(); }
+  // Whether someone is known to have removed the file, or put another in its place.
+  [[nodiscard]] bool is_removed() const { return file_->is_removed(); }
 
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] const Description& description() const { return description_; }

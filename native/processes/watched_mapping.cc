@@ -52,7 +52,7 @@ WatchedMapping::~WatchedMapping() {
 
 Failure WatchedMapping::take_part(const std::string& doorbells, const std::string& token) {
   auto file = SharedByThread<DoorbellFile>::instance().find(thread_, doorbells);
-  if (!file || !file->storage().is_named()) {
+  if (!file || file->storage().is_removed()) {
     file = std::make_shared<DoorbellFile>(thread_);
     if (Failure failure = file->open(doorbells, {description().layout, token, {}})) return failure;
     SharedByThread<DoorbellFile>::instance().add(thread_, doorbells, file);
@@ -96,9 +96,9 @@ bool WatchedMapping::recheck() {
 
 void WatchedMapping::note_removal() {
   if (removal_.load() != Removal::kNone) return;
-  if (!storage().is_named()) {
+  if (storage().is_removed()) {
     removal_.store(Removal::kOfObject);
-  } else if (!doorbell_file_->storage().is_named()) {
+  } else if (doorbell_file_->storage().is_removed()) {
     removal_.store(Removal::kOfDoorbells);
   } else {
     return;

@@ -26,7 +26,8 @@ constexpr size_t kMany = 128;
 constexpr int kRoundsAtOnce = 4;
 
 struct Watcher {
-  std::mutex mutex;
+  std::mutex mutex;     // Held during a round, and to change `mappings`.
+  std::mutex changing;  // Held besides, to change `mappings`.
   std::set<WatchedMapping*> mappings;
   // Where the last round stopped. They are only compared, so either may have been removed since.
   WatchedMapping* inspected = nullptr;
@@ -78,17 +79,23 @@ void run() {
   }
 }
 
-// process.exit() ends no attachment, but should leave no file. On Windows the watcher may have been
-// killed by now, while holding the mutex.
-void release_files() {
-  Watcher& watcher = instance();
-  for (int tries = 0; !watcher.mutex.try_lock(); ++tries) {
-    if (tries == 200) return;
+std::unique_lock<std::mutex> lock_if_soon_free(std::mutex& mutex) {
+  std::unique_lock lock(mutex, std::defer_lock);
+  for (int tries = 0; tries < 200 && !lock.try_lock(); ++tries) {
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
+  return lock;
+}
+
+// process.exit() ends no attachment, but should leave no file. On Windows other threads have been
+// killed by now, perhaps while holding a mutex. A round that never ends only reads the mappings.
+void release_files() {
+  Watcher& watcher = instance();
+  const auto between_rounds = lock_if_soon_free(watcher.mutex);
+  const auto unchanging = lock_if_soon_free(watcher.changing);
+  if (!unchanging) return;
   for (WatchedMapping* mapping : watcher.mappings) mapping->release_files();
-  watcher.mappings.clear();
-  watcher.mutex.unlock();
+  if (between_rounds) watcher.mappings.clear();
 }
 
 }  // namespace
@@ -102,12 +109,14 @@ bool add(WatchedMapping& mapping) {
     thread.detach();
     watcher.running = true;
   }
+  const std::lock_guard changing(watcher.changing);
   watcher.mappings.insert(&mapping);
   return true;
 }
 
 void remove(WatchedMapping& mapping) {
   const std::lock_guard lock(instance().mutex);
+  const std::lock_guard changing(instance().changing);
   instance().mappings.erase(&mapping);
 }
 

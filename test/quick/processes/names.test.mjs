@@ -7,7 +7,7 @@ import { afterAll, expect, it } from 'vitest';
 import { Mutex, Queue, SharedCache } from '../../../dist/index.mjs';
 import { installCopy, removeCopies, runUnloaded, scratch } from '../../support/copies.mjs';
 import { fork } from '../../support/processes.mjs';
-import { isLinux, isPosix } from '../../support/system.mjs';
+import { canChangeOwner, isLinux, isPosix } from '../../support/system.mjs';
 
 afterAll(removeCopies);
 
@@ -78,6 +78,18 @@ it.runIf(isPosix).each(['removed', 'replaced', 'the only one left'])(
     successor?.dispose();
   },
 );
+
+it.runIf(canChangeOwner)('gives no warning when a process can no longer see its file', async () => {
+  const job = async ({ Mutex, options }) => {
+    const warnings = [];
+    process.on('warning', ({ code }) => warnings.push(code));
+    const mutex = Mutex.open('ledger', options);
+    process.setuid(9);
+    await require('node:timers/promises').setTimeout(500);
+    return [warnings, mutex.tryLock()];
+  };
+  expect(await fork(job, { options: inNewDirectory() }).result).toEqual([[], true]);
+});
 
 it.runIf(isPosix)('still wakes a waiter once the doorbell file has been removed', async () => {
   const options = inNewDirectory();
