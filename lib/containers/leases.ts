@@ -34,11 +34,6 @@ export interface Lease<T> extends Disposable {
   nack(options?: NackOptions): void;
 }
 
-// A number is reused once its attachment has been collected. A counter alone would come round to the
-// number of a live attachment, and disposing the newcomer would then give back the other's leases.
-const holders = { last: 0, free: [] as number[] };
-const collected = new FinalizationRegistry<number>((holder) => holders.free.push(holder));
-
 function readDelay(options: unknown): number {
   // An error is no options, as when `nack` is the handler of a rejection.
   if (options === undefined || types.isNativeError(options) || options instanceof Error) return 0;
@@ -92,9 +87,7 @@ class OpenLease<T> implements Lease<T> {
 /** The leasing half of one attachment to a queue. */
 export class LeaseTaker<T> {
   constructor(private readonly consumer: Consumer<T>) {
-    const { attachment } = consumer;
-    attachment.holder = holders.free.pop() ?? ++holders.last;
-    collected.register(attachment, attachment.holder);
+    consumer.attachment.becomeHolder();
   }
 
   /** One try at a lease, or undefined with the reason in `header.status()`. */

@@ -26,6 +26,10 @@ export interface Handle<Kind extends string, T = unknown> {
   readonly [carried]?: T;
 }
 
+// A disposed attachment's number is reused. Otherwise a program that attaches for each request would
+// come round to the number of a live attachment, and give back that one's leases.
+const holders = { last: 0, free: [] as number[] };
+
 export class Attachment extends Owner {
   readonly member: Member;
   /** 0 once disposed, which native code refuses. Starting as an integer keeps V8 storing it as one. */
@@ -58,6 +62,15 @@ export class Attachment extends Owner {
     return this.slot;
   }
 
+  /** Gives it a number under which to hold leases. */
+  becomeHolder(): void {
+    if (holders.free.length === 0) {
+      holders.last = (holders.last % 2 ** 30) + 1;
+      holders.free.push(holders.last);
+    }
+    this.holder = holders.free.pop() as number;
+  }
+
   handle<Kind extends string>(): Handle<Kind, never> {
     this.checkLive();
     return {
@@ -69,7 +82,10 @@ export class Attachment extends Owner {
 
   dispose(): void {
     if (this.slot === 0) return;
-    if (this.holder !== 0) native.giveBackAll(this.slot, this.holder);
+    if (this.holder !== 0) {
+      native.giveBackAll(this.slot, this.holder);
+      holders.free.push(this.holder);
+    }
     this.slot = 0;
     if (this.abandonCalls()) {
       // Whatever the abandoned calls' reservations had received goes to other waiters.

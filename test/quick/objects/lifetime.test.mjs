@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { createRequire } from 'node:module';
 import { inspect } from 'node:util';
 import { expect, it } from 'vitest';
 import { Queue, Stack } from '../../../dist/index.mjs';
@@ -117,23 +118,17 @@ it('wakes an event loop without libuv', async () => {
   expect(await runProcess(job, { flags: ['--import', preload] })).toBe('1');
 });
 
-it("reuses the numbers of lease holders, but never a live attachment's", async () => {
-  const job = async ({ Queue, entry, require }) => {
-    const { attachmentOf } = require(entry.replace(/index\.js$/, 'objects/attached.js'));
-    const queue = new Queue({ leases: true });
-    queue.tryPush('held');
-    const lease = queue.tryLease();
-    const numbers = new Set();
-    for (let round = 0; round < 20; round++) {
-      for (let n = 0; n < 100; n++) {
-        const brief = Queue.from(queue.handle);
-        numbers.add(attachmentOf(brief).holder);
-        brief.dispose();
-      }
-      globalThis.gc();
-      await new Promise((resolve) => setTimeout(resolve, 1));
-    }
-    return [numbers.size < 1000, queue.size, lease.value];
-  };
-  expect(await runProcess(job, { flags: ['--expose-gc'] })).toBe('true,0,held');
+it("reuses the numbers of lease holders, but never a live attachment's", () => {
+  const { attachmentOf } = createRequire(import.meta.url)('../../../dist/objects/attached.js');
+  const queue = new Queue({ leases: true });
+  queue.tryPushMany(['held', 'passed on']);
+  const lease = queue.tryLease();
+  const numbers = new Set();
+  for (let deliveries = 1; deliveries <= 100; deliveries++) {
+    const brief = Queue.from(queue.handle);
+    numbers.add(attachmentOf(brief).holder);
+    expect(brief.tryLease()).toMatchObject({ value: 'passed on', deliveries });
+    brief.dispose();
+  }
+  expect([numbers.size, queue.size, lease.value]).toEqual([1, 1, 'held']);
 });
