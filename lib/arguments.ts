@@ -27,6 +27,12 @@ export function checkInteger(name: string, value: unknown, least: number, most: 
   return value;
 }
 
+export function checkMilliseconds(name: string, value: unknown, most: number): number {
+  if (typeof value !== 'number') throw wrongType(name, 'a number', value);
+  if (!(value >= 0 && value <= most)) throw outOfRange(name, `0 to ${most} milliseconds`, value);
+  return value;
+}
+
 export function checkFunction(name: string, value: unknown): void {
   if (typeof value !== 'function') throw wrongType(name, 'a function', value);
 }

@@ -1,4 +1,4 @@
-import { checkBoolean, checkInteger, checkOptions, outOfRange, wrongType } from '../arguments.js';
+import { checkBoolean, checkInteger, checkMilliseconds, checkOptions } from '../arguments.js';
 import { Limit, Structure } from '../bridge/generated/constants.js';
 import { native, result } from '../bridge/index.js';
 import type { ObjectSpec } from '../objects/member.js';
@@ -29,11 +29,7 @@ const TTL = ['ttl'] as const;
 const OWN_TTL = -1;
 
 export function checkTtl(ttl: unknown): number {
-  if (typeof ttl !== 'number') throw wrongType('ttl', 'a number', ttl);
-  if (ttl === Infinity) return 0;
-  if (!(ttl >= 0 && ttl <= Limit.Ttl))
-    throw outOfRange('ttl', `0 to ${Limit.Ttl} milliseconds`, ttl);
-  return Math.ceil(ttl);
+  return ttl === Infinity ? 0 : Math.ceil(checkMilliseconds('ttl', ttl, Limit.Ttl));
 }
 
 /** The time to live that a write passes to native code. */

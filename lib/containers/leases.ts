@@ -1,7 +1,7 @@
 // Items that stay on record until they are acknowledged.
 
 import { types } from 'node:util';
-import { checkOptions, outOfRange, wrongType } from '../arguments.js';
+import { checkMilliseconds, checkOptions } from '../arguments.js';
 import { Limit, Status } from '../bridge/generated/constants.js';
 import * as bridge from '../bridge/index.js';
 import type { Attachment } from '../objects/attachment.js';
@@ -38,9 +38,7 @@ function readDelay(options: unknown): number {
   // An error is no options, as when `nack` is the handler of a rejection.
   if (options === undefined || types.isNativeError(options) || options instanceof Error) return 0;
   const { delay = 0 } = checkOptions(options, ['delay']);
-  if (typeof delay !== 'number') throw wrongType('delay', 'a number', delay);
-  if (delay >= 0 && delay <= Limit.Ttl) return delay;
-  throw outOfRange('delay', `0 to ${Limit.Ttl} milliseconds`, delay);
+  return checkMilliseconds('delay', delay, Limit.Ttl);
 }
 
 class OpenLease<T> implements Lease<T> {

@@ -64,11 +64,8 @@ export class Attachment extends Owner {
 
   /** Gives it a number under which to hold leases. */
   becomeHolder(): void {
-    if (holders.free.length === 0) {
-      holders.last = (holders.last % 2 ** 30) + 1;
-      holders.free.push(holders.last);
-    }
-    this.holder = holders.free.pop() as number;
+    if (holders.free.length === 0) holders.last = (holders.last % 2 ** 30) + 1;
+    this.holder = holders.free.pop() ?? holders.last;
   }
 
   handle<Kind extends string>(): Handle<Kind, never> {

@@ -83,7 +83,7 @@ export class TaskOptions {
   transferList: readonly object[] | undefined = undefined;
 }
 
-export const DEFAULT_TASK_OPTIONS: Readonly<TaskOptions> = new TaskOptions();
+const DEFAULT_TASK_OPTIONS: Readonly<TaskOptions> = new TaskOptions();
 
 const WORKER_OPTIONS = ['workerData', 'resourceLimits', 'env', 'argv', 'execArgv'] as const;
 const POOL_OPTIONS = [

@@ -107,7 +107,7 @@ export function soon(task: () => void): void {
   RESOLVED.then(task);
 }
 
-/** Milliseconds, on a clock that all threads and processes share. */
+/** Milliseconds, on a clock that all threads of the process share. */
 export function now(): number {
   native.now();
   return result.now.milliseconds;

@@ -1212,7 +1212,7 @@ struct RingOwnDoorbell {
   inline Status run(Call& call);
 };
 
-// Reads a monotonic clock that all threads and processes share, and that no test runner replaces.
+// Reads a monotonic clock that all threads of the process share, and that no test runner replaces.
 struct Now {
   static constexpr const char* kName = "now";
   using Target = void;

@@ -38,7 +38,7 @@ export const calls = {
     doc: 'Has the listener called once the event loop has had a turn. Test runners replace setImmediate, but not this.',
   },
   now: {
-    doc: 'Reads a monotonic clock that all threads and processes share, and that no test runner replaces.',
+    doc: 'Reads a monotonic clock that all threads of the process share, and that no test runner replaces.',
     results: { milliseconds: 'f64' },
   },
 };

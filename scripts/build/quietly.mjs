@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 
 /** A program ended with an error. `signal` is set if it was killed, and so could not tidy up. */
-export class ProgramFailure extends Error {
+class ProgramFailure extends Error {
   constructor(command, code, signal, output) {
     super(`${output.trim()}\n\n${command.join(' ')} ended with ${signal ?? code}`.trim());
     this.signal = signal;

@@ -788,7 +788,8 @@ export const native = {
   },
 
   /**
-   * Reads a monotonic clock that all threads and processes share, and that no test runner replaces.
+   * Reads a monotonic clock that all threads of the process share, and that no test runner
+   * replaces.
    */
   now(): NowStatus {
     addon.now();
